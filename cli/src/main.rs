@@ -1,0 +1,38 @@
+//! The `tragus` command.
+
+mod flags;
+mod render;
+mod terminal;
+
+use clap::Parser;
+use std::process::ExitCode;
+
+/// Places sound around a headphone listener's head, from 10 cm to 50 m
+#[derive(Parser)]
+#[command(name = "tragus", version, max_term_width = 100)]
+enum Command {
+    /// Render an audio file for headphones
+    Render(render::Arguments),
+}
+
+fn main() -> ExitCode {
+    let command = Command::parse();
+    terminal::install_handlers();
+    let result = std::panic::catch_unwind(|| match command {
+        Command::Render(arguments) => render::run(&arguments),
+    });
+    match result {
+        Ok(Ok(())) => ExitCode::SUCCESS,
+        Ok(Err(error)) => {
+            terminal::say(&format!("{error:#}"));
+            ExitCode::FAILURE
+        }
+        Err(_) => {
+            terminal::say(&format!(
+                "an input is damaged in a way that could not be handled ({})",
+                terminal::last_panic()
+            ));
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! `tragus render`: an audio file through the renderer, in constant memory.
+
+use crate::flags::{PositionFlags, SoundFlags};
+use crate::terminal::{self, Progress};
+use anyhow::{Context, Result, bail, ensure};
+use std::path::{Path, PathBuf};
+use tragus_dsp::{Head, Mode, Renderer};
+use tragus_files::audio::AudioReader;
+use tragus_files::flight::Flight;
+use tragus_files::output::Output;
+use tragus_files::path::SourcePath;
+use tragus_files::text;
+use tragus_files::wav::WavWriter;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A mono or stereo WAV, FLAC, AIFF, MP3 or Ogg Vorbis file
+    #[arg(value_name = "IN")]
+    source: PathBuf,
+    /// The result: 32-bit float stereo at the same sample rate, tail included
+    #[arg(value_name = "OUT.wav")]
+    output: PathBuf,
+    /// Samples processed at a time; the result does not depend on it
+    #[arg(long, value_name = "N", default_value_t = 512, value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
+    block: u32,
+    #[command(flatten)]
+    position: PositionFlags,
+    /// Move along a path: a table with the columns time,azimuth,elevation,distance. Those it leaves
+    /// out take the flags' values
+    #[arg(long, value_name = "FILE.csv")]
+    path: Option<PathBuf>,
+    /// Whose ears to use
+    #[arg(long, value_name = "kemar|sphere", default_value = "kemar", help_heading = "Sound")]
+    hrtf: PathBuf,
+    #[command(flatten)]
+    sound: SoundFlags,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { source, output, path: path_file, hrtf, .. } = arguments;
+    let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    ensure!(
+        !["flac", "aif", "aiff", "mp3", "ogg"].contains(&extension.as_str()),
+        "the output is a WAV file, so {} should end in .wav",
+        output.display()
+    );
+    let settings = arguments.sound.settings(arguments.position.position());
+    let path = match path_file {
+        Some(file) => text::read(file, |text| SourcePath::parse(text, settings.position))?,
+        None => SourcePath::through(vec![(0.0, settings.position)]),
+    };
+    let mut reader = AudioReader::open(source)?;
+    let inputs: Vec<&Path> = [Some(source), Some(hrtf), path_file.as_ref()]
+        .into_iter()
+        .flatten()
+        .map(PathBuf::as_path)
+        .collect();
+    let output = Output::create(output, &inputs)?;
+
+    let head = match hrtf.to_string_lossy().to_lowercase().as_str() {
+        "kemar" => Head::Kemar,
+        "sphere" => Head::Sphere,
+        other => bail!("there is no head called {other}"),
+    };
+    let sample_rate = f64::from(reader.sample_rate());
+    let mut renderer = Renderer::new(sample_rate, head, &settings, Mode::Offline)
+        .with_context(|| format!("cannot render {}", source.display()))?;
+    let mut writer = WavWriter::new(output, reader.sample_rate())?;
+    let mut tail = [vec![0.0; renderer.tail()], vec![0.0; renderer.tail()]];
+    let mut flight = Flight::new(path, sample_rate);
+    let mut peak: f32 = 0.0;
+    let mut render = |left: &mut [f32], right: &mut [f32]| -> Result<()> {
+        let block = arguments.block as usize;
+        for (left, right) in left.chunks_mut(block).zip(right.chunks_mut(block)) {
+            flight.process(&mut renderer, &settings, left, right);
+        }
+        // The bits of a magnitude sort as it does, and their maximum vectorises.
+        let loudest =
+            |ear: &[f32]| ear.iter().map(|sample| sample.abs().to_bits() as i32).max().unwrap_or(0);
+        peak = peak.max(f32::from_bits(loudest(left).max(loudest(right)) as u32));
+        writer.write(left, right)
+    };
+
+    let (mut progress, mut done) = (Progress::new("rendering", reader.frames()), 0);
+    while let Some([left, right]) = reader.read()? {
+        render(left, right)?;
+        done += left.len() as u64;
+        progress.set(done)?;
+    }
+    let [left, right] = &mut tail;
+    render(left, right)?;
+    drop(progress);
+    writer.finish()?;
+
+    reader.damage().as_deref().map(terminal::warn);
+    if peak > 1.0 {
+        let over = 20.0 * peak.log10();
+        terminal::warn(&format!(
+            "the output peaks {over:.1} dB over full scale; it is not clipped, but lower --gain before converting it"
+        ));
+    }
+    Ok(())
+}

@@ -1,0 +1,153 @@
+//! Splits each direction's responses into minimum-phase FIR filters and a delay.
+
+use super::analysis::{Analysis, RESOLUTION_HZ};
+use super::progress::Progress;
+use crate::error::Error;
+use crate::math::ears::Ears;
+use crate::math::interpolate;
+use crate::math::spectrum::Fourier;
+use crate::measures::{self, Bands};
+use crate::settings::Equalisation;
+
+/// Filter lengths are multiples of this, for the sake of the kernel.
+pub const TAP_MULTIPLE: usize = 16;
+
+/// The lengths to choose from, in taps at [`LENGTHS_RATE`].
+const LENGTHS: [usize; 5] = [64, 96, 128, 192, 256];
+const LENGTHS_RATE: f64 = 48_000.0;
+
+/// The shortest length is taken whose band levels are within this of the full responses', RMS.
+const TOLERANCE_DB: f64 = 0.45;
+
+/// The most taps that a filter has at `sample_rate`.
+pub fn max_taps(sample_rate: f64) -> usize {
+    taps_at(LENGTHS[LENGTHS.len() - 1], sample_rate).next_multiple_of(TAP_MULTIPLE)
+}
+
+/// Filters last equally long at every rate, and so sound the same.
+fn taps_at(length: usize, sample_rate: f64) -> usize {
+    (length as f64 * sample_rate / LENGTHS_RATE).round() as usize
+}
+
+/// One direction, ready to render.
+pub struct Vertex {
+    /// Each tap for the left ear and for the right.
+    pub taps: Vec<[f32; 2]>,
+    pub delay: InterauralDelay,
+}
+
+/// The seconds by which the right ear hears after the left.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct InterauralDelay {
+    /// The ITD.
+    pub whole: f64,
+    /// What the delay line must give. The filters give the rest: the shadowed ear's is a low-pass.
+    pub line: f64,
+}
+
+impl InterauralDelay {
+    pub fn add(&mut self, weight: f64, other: Self) {
+        self.whole += weight * other.whole;
+        self.line += weight * other.line;
+    }
+}
+
+impl Vertex {
+    pub fn responses(&self) -> Ears<Vec<f32>> {
+        Ears::new(0, 1).map(|ear| self.taps.iter().map(|tap| tap[ear]).collect())
+    }
+}
+
+/// The filters of every direction, and their RMS error in band levels on a sample of directions.
+pub fn design(
+    analysis: &Analysis,
+    equalisation: Equalisation,
+    sample_rate: f64,
+    progress: &Progress,
+) -> Result<(Vec<Vertex>, f64), Error> {
+    let designer = Designer::new(analysis, equalisation, sample_rate);
+    let (length, error_db) = Designer::new(analysis, equalisation, LENGTHS_RATE).shortest_length();
+    let taps = taps_at(length, sample_rate);
+    let vertices = progress.map(0.1..0.2, analysis.cues.len(), |index| {
+        let cues = &analysis.cues[index];
+        let filters =
+            cues.log_magnitudes.as_ref().map(|ear| designer.filter(&designer.target(ear), taps));
+        Vertex {
+            taps: filters
+                .left
+                .iter()
+                .zip(&filters.right)
+                .map(|(&left, &right)| [left, right])
+                .collect(),
+            delay: InterauralDelay {
+                whole: cues.itd,
+                line: cues.itd - measures::itd(filters.as_ref().map(Vec::as_slice), sample_rate),
+            },
+        }
+    })?;
+    Ok((vertices, error_db))
+}
+
+struct Designer<'a> {
+    analysis: &'a Analysis,
+    sample_rate: f64,
+    fourier: Fourier,
+    /// The log magnitude that every filter carries besides its direction's.
+    colour: Vec<f64>,
+}
+
+impl<'a> Designer<'a> {
+    fn new(analysis: &'a Analysis, equalisation: Equalisation, sample_rate: f64) -> Self {
+        let fourier = Fourier::resolving(RESOLUTION_HZ, sample_rate, 0);
+        let colour = (0..fourier.bins()).map(|bin| match equalisation {
+            Equalisation::Diffuse => 0.0,
+            Equalisation::None => {
+                analysis.common.at(bin as f64 * sample_rate / fourier.len() as f64)
+            }
+        });
+        Self { analysis, sample_rate, colour: colour.collect(), fourier }
+    }
+
+    /// The log magnitude that a filter should have, at this rate's bins.
+    fn target(&self, directional: &[f32]) -> Vec<f64> {
+        let stride = self.sample_rate / self.fourier.len() as f64 / self.analysis.step_hz;
+        let bins = self.colour.iter().enumerate();
+        bins.map(|(bin, colour)| colour + interpolate(directional, bin as f64 * stride)).collect()
+    }
+
+    fn filter(&self, target: &[f64], taps: usize) -> Vec<f32> {
+        let response = self.fourier.minimum_phase(target, taps).into_iter().map(|tap| tap as f32);
+        response.chain(std::iter::repeat(0.0)).take(taps.next_multiple_of(TAP_MULTIPLE)).collect()
+    }
+
+    fn shortest_length(&self) -> (usize, f64) {
+        let highest_hz = self.analysis.common.highest_hz().min(16_000.0);
+        let bands =
+            Bands::over(Fourier::new(self.fourier.len()), 200.0, highest_hz, self.sample_rate);
+        let measured = &self.analysis.cues[..self.analysis.measured];
+        // A golden-ratio stride samples any grid evenly.
+        let sample = (0..48).map(|n| {
+            &measured[((f64::from(n) * 0.618_034).fract() * measured.len() as f64) as usize]
+        });
+        let targets: Vec<Vec<f64>> = sample
+            .flat_map(|cues| cues.log_magnitudes.as_ref().map(|ear| self.target(ear)))
+            .collect();
+
+        let error_db = |taps: usize| {
+            let squares = targets.iter().flat_map(|target| {
+                let power: Vec<f64> = target.iter().map(|level| (2.0 * level).exp()).collect();
+                let levels = bands.levels(&self.filter(target, taps));
+                levels.into_iter().zip(bands.levels_of_power(&power)).map(|(a, b)| (a - b).powi(2))
+            });
+            (squares.sum::<f64>() / (targets.len() * bands.centres().len()) as f64).sqrt()
+        };
+        let mut choice = (0, 0.0);
+        for taps in LENGTHS {
+            choice = (taps, error_db(taps));
+            if choice.1 <= TOLERANCE_DB {
+                break;
+            }
+        }
+        choice
+    }
+}

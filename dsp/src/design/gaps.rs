@@ -1,0 +1,114 @@
+//! Makes up directions where a set has none, so that every direction sounds plausible.
+//!
+//! A made-up direction sounds as it would on the set's sphere, plus the way in which the nearest
+//! measurements differ from that sphere.
+
+use super::analysis::Cues;
+use super::sphere_model::SphereModel;
+use crate::math::ears::Ears;
+use crate::math::geometry::Direction;
+
+/// A place this many degrees from every measurement lies in a gap.
+const GAP_DEGREES: f64 = 15.0;
+/// Made-up directions keep this many degrees from measured ones.
+const CLEARANCE_DEGREES: f64 = 7.5;
+/// They lie on rings of equal elevation, about this many degrees apart.
+const SPACING_DEGREES: i32 = 10;
+/// How many measurements each one draws on.
+const DONORS: usize = 48;
+
+/// Appends made-up directions and their cues to the measured ones.
+pub fn fill(
+    directions: &mut Vec<Direction>,
+    cues: &mut Vec<Cues>,
+    sphere: SphereModel,
+    step_hz: f64,
+) {
+    let missing = missing_directions(directions);
+    if missing.is_empty() {
+        return;
+    }
+    let bins = cues[0].log_magnitudes.left.len();
+    let (sphere_itd, sphere_magnitude) = (sphere.itds(), sphere.log_magnitudes(step_hz, bins));
+    for &direction in &missing {
+        let mut itd = sphere_itd(direction);
+        let mut magnitudes = direction.incidence().map(&sphere_magnitude);
+        for (donor, weight) in donors(direction, directions) {
+            itd += weight * (cues[donor].itd - sphere_itd(directions[donor]));
+            let predicted = directions[donor].incidence().map(&sphere_magnitude);
+            let measured: Ears<&Vec<f32>> = cues[donor].log_magnitudes.as_ref();
+            for (sum, (measured, predicted)) in magnitudes.as_mut().zip(measured.zip(predicted)) {
+                for ((sum, &measured), predicted) in sum.iter_mut().zip(measured).zip(predicted) {
+                    *sum += weight * (f64::from(measured) - predicted);
+                }
+            }
+        }
+        let log_magnitudes = magnitudes.map(|ear| ear.iter().map(|&level| level as f32).collect());
+        cues.push(Cues { log_magnitudes, itd });
+    }
+    directions.extend(missing);
+}
+
+fn missing_directions(measured: &[Direction]) -> Vec<Direction> {
+    let is_within = |degrees: f64, others: &[Direction], direction: Direction| {
+        let cosine = degrees.to_radians().cos();
+        others.iter().any(|other| other.vector().dot(&direction.vector()) > cosine)
+    };
+    let mut candidates: Vec<Direction> = rings(SPACING_DEGREES).collect();
+    candidates.retain(|&candidate| !is_within(CLEARANCE_DEGREES, measured, candidate));
+    let mut gaps = candidates.clone();
+    gaps.retain(|&candidate| !is_within(GAP_DEGREES, measured, candidate));
+    // The rim of a gap is filled too, but a grid that is merely coarse is left alone.
+    candidates.retain(|&candidate| is_within(GAP_DEGREES, &gaps, candidate));
+    candidates
+}
+
+/// Directions about `spacing` degrees apart on rings of equal elevation, from pole to pole. They
+/// are the same to the left as to the right.
+pub fn rings(spacing: i32) -> impl Iterator<Item = Direction> {
+    (-90 / spacing..=90 / spacing).flat_map(move |ring| {
+        let elevation = f64::from(ring * spacing);
+        let quarter = (f64::from(90 / spacing) * elevation.to_radians().cos() - 1e-9).ceil() as i32;
+        let count = (4 * quarter).max(1);
+        (0..count).map(move |step| {
+            Direction::from_degrees(f64::from(360 * step) / f64::from(count), elevation)
+        })
+    })
+}
+
+/// The measurements that `direction` draws on, with weights that sum to 1.
+fn donors(direction: Direction, measured: &[Direction]) -> Vec<(usize, f64)> {
+    // Directions on one cone around the ears sound alike, so sideways distance counts double.
+    let closeness = |other: &Direction| {
+        let offset = other.vector() - direction.vector();
+        (offset.norm_squared() + 3.0 * offset.y * offset.y).powi(-3)
+    };
+    let mut donors: Vec<(usize, f64)> = measured.iter().map(closeness).enumerate().collect();
+    if donors.len() > DONORS {
+        // Weights fall to nothing at the first one left out, so that ties cannot tip the balance.
+        let (_, &mut (_, floor), _) =
+            donors.select_nth_unstable_by(DONORS, |a, b| b.1.total_cmp(&a.1));
+        donors.truncate(DONORS);
+        donors.iter_mut().for_each(|(_, weight)| *weight -= floor * (1.0 - 1e-9));
+    }
+    let total: f64 = donors.iter().map(|(_, weight)| weight).sum();
+    donors.iter().map(|&(index, weight)| (index, weight / total)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_grid_gains_nothing() {
+        assert!(missing_directions(&rings(15).collect::<Vec<_>>()).is_empty());
+    }
+
+    #[test]
+    fn a_missing_cap_is_filled_up_to_its_rim() {
+        let measured: Vec<_> = rings(5).filter(|d| d.elevation() > -41.0).collect();
+        let missing = missing_directions(&measured);
+        assert_eq!(missing.iter().map(|d| d.elevation().round() as i32).max(), Some(-50));
+        assert_eq!(missing.iter().map(|d| d.elevation().round() as i32).min(), Some(-90));
+    }
+}

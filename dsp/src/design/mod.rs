@@ -1,0 +1,18 @@
+//! Prepares the tables that rendering reads. Nothing here runs on the audio thread.
+
+pub mod analysis;
+pub mod cache;
+pub mod delay_kernel;
+pub mod equalise;
+pub mod fir;
+pub mod gaps;
+pub mod iptf;
+pub mod lattice;
+pub mod near_field;
+pub mod prepared;
+pub mod progress;
+pub mod reduction;
+pub mod shell;
+pub mod smoothing;
+pub mod sphere_model;
+pub mod tables;

@@ -1,0 +1,208 @@
+//! Near-field filters: a rigid sphere's response at the source's distance over its response at the
+//! set's distance, for one ear, tabulated over distance and angle of incidence.
+//!
+//! Every filter is a gain plus four one-pole low-passes, and all share those poles. So entries of
+//! the table, and whole tables, can be mixed sample by sample with no state to disturb. The weights
+//! are fitted to the magnitude, and a delay makes up the rest of the phase where the ITD is heard.
+
+use super::sphere_model::{MIN_RHO, SphereModel};
+use crate::math::special::legendre;
+use crate::math::{dot, interpolate, least_squares, lerp, split_index};
+use crate::sphere::{Series, Truncation, mu};
+use num_complex::Complex64;
+use std::f64::consts::{PI, TAU};
+
+pub const POLES: usize = 4;
+const POLE_HZ: [f64; POLES] = [250.0, 800.0, 2400.0, 7000.0];
+
+const DISTANCES: usize = 33;
+const ANGLES: usize = 41;
+const FREQUENCIES: usize = 40;
+
+/// The feedback coefficient of each one-pole filter.
+pub fn poles(sample_rate: f64) -> [f32; POLES] {
+    POLE_HZ.map(|hz| (-TAU * hz / sample_rate).exp() as f32)
+}
+
+/// One ear's near-field filter.
+#[derive(Clone, Copy, Debug)]
+pub struct Filter {
+    /// The direct gain, then the weight of each `1 / (1 - pole z^-1)`.
+    pub weights: [f32; 1 + POLES],
+    /// The seconds of delay that go with it.
+    pub delay: f32,
+}
+
+impl Filter {
+    pub const IDENTITY: Self = Self { weights: [1.0, 0.0, 0.0, 0.0, 0.0], delay: 0.0 };
+
+    /// The filter `share` of the way to `other`.
+    pub fn mix(&self, other: &Self, share: f64) -> Self {
+        let mix = |from: f32, to: f32| from + (to - from) * share as f32;
+        Self {
+            weights: std::array::from_fn(|index| mix(self.weights[index], other.weights[index])),
+            delay: mix(self.delay, other.delay),
+        }
+    }
+}
+
+pub struct NearFieldTable {
+    /// A row of angles for each distance, from infinity inwards.
+    rows: Vec<[Filter; ANGLES]>,
+    /// For each distance, the log of the most that any angle and frequency gains over one metre.
+    boosts: Vec<f64>,
+}
+
+/// A distance, as a fractional row of the table.
+#[derive(Clone, Copy)]
+pub struct Row(f64);
+
+impl Row {
+    /// The row for a source `rho` radii from the centre. Rows are even in the log of the gain that
+    /// the nearest point of the surface would have in a free field.
+    pub fn at(rho: f64) -> Self {
+        Self((1.0 - 1.0 / rho.max(MIN_RHO)).ln() / Self::step())
+    }
+
+    fn rho(index: usize) -> f64 {
+        1.0 / (1.0 - (index as f64 * Self::step()).exp())
+    }
+
+    fn step() -> f64 {
+        (1.0 - 1.0 / MIN_RHO).ln() / (DISTANCES - 1) as f64
+    }
+}
+
+impl NearFieldTable {
+    pub fn new(sphere: SphereModel, sample_rate: f64) -> Self {
+        let fitter = Fitter::new(sphere.radius, sample_rate);
+        let reference = fitter.responses((sphere.distance / sphere.radius).max(MIN_RHO));
+        let mut rows = vec![[Filter::IDENTITY; ANGLES]; DISTANCES];
+        // Each fit starts from its neighbour's, on the way out from the set's own distance. That
+        // keeps all of them minimum-phase, and the table smooth.
+        let own = (Row::at(sphere.distance / sphere.radius).0.ceil() as usize).min(DISTANCES);
+        for indices in [(own..DISTANCES).collect::<Vec<usize>>(), (0..own).rev().collect()] {
+            let mut row = [Filter::IDENTITY; ANGLES];
+            for index in indices {
+                let responses = fitter.responses(Row::rho(index));
+                for angle in 0..ANGLES {
+                    let ratio = std::array::from_fn(|k| responses[angle][k] / reference[angle][k]);
+                    row[angle] = fitter.fit(&ratio, &row[angle]);
+                }
+                rows[index] = row;
+            }
+        }
+
+        let mut table = Self { rows, boosts: Vec::new() };
+        let metre = Row::at(1.0 / sphere.radius);
+        let at_metre: Vec<[Complex64; FREQUENCIES]> = (0..ANGLES)
+            .map(|angle| fitter.response(&table.filter(metre, incidence(angle))))
+            .collect();
+        let boost = |row: &[Filter; ANGLES]| {
+            let ratios = row.iter().zip(&at_metre).flat_map(|(filter, at_metre)| {
+                fitter
+                    .response(filter)
+                    .into_iter()
+                    .zip(at_metre)
+                    .map(|(a, b)| a.norm_sqr() / b.norm_sqr())
+            });
+            0.5 * ratios.fold(0.0, f64::max).ln()
+        };
+        table.boosts = table.rows.iter().map(boost).collect();
+        table
+    }
+
+    /// The filter for an ear at `incidence` radians from the source.
+    pub fn filter(&self, row: Row, incidence: f64) -> Filter {
+        let (row, inward) = split_index(row.0, DISTANCES);
+        let (column, around) = split_index((incidence / PI).sqrt() * (ANGLES - 1) as f64, ANGLES);
+        let along = |row: &[Filter; ANGLES]| row[column].mix(&row[column + 1], around);
+        along(&self.rows[row]).mix(&along(&self.rows[row + 1]), inward)
+    }
+
+    /// The log of the most that any angle and frequency gains at this distance over one metre.
+    pub fn boost(&self, row: Row) -> f64 {
+        interpolate(&self.boosts, row.0)
+    }
+}
+
+/// The angle of a column. Columns crowd near the ear, where a close source changes fastest.
+fn incidence(column: usize) -> f64 {
+    PI * (column as f64 / (ANGLES - 1) as f64).powi(2)
+}
+
+struct Fitter {
+    radius: f64,
+    frequencies: [f64; FREQUENCIES],
+    /// The response of the direct path and of each pole, at each frequency.
+    basis: [[Complex64; 1 + POLES]; FREQUENCIES],
+}
+
+impl Fitter {
+    fn new(radius: f64, sample_rate: f64) -> Self {
+        // Even on a log scale from the middle up, and linear in the bass.
+        let (offset, top) = (300.0_f64, (0.5 * sample_rate).min(18_000.0));
+        let frequencies: [f64; FREQUENCIES] = std::array::from_fn(|index| {
+            lerp((offset + 20.0).ln(), (offset + top).ln(), index as f64 / (FREQUENCIES - 1) as f64)
+                .exp()
+                - offset
+        });
+        let poles = poles(sample_rate);
+        let basis = frequencies.map(|hz| {
+            let delay = Complex64::cis(-TAU * hz / sample_rate);
+            std::array::from_fn(|index| match index {
+                0 => Complex64::ONE,
+                _ => (1.0 - f64::from(poles[index - 1]) * delay).inv(),
+            })
+        });
+        Self { radius, frequencies, basis }
+    }
+
+    /// The sphere's response at each angle and frequency.
+    fn responses(&self, rho: f64) -> Vec<[Complex64; FREQUENCIES]> {
+        let series =
+            self.frequencies.map(|hz| Series::new(rho, mu(hz, self.radius), Truncation::Nmin));
+        let terms = series.iter().map(Series::terms).max().unwrap_or(0);
+        let at = |angle: usize| {
+            let polynomials: Vec<f64> = legendre(incidence(angle).cos()).take(terms).collect();
+            series.each_ref().map(|series| series.sum(polynomials.iter().copied()))
+        };
+        (0..ANGLES).map(at).collect()
+    }
+
+    fn response(&self, filter: &Filter) -> [Complex64; FREQUENCIES] {
+        self.basis.map(|basis| {
+            basis.iter().zip(filter.weights).map(|(part, weight)| part * f64::from(weight)).sum()
+        })
+    }
+
+    /// Gauss-Newton steps from `start` towards the log magnitude of `target`, then the delay.
+    fn fit(&self, target: &[Complex64; FREQUENCIES], start: &Filter) -> Filter {
+        let mut filter = *start;
+        for _ in 0..2 {
+            let response = self.response(&filter);
+            let errors: [f64; FREQUENCIES] =
+                std::array::from_fn(|k| 0.5 * (target[k].norm_sqr() / response[k].norm_sqr()).ln());
+            let inverse = response.map(|value| value.inv());
+            let slopes: [[f64; FREQUENCIES]; 1 + POLES] = std::array::from_fn(|part| {
+                std::array::from_fn(|k| (self.basis[k][part] * inverse[k]).re)
+            });
+            let step =
+                least_squares::solve(slopes.as_flattened(), &errors, 1e-7).unwrap_or_default();
+            filter.weights.iter_mut().zip(step).for_each(|(weight, step)| *weight += step as f32);
+        }
+
+        // The phase still missing is small, so the delay that best explains it is a plain slope.
+        // Weighting by frequency undoes the crowding of the points in the bass.
+        let response = self.response(&filter);
+        let band = (0..FREQUENCIES).filter(|&k| (300.0..1500.0).contains(&self.frequencies[k]));
+        let (omegas, (weights, phases)): (Vec<f64>, (Vec<f64>, Vec<f64>)) = band
+            .map(|k| {
+                let hz = self.frequencies[k];
+                (TAU * hz, (hz * (hz + 300.0), (target[k] / response[k]).arg()))
+            })
+            .unzip();
+        filter.delay = (-dot(&weights, &phases) / dot(&weights, &omegas)) as f32;
+        filter
+    }
+}

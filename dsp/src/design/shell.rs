@@ -1,0 +1,114 @@
+//! Sorts a set's measurements into shells: distinct directions at one distance.
+
+use crate::math::geometry::{Direction, Vector};
+use crate::set::{HrtfSet, Measurement};
+use std::collections::HashMap;
+
+/// Distances within this ratio of a shell's furthest belong to it. Tracked measurements scatter.
+const SHELL_DEPTH: f64 = 1.12;
+
+/// Directions nearer than this, in radians (0.1 degrees), are repeats.
+const SAME_DIRECTION: f64 = 1.75e-3;
+
+pub struct Shell<'a> {
+    /// The median distance, in metres.
+    pub distance: f64,
+    pub measurements: Vec<&'a Measurement>,
+}
+
+impl<'a> Shell<'a> {
+    /// All of a set's shells, the furthest first. Of a repeated direction, the first is kept.
+    pub fn all(set: &'a HrtfSet) -> Vec<Self> {
+        let mut sorted: Vec<(usize, &Measurement)> =
+            set.measurements().iter().enumerate().collect();
+        sorted.sort_by(|(_, a), (_, b)| b.position.distance.total_cmp(&a.position.distance));
+        let mut shells = Vec::new();
+        let mut rest = sorted.as_mut_slice();
+        while let Some((_, furthest)) = rest.first() {
+            let floor = furthest.position.distance / SHELL_DEPTH;
+            let count = rest.partition_point(|(_, m)| m.position.distance >= floor);
+            let (members, nearer) = rest.split_at_mut(count);
+            let distance = members[count / 2].1.position.distance;
+            members.sort_by_key(|&(index, _)| index);
+            let mut seen = Seen::default();
+            let distinct =
+                members.iter().map(|&(_, m)| m).filter(|m| seen.insert(m.position.direction()));
+            shells.push(Self { distance, measurements: distinct.collect() });
+            rest = nearer;
+        }
+        shells
+    }
+
+    /// The shell that directions are rendered from: the furthest that is about as full as any.
+    pub fn reference(set: &'a HrtfSet) -> Self {
+        let mut shells = Self::all(set);
+        let most = shells.iter().map(|shell| shell.measurements.len()).max().unwrap_or(0);
+        let full = shells.iter().position(|shell| 4 * shell.measurements.len() >= 3 * most);
+        shells.swap_remove(full.unwrap_or(0))
+    }
+}
+
+/// Directions, sorted into cubes so that a repeat is found in constant time.
+#[derive(Default)]
+struct Seen(HashMap<[i32; 3], Vec<Vector>>);
+
+impl Seen {
+    /// Adds `direction` and returns true, unless it repeats an earlier one.
+    fn insert(&mut self, direction: Direction) -> bool {
+        let vector = direction.vector();
+        let cube = |point: Vector| -> [i32; 3] {
+            point.map(|x| (x / (2.0 * SAME_DIRECTION)).floor() as i32).into()
+        };
+        let corner = |index: i32| Vector::from_fn(|axis, _| f64::from(2 * (index >> axis & 1) - 1));
+        let mut near = (0..8)
+            .filter_map(|index| self.0.get(&cube(vector + corner(index) * SAME_DIRECTION)))
+            .flatten();
+        let is_new = near.all(|other| (other - vector).norm() >= SAME_DIRECTION);
+        if is_new {
+            self.0.entry(cube(vector)).or_default().push(vector);
+        }
+        is_new
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Ears, Position};
+
+    fn set(positions: &[(f64, f64, f64)]) -> HrtfSet {
+        let measurements = positions.iter().map(|&(azimuth, elevation, distance)| Measurement {
+            position: Position::new(azimuth, elevation, distance),
+            responses: Ears::new(vec![1.0], vec![1.0]),
+            delays: Ears::default(),
+        });
+        HrtfSet::new("test", 48_000.0, measurements.collect()).unwrap()
+    }
+
+    #[test]
+    fn repeats_are_dropped_however_they_are_spelled() {
+        let set = set(&[
+            (0.0, 0.0, 1.0),
+            (360.0, 0.0, 1.01),
+            (-0.02, 0.01, 1.0),
+            (10.0, 90.0, 1.0),
+            (200.0, 90.0, 1.0),
+        ]);
+        let kept: Vec<_> =
+            Shell::reference(&set).measurements.iter().map(|m| m.position.azimuth).collect();
+        assert_eq!(kept, [0.0, 10.0]);
+    }
+
+    #[test]
+    fn the_reference_is_the_furthest_full_shell() {
+        let set = set(&[
+            (0.0, 0.0, 0.5),
+            (90.0, 0.0, 0.5),
+            (0.0, 0.0, 1.5),
+            (90.0, 0.0, 1.5),
+            (0.0, 0.0, 3.0),
+        ]);
+        assert_eq!(Shell::all(&set).len(), 3);
+        assert_eq!(Shell::reference(&set).distance, 1.5);
+    }
+}

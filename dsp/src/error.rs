@@ -1,0 +1,19 @@
+//! What can go wrong before any sound is rendered.
+
+/// Why a set or a renderer could not be made.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The renderer does not run at this many hertz.
+    #[error("a sample rate of {0} Hz is not supported (the range is 8000 to 384000 Hz)")]
+    SampleRate(f64),
+    /// The measurements are no usable HRTF set, for the reason given.
+    #[error("{0}")]
+    UnusableSet(String),
+    /// The system refused to start a thread, for the reason given.
+    #[error("the background thread could not be started: {0}")]
+    Thread(String),
+    /// The preparation was abandoned because its result was no longer wanted.
+    #[error("the preparation was cancelled")]
+    Cancelled,
+}

@@ -1,0 +1,47 @@
+//! Real-time binaural rendering, from 10 cm to 50 m.
+//!
+//! A [`Renderer`] turns a block of sound into the signals at a listener's two ears, as
+//! [`Settings`] say and through the ears of a [`Head`].
+//!
+//! ```
+//! use tragus_dsp::{Head, Mode, Position, Renderer, Settings};
+//!
+//! let mut settings = Settings::default();
+//! settings.position = Position::new(90.0, 0.0, 0.2); // 20 cm to the left
+//! let mut renderer = Renderer::new(48_000.0, Head::Kemar, &settings, Mode::Live)?;
+//!
+//! let (mut left, mut right) = ([0.0; 512], [0.0; 512]);
+//! (left[0], right[0]) = (1.0, 1.0); // a click, in both input channels
+//! renderer.process(&mut left, &mut right);
+//!
+//! let energy = |ear: &[f32]| ear.iter().map(|sample| sample * sample).sum::<f32>();
+//! assert!(energy(&left) > 100.0 * energy(&right));
+//! # Ok::<(), tragus_dsp::Error>(())
+//! ```
+//!
+//! Axes follow SOFA: x front, y left, z up. Azimuth is positive to the left and elevation upwards,
+//! in degrees. Distances are in metres from the centre of the head.
+
+mod choice;
+mod design;
+mod error;
+mod heads;
+mod math;
+pub mod measures;
+mod render;
+mod set;
+mod settings;
+mod sounds;
+pub mod sphere;
+mod worker;
+
+pub use choice::Choice;
+pub use error::Error;
+pub use heads::Head;
+pub use math::ears::Ears;
+pub use math::geometry::{Direction, Position};
+pub use render::{Mode, Renderer};
+pub use set::{HrtfSet, Measurement};
+pub use settings::{Engine, Equalisation, Input, NearField, Settings};
+pub use sounds::Sound;
+pub use worker::Remote;

@@ -1,0 +1,39 @@
+//! Small linear least-squares problems.
+
+use super::dot;
+use nalgebra::{DMatrix, DVector};
+
+/// The weights of `columns` whose sum comes nearest to `target`.
+///
+/// `columns` holds one column after another, each as long as `target`. Each column's energy is
+/// raised by the share `ridge`, which keeps nearly equal columns from cancelling at large weights.
+/// Returns `None` if the columns are dependent or not finite.
+pub fn solve(columns: &[f64], target: &[f64], ridge: f64) -> Option<Vec<f64>> {
+    let column = |index: usize| &columns[index * target.len()..][..target.len()];
+    let count = columns.len() / target.len();
+    // The Cholesky factorisation reads only the lower triangle.
+    let normal = DMatrix::from_fn(count, count, |row, other| match row.cmp(&other) {
+        std::cmp::Ordering::Less => 0.0,
+        std::cmp::Ordering::Equal => dot(column(row), column(row)) * (1.0 + ridge),
+        std::cmp::Ordering::Greater => dot(column(row), column(other)),
+    });
+    let mut weights = DVector::from_fn(count, |row, _| dot(column(row), target));
+    normal.cholesky()?.solve_mut(&mut weights);
+    weights.iter().all(|weight| weight.is_finite()).then(|| weights.data.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_the_regression_line() {
+        let line = solve(&[1.0, 1.0, 1.0, 0.0, 1.0, 2.0], &[1.0, 2.0, 6.0], 0.0).unwrap();
+        assert!((line[0] - 0.5).abs() < 1e-12 && (line[1] - 2.5).abs() < 1e-12);
+    }
+
+    #[test]
+    fn refuses_a_target_that_is_not_finite() {
+        assert_eq!(solve(&[1.0, 1.0], &[f64::NAN, 0.0], 0.0), None);
+    }
+}

@@ -1,0 +1,60 @@
+//! The mathematics that both design and rendering stand on.
+
+pub mod ears;
+pub mod geometry;
+pub mod least_squares;
+pub mod special;
+pub mod spectrum;
+pub mod triangulation;
+
+/// Metres per second.
+pub const SPEED_OF_SOUND: f64 = 343.0;
+
+/// The natural logarithm of the amplitude ratio of one decibel.
+pub const NEPERS_PER_DB: f64 = std::f64::consts::LN_10 / 20.0;
+
+/// The value `share` of the way from `from` to `to`.
+pub fn lerp(from: f64, to: f64, share: f64) -> f64 {
+    from + (to - from) * share
+}
+
+/// Rises smoothly from 0 where `x` is `from` to 1 where it is `to`, and stays level outside.
+pub fn smoothstep(from: f64, to: f64, x: f64) -> f64 {
+    let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}
+
+/// Splits a fractional `index` into a table of `len` (two or more) entries into the entry below
+/// it and the share of the entry above. An index outside the table stays at its end.
+pub fn split_index(index: f64, len: usize) -> (usize, f64) {
+    let below = (index as usize).min(len - 2);
+    (below, (index - below as f64).clamp(0.0, 1.0))
+}
+
+/// Reads `table` at a fractional `index`, linearly between its entries.
+pub fn interpolate<T: Copy + Into<f64>>(table: &[T], index: f64) -> f64 {
+    let (below, share) = split_index(index, table.len());
+    lerp(table[below].into(), table[below + 1].into(), share)
+}
+
+/// The dot product over the shorter slice, summed four ways so that it vectorises.
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let len = a.len().min(b.len());
+    let (a_fours, a_rest) = a[..len].as_chunks::<4>();
+    let (b_fours, b_rest) = b[..len].as_chunks::<4>();
+    let mut sums = [0.0; 4];
+    for (a, b) in a_fours.iter().zip(b_fours) {
+        for lane in 0..4 {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
+}
+
+/// Adds `scale` times `term` to `sum`.
+pub fn add_scaled(sum: &mut [f64], scale: f64, term: &[f64]) {
+    for (sum, term) in sum.iter_mut().zip(term) {
+        *sum += scale * term;
+    }
+}

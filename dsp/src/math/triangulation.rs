@@ -1,0 +1,209 @@
+//! The convex hull of a set of directions, and the search for the triangle around a direction.
+
+use super::geometry::{Direction, Vector};
+use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation as _};
+use std::collections::HashMap;
+
+/// Moves a direction off the edges and midlines that round numbers of degrees fall on, so that
+/// neither the triangle found nor its nearest vertex depends on where the search began.
+const TIE_BREAK: Vector = Vector::new(3.1e-9, 1.7e-9, 2.3e-9);
+
+/// A weight that is too small to hear, and is dropped to save running its filter.
+const NEGLIGIBLE_WEIGHT: f64 = 1e-6;
+
+/// Triangles that cover the sphere.
+///
+/// Each side is two directed edges. Triangle `t` owns edges `3t` to `3t + 2`, which run
+/// anticlockwise seen from outside.
+pub struct Triangulation {
+    edges: Vec<Edge>,
+}
+
+struct Edge {
+    origin: usize,
+    /// The edge that runs the other way, in the neighbouring triangle.
+    twin: usize,
+    /// Origin cross destination. It points into the triangle.
+    normal: Vector,
+}
+
+/// A direction as a weighted sum of the vertices around it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Location {
+    pub triangle: usize,
+    /// The vertex with the largest weight, which counts as the nearest, then the other two.
+    pub vertices: [usize; 3],
+    /// The weight of each vertex. They sum to 1.
+    pub weights: [f64; 3],
+    /// The directed edges from the nearest vertex to the other two.
+    pub edges: [usize; 2],
+}
+
+impl Triangulation {
+    /// Triangulates distinct `directions`. Returns `None` unless they surround the centre.
+    pub fn new(directions: &[Direction]) -> Option<Self> {
+        let origins: Vec<usize> = convex_hull(directions)?.into_iter().flatten().collect();
+        let ends = |edge: usize| (origins[edge], origins[next(edge)]);
+        let by_ends: HashMap<_, _> = (0..origins.len()).map(|edge| (ends(edge), edge)).collect();
+        let edges = (0..origins.len()).map(|edge| {
+            let (origin, destination) = ends(edge);
+            let normal = directions[origin].vector().cross(&directions[destination].vector());
+            let opposite = directions[origins[next(next(edge))]].vector();
+            let twin = *by_ends.get(&(destination, origin))?;
+            (normal.dot(&opposite) > 0.0).then_some(Edge { origin, twin, normal })
+        });
+        Some(Self { edges: edges.collect::<Option<_>>()? })
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.edges.len()
+    }
+
+    /// The vertices that a directed edge runs from and to.
+    pub fn ends(&self, edge: usize) -> (usize, usize) {
+        (self.edges[edge].origin, self.edges[next(edge)].origin)
+    }
+
+    /// The share of the sphere that belongs to each of the `directions` that were triangulated.
+    pub fn areas(&self, directions: &[Direction]) -> Vec<f64> {
+        let mut areas = vec![0.0; directions.len()];
+        for triangle in self.edges.as_chunks::<3>().0 {
+            let area = triangle.iter().map(|edge| edge.normal).sum::<Vector>().norm();
+            triangle.iter().for_each(|edge| areas[edge.origin] += area);
+        }
+        let total: f64 = areas.iter().sum();
+        areas.iter().map(|area| area / total).collect()
+    }
+
+    /// Finds `direction` by walking from the triangle `start`, which may be any number.
+    pub fn locate(&self, direction: Direction, start: usize) -> Location {
+        let point = direction.vector() + TIE_BREAK;
+        let triangles = self.edges.len() / 3;
+        let mut triangle = if start < triangles { start } else { 0 };
+        // How far inside each edge the point lies: the weight of the vertex opposite that edge.
+        let inside = |triangle: usize| -> [f64; 3] {
+            std::array::from_fn(|side| self.edges[3 * triangle + side].normal.dot(&point))
+        };
+        let mut heights = inside(triangle);
+        // A walk on a convex hull visits no triangle twice.
+        for _ in 0..triangles {
+            let exit = index_of_largest(heights.map(|height| -height));
+            if heights[exit] >= 0.0 {
+                break;
+            }
+            triangle = self.edges[3 * triangle + exit].twin / 3;
+            heights = inside(triangle);
+        }
+
+        let far_side = index_of_largest(heights);
+        let floor = NEGLIGIBLE_WEIGHT * heights[far_side];
+        let weights = [0, 1, 2].map(|turn| heights[(far_side + turn) % 3]);
+        let weights = weights.map(|weight| if weight > floor { weight } else { 0.0 });
+        let total: f64 = weights.iter().sum();
+        let [outgoing, far, incoming] = [2, 0, 1].map(|turn| 3 * triangle + (far_side + turn) % 3);
+        Location {
+            triangle,
+            vertices: [outgoing, far, incoming].map(|edge| self.edges[edge].origin),
+            weights: weights.map(|weight| weight / total),
+            edges: [outgoing, self.edges[incoming].twin],
+        }
+    }
+}
+
+/// The next edge around the same triangle.
+fn next(edge: usize) -> usize {
+    edge - edge % 3 + (edge + 1) % 3
+}
+
+fn index_of_largest(values: [f64; 3]) -> usize {
+    let of_two = usize::from(values[1] > values[0]);
+    if values[2] > values[of_two] { 2 } else { of_two }
+}
+
+struct Projected {
+    point: Point2<f64>,
+    index: usize,
+}
+
+impl HasPosition for Projected {
+    type Scalar = f64;
+
+    fn position(&self) -> Point2<f64> {
+        self.point
+    }
+}
+
+/// Stereographic projection from one of the directions keeps circles, so the hull is the plane's
+/// Delaunay triangulation plus a fan from its rim to that direction.
+fn convex_hull(directions: &[Direction]) -> Option<Vec<[usize; 3]>> {
+    let pole = directions.first()?.vector();
+    let across = pole.cross(&if pole.z.abs() < 0.5 { Vector::z() } else { Vector::x() });
+    let across = across.normalize();
+    let up = across.cross(&pole);
+    let projected = directions.iter().enumerate().skip(1).map(|(index, direction)| {
+        let vector = direction.vector();
+        let depth = (vector - pole).norm_squared();
+        let point = Point2::new(vector.dot(&across) / depth, vector.dot(&up) / depth);
+        Projected { point: spade::mitigate_underflow(point), index }
+    });
+    let plane = DelaunayTriangulation::<Projected>::bulk_load(projected.collect()).ok()?;
+    let inner = plane.inner_faces().map(|face| face.vertices().map(|vertex| vertex.data().index));
+    let fan = plane.convex_hull().map(|rim| [rim.from().data().index, rim.to().data().index, 0]);
+    let triangles: Vec<[usize; 3]> = inner.chain(fan).collect();
+    (triangles.len() + 4 == 2 * directions.len()).then_some(triangles)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn random_direction(random: &mut fastrand::Rng) -> Direction {
+        let elevation = (2.0 * random.f64() - 1.0).asin().to_degrees();
+        Direction::from_degrees(360.0 * random.f64(), elevation)
+    }
+
+    fn ring_grid() -> Vec<Direction> {
+        let rings = (-8..=8).flat_map(|ring| (0..36).map(move |step| (step * 10, ring * 10)));
+        let all = rings.chain([(0, 90), (0, -90)]);
+        all.map(|(az, el)| Direction::from_degrees(az.into(), el.into())).collect()
+    }
+
+    #[test]
+    fn the_weighted_vertices_point_at_the_direction_sought() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let scattered = (0..300).map(|_| random_direction(&mut random)).collect();
+        for grid in [ring_grid(), scattered] {
+            let mesh = Triangulation::new(&grid).unwrap();
+            for _ in 0..2000 {
+                let direction = random_direction(&mut random);
+                let found = mesh.locate(direction, random.usize(..1000));
+                let sum = (0..3).map(|k| grid[found.vertices[k]].vector() * found.weights[k]).sum();
+                assert!(Direction::along(sum).unwrap().degrees_to(direction) < 1e-4);
+                assert!(found.weights[0] >= found.weights[1].max(found.weights[2]));
+                for k in 0..2 {
+                    assert_eq!(
+                        mesh.ends(found.edges[k]),
+                        (found.vertices[0], found.vertices[k + 1])
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn ties_do_not_depend_on_where_the_walk_began() {
+        let mesh = Triangulation::new(&ring_grid()).unwrap();
+        for (azimuth, elevation) in [(0.0, 0.0), (5.0, 0.0), (90.0, 5.0), (0.0, 90.0)] {
+            let direction = Direction::from_degrees(azimuth, elevation);
+            assert!(
+                (1..900).all(|start| mesh.locate(direction, start) == mesh.locate(direction, 0))
+            );
+        }
+    }
+
+    #[test]
+    fn half_a_sphere_is_refused() {
+        let upper: Vec<_> = ring_grid().into_iter().filter(|d| d.elevation() > 5.0).collect();
+        assert!(Triangulation::new(&upper).is_none());
+    }
+}

@@ -1,0 +1,193 @@
+//! The measures by which Tragus is designed and judged.
+//!
+//! ```
+//! use tragus_dsp::{Ears, measures};
+//!
+//! // The right ear hears the click 24 samples after the left.
+//! let (mut left, mut right) = ([0.0; 64], [0.0; 64]);
+//! (left[0], right[24]) = (1.0, 0.5);
+//! let itd = measures::itd(Ears::new(&left, &right), 48_000.0);
+//! assert!((itd - 500e-6).abs() < 1e-9);
+//! ```
+
+use crate::math::dot;
+use crate::math::ears::Ears;
+use crate::math::spectrum::{Fourier, spectrum_at};
+use num_complex::Complex64;
+use std::f64::consts::TAU;
+
+/// The equivalent rectangular bandwidth of the ear at `frequency_hz`, in hertz.
+pub(crate) fn erb(frequency_hz: f64) -> f64 {
+    24.7 * (1.0 + 0.00437 * frequency_hz)
+}
+
+/// Auditory bands, one ERB apart.
+pub struct Bands {
+    fourier: Fourier,
+    centres: Vec<f64>,
+    /// For each band, the first bin that matters and the weights from there on, which sum to 1.
+    weights: Vec<(usize, Vec<f64>)>,
+}
+
+impl Bands {
+    /// The bands from `lowest_hz` to `highest_hz`, for responses of up to `len` samples.
+    pub fn new(lowest_hz: f64, highest_hz: f64, sample_rate: f64, len: usize) -> Self {
+        Self::over(Fourier::resolving(12.0, sample_rate, len), lowest_hz, highest_hz, sample_rate)
+    }
+
+    pub(crate) fn over(fourier: Fourier, lowest_hz: f64, highest_hz: f64, rate: f64) -> Self {
+        // One step on the ERB-number scale, 21.4 log10(1 + 0.00437 f).
+        let step =
+            |centre: &f64| Some((erb(*centre) * 10_f64.powf(1.0 / 21.4) / 24.7 - 1.0) / 0.00437);
+        let centres: Vec<f64> = std::iter::successors(Some(lowest_hz), step)
+            .take_while(|&centre| centre <= highest_hz.min(rate / 2.0))
+            .collect();
+        let step_hz = rate / fourier.len() as f64;
+        let weights = centres.iter().map(|&centre| {
+            let width = 1.019 * erb(centre);
+            // Twelve widths out, the weight is down by 86 dB.
+            let first = ((centre - 12.0 * width) / step_hz) as usize;
+            let end = fourier.bins().min(((centre + 12.0 * width) / step_hz) as usize + 1);
+            let shape =
+                |bin: usize| (1.0 + ((bin as f64 * step_hz - centre) / width).powi(2)).powi(-4);
+            let total: f64 = (first..end).map(shape).sum();
+            (first, (first..end).map(|bin| shape(bin) / total).collect())
+        });
+        Self { weights: weights.collect(), centres, fourier }
+    }
+
+    /// The centre of each band, in hertz.
+    pub fn centres(&self) -> &[f64] {
+        &self.centres
+    }
+
+    /// The level of an impulse response in each band, in decibels.
+    pub fn levels(&self, response: &[f32]) -> Vec<f64> {
+        self.levels_of_power(&self.fourier.power(response))
+    }
+
+    pub(crate) fn levels_of_power(&self, power: &[f64]) -> Vec<f64> {
+        let level = |(first, weights): &(usize, Vec<f64>)| dot(weights, &power[*first..]);
+        self.weights.iter().map(|band| 10.0 * level(band).max(1e-30).log10()).collect()
+    }
+}
+
+/// The RMS difference between two lists of [`Bands::levels`], in decibels, after taking out each
+/// band's mean difference. A filter that all the responses share does not count.
+pub fn band_error(levels: &[Vec<f64>], reference: &[Vec<f64>]) -> f64 {
+    let bands = levels.first().map_or(0, Vec::len);
+    let variance = |band: usize| {
+        let differences = levels.iter().zip(reference).map(|(a, b)| a[band] - b[band]);
+        let mean = differences.clone().sum::<f64>() / levels.len() as f64;
+        differences.map(|difference| (difference - mean).powi(2)).sum::<f64>() / levels.len() as f64
+    };
+    ((0..bands).map(variance).sum::<f64>() / bands as f64).sqrt()
+}
+
+pub(crate) const ITD_BINS: usize = 48;
+const ITD_STEP_HZ: f64 = 1200.0 / ITD_BINS as f64;
+
+/// `N` frequencies spread evenly over the band in which the ITD is measured, 300 to 1500 Hz.
+pub(crate) fn itd_frequencies<const N: usize>() -> [f64; N] {
+    std::array::from_fn(|bin| 300.0 + (bin as f64 + 0.5) * 1200.0 / N as f64)
+}
+
+/// The interaural time difference in seconds, positive when the left ear leads: the lag of the peak
+/// of the whitened cross-correlation over 300 to 1500 Hz.
+pub fn itd(signals: Ears<&[f32]>, sample_rate: f64) -> f64 {
+    lag(&interaural_spectrum(signals, sample_rate))
+}
+
+/// Left times conjugate right at the [`itd_frequencies`].
+pub(crate) fn interaural_spectrum(signals: Ears<&[f32]>, rate: f64) -> [Complex64; ITD_BINS] {
+    let frequencies = itd_frequencies::<ITD_BINS>().map(|hz| TAU * hz / rate);
+    let spectra = signals.map(|signal| spectrum_at(signal, frequencies));
+    std::array::from_fn(|bin| spectra.left[bin] * spectra.right[bin].conj())
+}
+
+/// The lag, within 1.5 ms either way, that best explains the phase of a cross-spectrum taken at the
+/// [`itd_frequencies`].
+pub(crate) fn lag(cross_spectrum: &[Complex64; ITD_BINS]) -> f64 {
+    const SEARCH_STEP: f64 = 100e-6;
+    let omegas = itd_frequencies::<ITD_BINS>().map(|hz| TAU * hz);
+    let whitened = cross_spectrum.map(|bin| bin / (bin.norm_sqr().sqrt() + f64::MIN_POSITIVE));
+    let shifted = |lag: f64| {
+        let step = Complex64::cis(-TAU * ITD_STEP_HZ * lag);
+        let shifts =
+            std::iter::successors(Some(Complex64::cis(-omegas[0] * lag)), move |s| Some(s * step));
+        whitened.iter().zip(shifts).map(|(bin, shift)| bin * shift)
+    };
+    let correlation = |lag: f64| shifted(lag).map(|bin| bin.re).sum::<f64>();
+
+    let candidates = (-15..=15).map(|step| f64::from(step) * SEARCH_STEP);
+    let (mut lag, _) = candidates.fold((0.0, 0.0), |best, lag| match correlation(lag) {
+        value if value > best.1 => (lag, value),
+        _ => best,
+    });
+    // Newton's method finds the top of that peak.
+    for _ in 0..3 {
+        let (slope, curvature) = shifted(lag).zip(omegas).fold((0.0, 0.0), |sums, (bin, omega)| {
+            (sums.0 + omega * bin.im, sums.1 + omega * omega * bin.re)
+        });
+        if curvature > 0.0 {
+            lag += (slope / curvature).clamp(-SEARCH_STEP, SEARCH_STEP);
+        }
+    }
+    lag
+}
+
+/// The share of a rendered sine's energy that lies more than 200 Hz from `tone_hz`, in decibels.
+/// The first half second is dropped, and the rest is taken under a Kaiser window with beta 20.
+pub fn motion_artefact(signal: &[f32], tone_hz: f64, sample_rate: f64) -> f64 {
+    let settled = signal.get((sample_rate / 2.0) as usize..).unwrap_or_default();
+    let middle = (settled.len() as f64 - 1.0) / 2.0;
+    let window =
+        |n: usize| bessel_i0(20.0 * (1.0 - (n as f64 / middle - 1.0).powi(2)).max(0.0).sqrt());
+    let windowed: Vec<f64> =
+        settled.iter().enumerate().map(|(n, &sample)| f64::from(sample) * window(n)).collect();
+    let fourier = Fourier::resolving(1.0, sample_rate, windowed.len());
+    let power = fourier.power(&windowed);
+    let is_far =
+        |bin: usize| (bin as f64 * sample_rate / fourier.len() as f64 - tone_hz).abs() > 200.0;
+    let far: f64 = power.iter().enumerate().filter(|&(bin, _)| is_far(bin)).map(|(_, p)| p).sum();
+    10.0 * (far / power.iter().sum::<f64>()).log10()
+}
+
+/// The modified Bessel function of order 0, to double precision up to 20.
+fn bessel_i0(x: f64) -> f64 {
+    (1..=40).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_impulse_has_its_own_level_in_every_band() {
+        let bands = Bands::new(200.0, 16_000.0, 48_000.0, 16);
+        assert_eq!(bands.centres().len(), 34);
+        assert!(bands.levels(&[0.0, 0.1]).iter().all(|level| (level + 20.0).abs() < 1e-5));
+    }
+
+    #[test]
+    fn band_error_ignores_what_all_responses_share() {
+        let reference = [vec![0.0, 0.0], vec![0.0, 0.0]];
+        assert_eq!(band_error(&[vec![3.0, -2.0], vec![3.0, -2.0]], &reference), 0.0);
+        assert_eq!(band_error(&[vec![4.0, 1.0], vec![2.0, -1.0]], &reference), 1.0);
+    }
+
+    #[test]
+    fn itd_is_negative_when_the_right_ear_leads() {
+        let (mut left, mut right) = ([0.0; 64], [0.0; 64]);
+        (left[40], right[3]) = (0.2, 1.0);
+        assert!((itd(Ears::new(&left, &right), 44_100.0) + 37.0 / 44_100.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn motion_artefact_counts_only_far_tones() {
+        let sine = |hz: f64, n: i32| (TAU * hz * f64::from(n) / 48_000.0).sin();
+        let mixed = |n| (sine(1000.0, n) + 0.01 * sine(1150.0, n) + 0.001 * sine(1250.0, n)) as f32;
+        let signal: Vec<_> = (0..96_000).map(mixed).collect();
+        assert!((motion_artefact(&signal, 1000.0, 48_000.0) + 60.0).abs() < 0.01);
+    }
+}

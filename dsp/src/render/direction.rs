@@ -1,0 +1,218 @@
+//! Direction: the weighted sum of filters that stands for the response between measurements
+//! (Freeland, Biscainho and Diniz, Eq. 1, 4 and 16).
+//!
+//! Each frame asks for a few filters at certain weights. Every weight follows a spline, so a filter
+//! fades in, and runs on until it has faded out. Filters are copied out of the tables, which makes
+//! a change of triangle, engine or head the same thing.
+
+use super::corner::Corner;
+use super::fir;
+use super::lanes::Stereo;
+use super::spline::{SPAN, Spline};
+use super::timing::{TILE, Tile};
+use crate::design::fir::InterauralDelay;
+use crate::design::prepared::PreparedHead;
+use crate::math::geometry::Direction;
+use crate::settings::Engine;
+
+/// The most vertices that one frame asks for.
+const VERTICES: usize = 4;
+
+/// Identifies a vertex or an edge of one head.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Key {
+    head: u64,
+    index: usize,
+}
+
+/// A vertex whose FIR filters are running.
+struct Anchor {
+    key: Key,
+    taps: Vec<[f32; 2]>,
+    /// For each ear: the vertex's weight, plus the direct gains of the IPTFs that it feeds.
+    gain: Spline<2>,
+    /// The frames since it was last asked for.
+    idle: usize,
+}
+
+/// A corner whose IPTFs are running.
+struct Branch {
+    /// Its first edge.
+    key: Key,
+    /// The vertex that feeds it.
+    anchor: Key,
+    corner: Corner,
+}
+
+/// The weights that one frame asks for.
+#[derive(Default)]
+struct Mix {
+    /// Vertices, with each ear's gain.
+    vertices: [Option<(usize, [f32; 2])>; VERTICES],
+    /// The edges that leave the first vertex, and their weights.
+    corner: Option<([usize; 2], [f32; 2])>,
+    /// The weighted delays (Eq. 20).
+    delay: InterauralDelay,
+}
+
+impl Mix {
+    /// A plain weighted sum of vertices.
+    fn of(head: &PreparedHead, weights: impl IntoIterator<Item = (usize, f64)>) -> Self {
+        let mut mix = Self::default();
+        for (vertex, weight) in weights.into_iter().filter(|&(_, weight)| weight > 1e-7) {
+            mix.delay.add(weight, head.vertices[vertex].delay);
+            // A ring at a pole names its one vertex twice.
+            let slot =
+                mix.vertices.iter_mut().find(|slot| slot.is_none_or(|(known, _)| known == vertex));
+            if let Some(slot) = slot {
+                let [gain, _] = slot.map_or([0.0; 2], |(_, gain)| gain);
+                *slot = Some((vertex, [gain + weight as f32; 2]));
+            }
+        }
+        mix
+    }
+}
+
+pub struct DirectionFilter {
+    /// The first `running` of these are in use. The others keep their memory.
+    anchors: Vec<Anchor>,
+    running: usize,
+    branches: Vec<Branch>,
+    /// Where the last search ended, and the next begins.
+    triangle: usize,
+}
+
+impl DirectionFilter {
+    pub fn new(max_taps: usize) -> Self {
+        let anchor = || Anchor {
+            key: Key::default(),
+            taps: Vec::with_capacity(max_taps),
+            gain: Spline::ZERO,
+            idle: 0,
+        };
+        Self {
+            anchors: std::iter::repeat_with(anchor).take(VERTICES * SPAN).collect(),
+            running: 0,
+            branches: Vec::with_capacity(SPAN),
+            triangle: 0,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.running = 0;
+        self.branches.clear();
+    }
+
+    /// Starts a frame that moves towards `direction`, and returns the interaural delay there.
+    ///
+    /// `past` ends with the latest input. New IPTFs run over its last `warm_up` samples.
+    pub fn steer(
+        &mut self,
+        tile: &Tile,
+        head: &PreparedHead,
+        engine: Engine,
+        direction: Direction,
+        past: &[[f32; 2]],
+        warm_up: usize,
+    ) -> InterauralDelay {
+        let mix = self.mix(head, engine, direction);
+        self.steer_anchors(head, &mix);
+        if let Some(Branch { anchor, corner, .. }) = steer_branches(&mut self.branches, head, &mix)
+        {
+            // The redundant state: the new filters catch up on the input that the old ones had.
+            let (mut filtered, mut unheard) = (Stereo::SILENCE, Stereo::SILENCE);
+            let tile = Tile { is_whole: true, ..*tile };
+            for anchor in self.anchors[..self.running].iter().filter(|known| known.key == *anchor) {
+                for behind in (0..warm_up).step_by(TILE).rev() {
+                    let input = &past[..past.len() - behind];
+                    fir::filter(
+                        &tile,
+                        input,
+                        &anchor.taps,
+                        &Spline::ZERO,
+                        &mut filtered,
+                        &mut unheard,
+                    );
+                    corner.filter(&tile, &filtered, &mut unheard);
+                }
+            }
+        }
+        mix.delay
+    }
+
+    /// Filters the last tile of `input`.
+    pub fn filter(&mut self, tile: &Tile, input: &[[f32; 2]], output: &mut Stereo) {
+        let mut filtered = Stereo::SILENCE;
+        for anchor in &self.anchors[..self.running] {
+            fir::filter(tile, input, &anchor.taps, &anchor.gain, &mut filtered, output);
+            for branch in self.branches.iter_mut().filter(|branch| branch.anchor == anchor.key) {
+                branch.corner.filter(tile, &filtered, output);
+            }
+        }
+    }
+
+    fn mix(&mut self, head: &PreparedHead, engine: Engine, direction: Direction) -> Mix {
+        if engine == Engine::Bilinear {
+            return Mix::of(head, head.lattice.locate(direction));
+        }
+        let location = head.mesh.locate(direction, self.triangle);
+        self.triangle = location.triangle;
+        let triangle = Mix::of(head, location.vertices.into_iter().zip(location.weights));
+        let [alpha, beta, gamma] = location.weights.map(|weight| weight as f32);
+        if engine == Engine::Fir || beta + gamma == 0.0 {
+            return triangle;
+        }
+        let [first, second] = location.edges.map(|edge| &head.edges[edge]);
+
+        let gain = [0, 1].map(|ear| alpha + beta * first.direct[ear] + gamma * second.direct[ear]);
+        Mix {
+            vertices: [Some((location.vertices[0], gain)), None, None, None],
+            corner: Some((location.edges, [beta, gamma])),
+            ..triangle
+        }
+    }
+
+    fn steer_anchors(&mut self, head: &PreparedHead, mix: &Mix) {
+        let mut wanted =
+            mix.vertices.map(|slot| slot.map(|(index, gain)| (Key { head: head.id, index }, gain)));
+        for index in (0..self.running).rev() {
+            let anchor = &mut self.anchors[index];
+            let asked =
+                wanted.iter_mut().find_map(|slot| slot.take_if(|(key, _)| *key == anchor.key));
+            anchor.gain.push(asked.map_or([0.0; 2], |(_, gain)| gain));
+            anchor.idle = if asked.is_some() { 0 } else { anchor.idle + 1 };
+            if anchor.idle == SPAN {
+                self.running -= 1;
+                self.anchors.swap(index, self.running);
+            }
+        }
+        for ((key, gain), anchor) in
+            wanted.into_iter().flatten().zip(&mut self.anchors[self.running..])
+        {
+            (anchor.key, anchor.gain, anchor.idle) = (key, Spline::ZERO, 0);
+            anchor.gain.push(gain);
+            anchor.taps.clone_from(&head.vertices[key.index].taps);
+            self.running += 1;
+        }
+    }
+}
+
+/// Moves every branch's weights on by a frame. Returns the branch that had to be started, if any.
+fn steer_branches<'a>(
+    branches: &'a mut Vec<Branch>,
+    head: &PreparedHead,
+    mix: &Mix,
+) -> Option<&'a mut Branch> {
+    let key = |index: usize| Key { head: head.id, index };
+    let mut wanted = mix.corner;
+    branches.retain_mut(|branch| {
+        let asked = wanted.take_if(|([first, _], _)| key(*first) == branch.key);
+        branch.corner.weights.push(asked.map_or([0.0; 2], |(_, weights)| weights));
+        !branch.corner.weights.is_zero()
+    });
+    let ((edges, weights), (vertex, _)) = wanted.zip(mix.vertices[0])?;
+    let mut corner = Corner::new(edges.map(|edge| &head.edges[edge]));
+    corner.weights.push(weights);
+    branches.push(Branch { key: key(edges[0]), anchor: key(vertex), corner });
+    branches.last_mut()
+}

@@ -1,0 +1,20 @@
+//! What runs on the audio thread. After construction nothing here allocates, frees or locks.
+//!
+//! Time is cut into frames of about 4 ms, at whose start the controls are read, and frames into
+//! tiles of 32 samples, on which the kernels work. Both grids count samples, not host blocks.
+
+mod control;
+mod corner;
+mod delay;
+mod direction;
+mod distance;
+mod fir;
+mod lanes;
+mod near_field;
+mod renderer;
+mod routing;
+mod source;
+mod spline;
+mod timing;
+
+pub use renderer::{Mode, Renderer};

@@ -1,0 +1,200 @@
+//! The renderer: cuts host blocks into tiles and frames, and drives the sources.
+
+use super::control::Control;
+use super::routing::Routing;
+use super::source::Source;
+use super::spline::SPAN;
+use super::timing::{TILE, Tile, Timing};
+use crate::design::tables::Request;
+use crate::error::Error;
+use crate::heads::Head;
+use crate::math::ears::Ears;
+use crate::settings::Settings;
+use crate::worker::{Link, Remote};
+use fearless_simd::Level;
+use std::ops::RangeInclusive;
+
+/// What the renderer does while new tables are being prepared for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// It plays on with the old ones and fades to the new. It never waits.
+    Live,
+    /// It waits for them, so that every render of the same material is the same.
+    Offline,
+}
+
+/// Places one sound, or a stereo pair, around the listener's head.
+///
+/// Making and dropping a renderer belong on a thread that may wait. In [`Mode::Live`] every other
+/// method is safe on an audio thread: none allocates, frees, locks or waits.
+pub struct Renderer {
+    link: Link,
+    mode: Mode,
+    timing: Timing,
+    control: Control,
+    routing: Routing,
+    sources: [Source; 2],
+    /// The tile being rendered.
+    tile: Tile,
+    /// The part of its input that has arrived, followed by zeros.
+    partial: Ears<[f32; TILE]>,
+    filled: usize,
+    /// Until the first sample, settings take effect at once.
+    has_started: bool,
+}
+
+impl Renderer {
+    /// The sample rates that a renderer can run at, in hertz.
+    pub const SAMPLE_RATES: RangeInclusive<f64> = 8_000.0..=384_000.0;
+
+    /// Prepares `head` for `sample_rate` hertz, unless another renderer in this process already has.
+    ///
+    /// # Errors
+    ///
+    /// If the sample rate is out of range, the head is unusable, or no thread can be started.
+    pub fn new(
+        sample_rate: f64,
+        head: Head,
+        settings: &Settings,
+        mode: Mode,
+    ) -> Result<Self, Error> {
+        if !Self::SAMPLE_RATES.contains(&sample_rate) {
+            return Err(Error::SampleRate(sample_rate));
+        }
+        let settings = settings.sanitised(&Settings::default());
+        let timing = Timing::new(sample_rate);
+        let mut control = Control::new(settings, timing.frame);
+        let (placements, _) = control.advance();
+        Ok(Self {
+            link: Link::start(head, Request::of(&settings), sample_rate)?,
+            mode,
+            timing,
+            control,
+            routing: Routing::new(timing.latency),
+            sources: placements.map(|placement| Source::new(timing, placement)),
+            tile: Tile {
+                level: Level::new(),
+                offset: 0,
+                step: 1.0 / timing.frame as f32,
+                is_whole: true,
+            },
+            partial: Ears::new([0.0; TILE], [0.0; TILE]),
+            filled: 0,
+            has_started: false,
+        })
+    }
+
+    /// The samples by which a source in the median plane, and the bypass, come out late.
+    pub fn latency(&self) -> usize {
+        self.timing.latency
+    }
+
+    /// The samples for which output goes on after the input has ended, latency included.
+    pub fn tail(&self) -> usize {
+        self.timing.tail + TILE
+    }
+
+    /// A handle with which other threads change the head and follow the background work.
+    pub fn remote(&self) -> Remote {
+        self.link.remote()
+    }
+
+    /// Changes the settings from the next sample on. Changes glide, and settle within 60 ms, except
+    /// before the first sample.
+    pub fn set(&mut self, settings: &Settings) {
+        if settings != self.control.settings() {
+            let settings = settings.sanitised(self.control.settings());
+            self.control.set(settings, self.tile.offset + self.filled);
+            self.link.ask_for(Request::of(&settings));
+        }
+    }
+
+    /// Forgets all sound and movement, as if the renderer were new.
+    pub fn reset(&mut self) {
+        self.sources.iter_mut().for_each(Source::silence);
+        self.routing = Routing::new(self.timing.latency);
+        self.control = Control::new(*self.control.settings(), self.timing.frame);
+        self.partial = Ears::new([0.0; TILE], [0.0; TILE]);
+        (self.tile.offset, self.filled, self.has_started) = (0, 0, false);
+    }
+
+    /// Replaces a block of input with the signals for the two ears. Give a mono input in both.
+    ///
+    /// Blocks may have any length, and the output does not depend on it. Multiples of 32 samples
+    /// cost least. Samples that one channel has beyond the other are left as they are.
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let len = left.len().min(right.len());
+        if len > 0 && !self.has_started {
+            self.start();
+        }
+        let mut done = 0;
+        while done < len {
+            if self.tile.offset == self.timing.frame {
+                self.next_frame();
+            }
+            let (left, right) = (&mut left[done..len], &mut right[done..len]);
+            done += match (self.filled, left.first_chunk_mut(), right.first_chunk_mut()) {
+                (0, Some(left), Some(right)) => {
+                    self.render(Ears::new(left, right), TILE);
+                    TILE
+                }
+                _ => self.render_part(Ears::new(left, right)),
+            };
+        }
+    }
+
+    fn start(&mut self) {
+        self.control = Control::new(*self.control.settings(), self.timing.frame);
+        (0..SPAN).for_each(|_| self.next_frame());
+        self.has_started = true;
+    }
+
+    fn next_frame(&mut self) {
+        match self.mode {
+            Mode::Live => self.link.collect(),
+            Mode::Offline => self.link.wait(),
+        }
+        self.tile.offset = 0;
+        let (placements, feeds) = self.control.advance();
+        self.routing.advance(&feeds);
+        for (source, placement) in self.sources.iter_mut().zip(placements) {
+            source.advance(&self.tile, self.link.tables(), placement);
+        }
+    }
+
+    /// Renders as much of `block` as fits into the current tile, and says how much that was.
+    fn render_part(&mut self, mut block: Ears<&mut [f32]>) -> usize {
+        let part = self.filled..TILE.min(self.filled + block.left.len());
+        for (partial, block) in self.partial.as_mut().zip(block.as_ref()) {
+            partial[part.clone()].copy_from_slice(&block[..part.len()]);
+        }
+        let mut samples = self.partial;
+        self.render(samples.as_mut(), part.end);
+        for (block, samples) in block.as_mut().zip(samples.as_ref()) {
+            block[..part.len()].copy_from_slice(&samples[part.clone()]);
+        }
+        self.filled = part.end % TILE;
+        if self.filled == 0 {
+            self.partial = Ears::new([0.0; TILE], [0.0; TILE]);
+        }
+        part.len()
+    }
+
+    /// Renders a tile in place, of which the first `known` samples have arrived.
+    fn render(&mut self, samples: Ears<&mut [f32; TILE]>, known: usize) {
+        self.tile.is_whole = known == TILE;
+        self.routing.receive(&self.tile, Ears::new(samples.left, samples.right));
+        if self.routing.is_silent() && !self.sources.iter().any(Source::is_awake) {
+            samples.map(|channel| channel.fill(0.0));
+        } else {
+            let mut sum = Ears::new([0.0; TILE], [0.0; TILE]);
+            for (index, source) in self.sources.iter_mut().enumerate() {
+                source.render(&self.tile, self.link.tables(), &self.routing.feed(index), &mut sum);
+            }
+            self.routing.send(&self.tile, &sum, samples);
+        }
+        if self.tile.is_whole {
+            self.tile.offset += TILE;
+        }
+    }
+}

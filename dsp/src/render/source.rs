@@ -1,0 +1,122 @@
+//! One source's whole path: direction, near field, delay.
+
+use super::control::Placement;
+use super::delay::DelayLines;
+use super::direction::DirectionFilter;
+use super::distance;
+use super::lanes::Stereo;
+use super::near_field::NearFieldFilter;
+use super::routing::Feed;
+use super::spline::SPAN;
+use super::timing::{TILE, Tile, Timing};
+use crate::design::fir::max_taps;
+use crate::design::tables::Tables;
+use crate::math::ears::Ears;
+
+/// A source sleeps, at no cost, from the end of its tail until its next sound.
+pub struct Source {
+    /// The past input that filters need, then the current frame. Each sample stands twice.
+    input: Vec<[f32; 2]>,
+    past: usize,
+    direction: DirectionFilter,
+    near_field: NearFieldFilter,
+    delay: DelayLines,
+    /// The placements that are being heard, the oldest first. Waking rebuilds the filters from them.
+    recent: [Placement; SPAN],
+    /// The samples until it sleeps.
+    awake_for: usize,
+    timing: Timing,
+}
+
+impl Source {
+    pub fn new(timing: Timing, placement: Placement) -> Self {
+        let max_taps = max_taps(timing.sample_rate);
+        let past = max_taps + timing.warm_up;
+        Self {
+            input: vec![[0.0; 2]; past + timing.frame],
+            past,
+            direction: DirectionFilter::new(max_taps),
+            near_field: NearFieldFilter::new(timing.sample_rate),
+            delay: DelayLines::new(timing),
+            recent: [placement; SPAN],
+            awake_for: 0,
+            timing,
+        }
+    }
+
+    pub fn is_awake(&self) -> bool {
+        self.awake_for > 0
+    }
+
+    /// Forgets all sound.
+    pub fn silence(&mut self) {
+        self.awake_for = 0;
+    }
+
+    /// Starts a frame that moves towards `placement`.
+    pub fn advance(&mut self, tile: &Tile, tables: &Tables, placement: Placement) {
+        self.recent.copy_within(1.., 0);
+        self.recent[SPAN - 1] = placement;
+        if self.is_awake() {
+            self.input.copy_within(self.timing.frame.., 0);
+            self.steer(tile, tables, &placement, self.timing.warm_up);
+        }
+    }
+
+    /// Renders the tile that `feed` gives, and adds it to `sum`.
+    pub fn render(
+        &mut self,
+        tile: &Tile,
+        tables: &Tables,
+        feed: &Feed,
+        sum: &mut Ears<[f32; TILE]>,
+    ) {
+        if feed.is_sounding() {
+            if !self.is_awake() {
+                self.wake(tile, tables);
+            }
+            self.awake_for = self.timing.tail + TILE;
+        } else if !self.is_awake() {
+            return;
+        }
+        if tile.is_whole {
+            self.awake_for -= TILE;
+        }
+
+        let input = &mut self.input[..self.past + tile.offset + TILE];
+        feed.write(tile, input.last_chunk_mut().expect("the input ends with this tile"));
+        let mut directed = Stereo::SILENCE;
+        self.direction.filter(tile, input, &mut directed);
+        self.near_field.filter(tile, &directed, self.delay.input(tile));
+        self.delay.add_to(tile, sum);
+    }
+
+    fn wake(&mut self, tile: &Tile, tables: &Tables) {
+        self.input.fill([0.0; 2]);
+        self.direction.clear();
+        self.near_field.clear();
+        self.delay.clear();
+        for placement in self.recent {
+            self.steer(tile, tables, &placement, 0);
+        }
+    }
+
+    fn steer(&mut self, tile: &Tile, tables: &Tables, placement: &Placement, warm_up: usize) {
+        let Placement { direction, engine, head_radius: [chosen, own_share], .. } = *placement;
+        let own_radius = tables.head.sphere.radius;
+        let radius = chosen + own_share * own_radius;
+        let delay = self.direction.steer(
+            tile,
+            &tables.head,
+            engine,
+            direction,
+            &self.input[..self.past],
+            warm_up,
+        );
+        let filters = distance::filters(&tables.near_field, placement, radius);
+        self.near_field.steer(&filters);
+        // The whole ITD scales with the head, and the filters' part of it stays as it is.
+        let scaled = delay.line + (radius / own_radius - 1.0) * delay.whole;
+        self.delay.steer(scaled + f64::from(filters.right.delay - filters.left.delay));
+    }
+}

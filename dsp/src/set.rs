@@ -1,0 +1,107 @@
+//! A set of head-related impulse responses, as measured.
+
+use crate::error::Error;
+use crate::math::ears::Ears;
+use crate::math::geometry::Position;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+/// Both ears' responses to a source at one position.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurement {
+    /// Where the source was.
+    pub position: Position,
+    /// The impulse responses.
+    pub responses: Ears<Vec<f32>>,
+    /// The seconds by which each response comes later than its samples say.
+    pub delays: Ears<f64>,
+}
+
+/// The measurements of one head, on any grid and at any level.
+#[derive(Clone, PartialEq)]
+pub struct HrtfSet {
+    name: String,
+    sample_rate: f64,
+    measurements: Vec<Measurement>,
+    /// A hash of all but the name, by which instances share their prepared tables.
+    fingerprint: u64,
+}
+
+impl HrtfSet {
+    /// Gathers `measurements` that were sampled at `sample_rate` hertz.
+    ///
+    /// # Errors
+    ///
+    /// If there are none, if one is silent or not finite, or if the rate is under 4 kHz.
+    pub fn new(
+        name: impl Into<String>,
+        sample_rate: f64,
+        measurements: Vec<Measurement>,
+    ) -> Result<Self, Error> {
+        let refuse = |reason: String| Err(Error::UnusableSet(reason));
+        if !(4e3..=1e6).contains(&sample_rate) {
+            return refuse(format!("its sample rate, {sample_rate} Hz, is not one for audio"));
+        }
+        if measurements.is_empty() {
+            return refuse("it holds no measurements".into());
+        }
+        let mut hasher = DefaultHasher::new();
+        sample_rate.to_bits().hash(&mut hasher);
+        for (index, Measurement { position, responses, delays }) in measurements.iter().enumerate()
+        {
+            let numbers = [
+                position.azimuth,
+                position.elevation,
+                position.distance,
+                delays.left,
+                delays.right,
+            ];
+            if !numbers.iter().all(|number| number.is_finite()) || position.distance <= 0.0 {
+                return refuse(format!("measurement {index} has no valid position or delay"));
+            }
+            numbers.map(f64::to_bits).hash(&mut hasher);
+            for response in responses.as_ref() {
+                if !response.iter().all(|s| s.is_finite()) || response.iter().all(|&s| s == 0.0) {
+                    return refuse(format!("measurement {index} is silent or not finite"));
+                }
+                bytemuck::cast_slice::<f32, u32>(response).hash(&mut hasher);
+            }
+        }
+        Ok(Self { name: name.into(), sample_rate, measurements, fingerprint: hasher.finish() })
+    }
+
+    /// What users call this set.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The sample rate of the responses, in hertz.
+    pub fn sample_rate(&self) -> f64 {
+        self.sample_rate
+    }
+
+    /// The measurements, in the order they were given.
+    pub fn measurements(&self) -> &[Measurement] {
+        &self.measurements
+    }
+
+    pub(crate) fn fingerprint(&self) -> u64 {
+        self.fingerprint
+    }
+
+    /// How many samples the longest response has.
+    pub(crate) fn longest_response(&self) -> usize {
+        let responses = self.measurements.iter().flat_map(|m| m.responses.as_ref());
+        responses.map(Vec::len).max().unwrap_or(0)
+    }
+}
+
+impl std::fmt::Debug for HrtfSet {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { name, sample_rate, measurements, .. } = self;
+        write!(
+            formatter,
+            "HrtfSet({name:?}, {} measurements at {sample_rate} Hz)",
+            measurements.len()
+        )
+    }
+}

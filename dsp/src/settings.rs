@@ -1,0 +1,142 @@
+//! Everything that a user can set, behind the plugin's parameters and the command's flags alike.
+
+use crate::choice::choice;
+use crate::math::geometry::Position;
+use std::ops::RangeInclusive;
+
+choice! {
+    /// How responses are interpolated between the measured directions.
+    Engine {
+        /// The nearest response, and low-order filters from it to the rest of its triangle.
+        Iptf = ("iptf", "IPTF"),
+        /// The three responses of the triangle, in full.
+        Fir = ("fir", "FIR triangle"),
+        /// The four responses around the source on rings of equal elevation, in full.
+        Bilinear = ("bilinear", "Bilinear"),
+    }
+}
+
+choice! {
+    /// How the responses change when the source is nearer or further than they were measured.
+    NearField {
+        /// The best method that the set supports.
+        Auto = ("auto", "Auto"),
+        /// They do not: distance changes only the level.
+        Off = ("off", "Off"),
+        /// As a rigid sphere's do.
+        Sphere = ("sphere", "Sphere"),
+    }
+}
+
+choice! {
+    /// What is done about the colour that all of a set's responses share.
+    Equalisation {
+        /// It is taken out, so that the power averaged over all directions is flat.
+        Diffuse = ("diffuse", "Diffuse field"),
+        /// It is kept as measured.
+        None = ("none", "None"),
+    }
+}
+
+choice! {
+    /// Which part of a stereo input is placed.
+    Input {
+        /// The mean of both channels, as one source.
+        Mono = ("mono", "Mono sum"),
+        /// The left channel alone.
+        Left = ("left", "Left"),
+        /// The right channel alone.
+        Right = ("right", "Right"),
+        /// Each channel as a source of its own at half level, [`Settings::width`] apart.
+        Stereo = ("stereo", "Stereo pair"),
+    }
+}
+
+/// The state of every control. Start from [`Settings::default`] and change what you need.
+///
+/// The renderer holds each number to its range, and ignores one that is not finite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Where the source is.
+    pub position: Position,
+    /// The exponent of the distance law: 1 is 1/r, and 0 keeps the level.
+    pub rolloff: f64,
+    /// The most that the nearer ear may gain over its level at one metre, in decibels.
+    pub boost_limit_db: f64,
+    /// The listener's head radius in metres, or `None` for the set's own.
+    pub head_radius: Option<f64>,
+    /// How directions are interpolated.
+    pub engine: Engine,
+    /// How distance changes the responses.
+    pub near_field: NearField,
+    /// Whether the set's shared colour is taken out.
+    pub equalisation: Equalisation,
+    /// Which part of the input is placed.
+    pub input: Input,
+    /// The azimuth between the two sources of [`Input::Stereo`], in degrees.
+    pub width: f64,
+    /// The output gain in decibels.
+    pub gain_db: f64,
+    /// Passes the input through, delayed by the latency.
+    pub bypass: bool,
+}
+
+impl Settings {
+    /// The range of [`Position::distance`].
+    pub const DISTANCE: RangeInclusive<f64> = 0.1..=50.0;
+    /// The range of [`Self::rolloff`].
+    pub const ROLLOFF: RangeInclusive<f64> = 0.0..=1.0;
+    /// The range of [`Self::boost_limit_db`].
+    pub const BOOST_LIMIT_DB: RangeInclusive<f64> = 6.0..=48.0;
+    /// The range of [`Self::head_radius`].
+    pub const HEAD_RADIUS: RangeInclusive<f64> = 0.06..=0.12;
+    /// The range of [`Self::width`].
+    pub const WIDTH: RangeInclusive<f64> = 0.0..=180.0;
+    /// The range of [`Self::gain_db`].
+    pub const GAIN_DB: RangeInclusive<f64> = -60.0..=12.0;
+
+    /// These settings with every number in range. One that is not finite comes from `fallback`.
+    pub(crate) fn sanitised(&self, fallback: &Self) -> Self {
+        const ANY_ANGLE: RangeInclusive<f64> = -1e12..=1e12;
+        let held = |field: fn(&Self) -> f64, range: RangeInclusive<f64>| match field(self) {
+            value if value.is_finite() => value.clamp(*range.start(), *range.end()),
+            _ => field(fallback),
+        };
+        let head_radius = match self.head_radius {
+            Some(radius) if !radius.is_finite() => fallback.head_radius,
+            radius => radius.map(|r| r.clamp(*Self::HEAD_RADIUS.start(), *Self::HEAD_RADIUS.end())),
+        };
+        Self {
+            position: Position {
+                azimuth: held(|settings| settings.position.azimuth, ANY_ANGLE),
+                elevation: held(|settings| settings.position.elevation, ANY_ANGLE),
+                distance: held(|settings| settings.position.distance, Self::DISTANCE),
+            },
+            rolloff: held(|settings| settings.rolloff, Self::ROLLOFF),
+            boost_limit_db: held(|settings| settings.boost_limit_db, Self::BOOST_LIMIT_DB),
+            head_radius,
+            width: held(|settings| settings.width, Self::WIDTH),
+            gain_db: held(|settings| settings.gain_db, Self::GAIN_DB),
+            ..*self
+        }
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            position: Position::default(),
+            rolloff: 1.0,
+            boost_limit_db: 12.0,
+            head_radius: None,
+            engine: Engine::default(),
+            near_field: NearField::default(),
+            equalisation: Equalisation::default(),
+            input: Input::default(),
+            width: 60.0,
+            gain_db: 0.0,
+            bypass: false,
+        }
+    }
+}

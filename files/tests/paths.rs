@@ -1,0 +1,88 @@
+//! Path files as people save them.
+
+use tragus_dsp::Position;
+use tragus_files::path::SourcePath;
+use tragus_files::text::decode;
+
+const FIXED: Position = Position::new(5.0, 10.0, 2.0);
+const CLEAN: &str = "time,azimuth,elevation,distance\n0,-30,10,1.25\n1.5,45.5,10,0.35\n";
+
+fn parse(text: &str) -> anyhow::Result<SourcePath> {
+    SourcePath::parse(&decode(text.as_bytes())?, FIXED)
+}
+
+#[test]
+fn every_spelling_gives_the_same_path() {
+    for text in [
+        "\u{feff}TIME,Azimuth,Elevation,Distance\r\n0,-30,10,1.25\r\n1.5,45.5,10,0.35",
+        "time\tazimuth\televation\tdistance\n0\t-30\t10\t1,25\n1,5\t45,5\t10\t0,35\n",
+        "sep=;\ntime;azimuth;elevation;distance\n0;−30;10;1,250\n1,500;45,500;10;0,350\n",
+        "Distance (cm),Time [ms],az_deg\n125,0,-30\n35,1500,45.5\n",
+        "Time for \"take 2, azimuth sweep\n\ntime (s), azimuth (°), distance in m\n,,\n0, -30, 1.25\n\n1.5, 45.5, 0.35,,\n",
+        "# time azimuth distance\n# start\n0    -30   1.25\n0:01.5  45.5  0.35\n",
+        "\"time\",\"azimuth\",\"distance\",\"comment\"\n\"0\",\"-30°\",\"1,25\",\"far, right\"\n\"1,5\",\"45,5\",35 cm,\n",
+        ",time,azimuth,distance\n0,0,-30,1.250\n1,1.500,45.5,3.5E-01\n",
+    ] {
+        assert_eq!(parse(text).unwrap(), parse(CLEAN).unwrap(), "{text}");
+    }
+}
+
+#[test]
+fn a_mistake_names_its_line_and_cause() {
+    for (text, expected) in [
+        ("0,10,0,1\n", "no line names the columns"),
+        ("time,azimuth\n", "no positions"),
+        ("azimuth,distance\n0,1\n", "line 1: there is no time column"),
+        ("Title\ntime,azimut\n0,1\n", "line 2: the column \"azimut\""),
+        ("time,azimuth,az\n0,1,1\n", "line 1: there are two azimuth columns"),
+        ("time (beats),azimuth\n0,1\n", "line 1: the unit in \"time (beats)\""),
+        ("time,azimuth\n0,0\n\n\n1,5,90\n", "line 5: there are 3 values under 2 column names"),
+        ("time,azimuth\n0,left\n", "line 2: the azimuth \"left\" is not a number"),
+        ("time,azimuth\n0,NaN\n", "line 2: the azimuth \"NaN\" is not a number"),
+        ("time,azimuth,distance\n0,,1\n", "line 2: the azimuth is missing"),
+        ("time,azimuth\n2,0\n1,0\n", "line 3: the time goes back"),
+        ("time,distance\n0,0\n", "line 2: the distance 0 m is outside 0.1 to 50 m"),
+        (
+            "time (ms);azimuth\n0;0,5\n1.500;0\n",
+            "line 3: \"1.500\" could be a fraction or thousands",
+        ),
+        (
+            "time (ms),azimuth\n0,0\n\"1,500\",0\n",
+            "line 3: \"1,500\" could be a fraction or thousands",
+        ),
+    ] {
+        let message = format!("{:#}", parse(text).unwrap_err());
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn a_path_is_linear_and_takes_the_short_way_round() {
+    let path = parse("time,azimuth,distance\n1,170,1\n2,-170,3\n2,0,3\n3,180,3\n4,0,3\n").unwrap();
+    assert_eq!(path.at(0.0), Position::new(170.0, 10.0, 1.0));
+    assert_eq!(path.at(1.25), Position::new(175.0, 10.0, 1.5));
+    let azimuths = [2.0, 2.5, 3.5, 9.0].map(|time| path.at(time).azimuth.rem_euclid(360.0));
+    assert_eq!(azimuths, [0.0, 90.0, 90.0, 0.0]);
+}
+
+#[test]
+fn no_damage_gives_a_panic_or_a_position_that_is_not_finite() {
+    let mut random = fastrand::Rng::with_seed(8);
+    let mut accepted = 0;
+    for _ in 0..5000 {
+        let mut bytes = CLEAN.as_bytes().to_vec();
+        for _ in 0..random.usize(1..4) {
+            let (at, byte) = (
+                random.usize(..bytes.len()),
+                *random.choice(b",;\t\n\"e.-:9 #\xb0\xff\0").unwrap(),
+            );
+            if random.bool() { bytes[at] = byte } else { bytes.insert(at, byte) }
+        }
+        if let Ok(path) = decode(&bytes).and_then(|text| SourcePath::parse(&text, FIXED)) {
+            let Position { azimuth, elevation, distance } = path.at(3.0 * random.f64() - 1.0);
+            assert!((azimuth + elevation).is_finite() && (0.099..=50.0).contains(&distance));
+            accepted += 1;
+        }
+    }
+    assert!(accepted > 50);
+}

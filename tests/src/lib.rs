@@ -1,0 +1,136 @@
+//! The release build of the plugin and the command, for tests that use them as a user would.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::sync::OnceLock;
+use tragus_dsp::Ears;
+use xtask::bundle::Bundles;
+use xtask::host::Plugin;
+
+/// The sample rate of most tests.
+pub const RATE: u32 = 48_000;
+
+/// Both plugins, built once.
+pub fn bundles() -> &'static Bundles {
+    static BUNDLES: OnceLock<Bundles> = OnceLock::new();
+    BUNDLES.get_or_init(|| xtask::bundle::bundle().expect("the plugins build"))
+}
+
+/// A new instance of the CLAP plugin.
+pub fn plugin() -> Plugin {
+    Plugin::load(&bundles().clap).expect("the plugin loads")
+}
+
+/// The `tragus` program, built once.
+pub fn program() -> &'static Path {
+    static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
+    PROGRAM.get_or_init(|| {
+        xtask::cargo(&["build", "--release"]).expect("the command builds");
+        let folder = xtask::target_dir().expect("cargo names its folder").join("release");
+        folder.join(format!("tragus{}", std::env::consts::EXE_SUFFIX))
+    })
+}
+
+/// A scratch folder in which programs run.
+pub struct Folder(tempfile::TempDir);
+
+impl Default for Folder {
+    fn default() -> Self {
+        Self(tempfile::tempdir().expect("a scratch folder can be made"))
+    }
+}
+
+impl Folder {
+    /// The file `name` in this folder.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// Writes a file.
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).expect("the scratch folder is writable");
+    }
+
+    /// Writes `channels` as a float WAV file.
+    pub fn write_wav(&self, name: &str, sample_rate: u32, channels: &[&[f32]]) {
+        let spec = hound::WavSpec {
+            channels: channels.len() as u16,
+            sample_rate,
+            bits_per_sample: 32,
+            sample_format: hound::SampleFormat::Float,
+        };
+        let mut writer = hound::WavWriter::create(self.path(name), spec)
+            .expect("the scratch folder is writable");
+        let samples =
+            (0..channels[0].len()).flat_map(|n| channels.iter().map(move |channel| channel[n]));
+        samples.for_each(|sample| writer.write_sample(sample).expect("the disk has room"));
+    }
+
+    /// Reads a stereo float WAV file.
+    pub fn read_wav(&self, name: &str) -> Ears<Vec<f32>> {
+        let reader = hound::WavReader::open(self.path(name)).expect("the file is WAV");
+        assert_eq!(reader.spec().channels, 2);
+        let samples: Vec<f32> =
+            reader.into_samples().collect::<Result<_, _>>().expect("the samples are floats");
+        Ears::new(0, 1).map(|ear| samples.iter().skip(ear).step_by(2).copied().collect())
+    }
+
+    /// A command that runs in this folder.
+    pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path());
+        command
+    }
+
+    /// Runs `tragus` with `arguments`, which are split at spaces.
+    pub fn tragus(&self, arguments: &str) -> Output {
+        self.command(program())
+            .args(arguments.split_whitespace())
+            .output()
+            .expect("the command starts")
+    }
+
+    /// Renders `in.wav` with `flags`, which must succeed.
+    pub fn render(&self, flags: &str) -> Ears<Vec<f32>> {
+        succeeded(self.tragus(&format!("render in.wav out.wav {flags}")));
+        self.read_wav("out.wav")
+    }
+
+    /// The message of a run of `tragus` that must fail.
+    pub fn refusal(&self, arguments: &str) -> String {
+        let output = self.tragus(arguments);
+        assert!(matches!(output.status.code(), Some(1 | 2)), "{arguments}: {output:?}");
+        String::from_utf8_lossy(&output.stderr).into()
+    }
+}
+
+/// The standard output of a program that must have succeeded.
+#[track_caller]
+pub fn succeeded(output: Output) -> String {
+    let (said, complaint) =
+        (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    assert!(output.status.success(), "{}\n{said}\n{complaint}", output.status);
+    said.into()
+}
+
+/// A file that is kept with the tests.
+pub fn kept(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+/// White noise.
+pub fn noise(seed: u64, len: usize) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..len).map(|_| 0.2 * (random.f32() - 0.5)).collect()
+}
+
+/// The energy of the difference over the samples that both have, relative to `reference`, in
+/// decibels.
+pub fn difference_db(signal: &Ears<Vec<f32>>, reference: &Ears<Vec<f32>>) -> f64 {
+    let pairs =
+        signal.as_ref().zip(reference.as_ref()).into_iter().flat_map(|(a, b)| a.iter().zip(b));
+    let (difference, total) = pairs.fold((0.0, 0.0), |(difference, total), (&a, &b)| {
+        (difference + f64::from(a - b).powi(2), total + f64::from(b).powi(2))
+    });
+    10.0 * (difference / total).log10()
+}

@@ -1,0 +1,6 @@
+//! The built plugin and command, driven from outside.
+
+mod chores;
+mod clap;
+mod render;
+mod vst3;

@@ -1,0 +1,229 @@
+//! A small CLAP host without sound card or window, for the demo and the tests.
+
+use anyhow::{Context, Result, anyhow};
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
+use clack_extensions::state::PluginState;
+use clack_extensions::tail::{PluginTail, TailLength};
+use clack_host::events::event_types::ParamValueEvent;
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+use std::ffi::CString;
+use std::path::Path;
+use tragus_dsp::Ears;
+
+/// A parameter's new value, from one sample on.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    sample: usize,
+    id: ClapId,
+    value: f64,
+}
+
+/// One instance of a plugin.
+pub struct Plugin {
+    processor: Option<StartedPluginAudioProcessor<()>>,
+    instance: PluginInstance<()>,
+    /// Each parameter's name and id.
+    parameters: Vec<(String, ClapId)>,
+}
+
+impl Plugin {
+    /// Loads the first plugin in the CLAP bundle at `path`.
+    pub fn load(path: &Path) -> Result<Self> {
+        // SAFETY: Loading runs the library's code. It is the plugin that this workspace built.
+        #[allow(unsafe_code)]
+        let entry = unsafe { PluginEntry::load(path) }
+            .with_context(|| format!("cannot load {}", path.display()))?;
+        let factory = entry.get_plugin_factory().context("the bundle has no plugins")?;
+        let id = factory
+            .plugin_descriptors()
+            .find_map(|plugin| plugin.id())
+            .context("the bundle has no plugins")?;
+        let info = HostInfo::new("Tragus xtask", "Tragus", "", env!("CARGO_PKG_VERSION"))?;
+        let instance = PluginInstance::new(|_| (), |_| (), &entry, id, &info)?;
+
+        let mut plugin = Self { processor: None, instance, parameters: Vec::new() };
+        let params: PluginParams = plugin.extension()?;
+        let handle = plugin.instance.plugin_handle();
+        for index in 0..params.count(&handle) {
+            let mut buffer = ParamInfoBuffer::new();
+            let info =
+                params.get_info(&handle, index, &mut buffer).context("a parameter is missing")?;
+            plugin.parameters.push((String::from_utf8_lossy(info.name).into(), info.id));
+        }
+        Ok(plugin)
+    }
+
+    /// Each parameter's name and its id for hosts.
+    pub fn parameters(&self) -> impl Iterator<Item = (&str, u32)> {
+        self.parameters.iter().map(|(name, id)| (name.as_str(), id.get()))
+    }
+
+    /// The change that typing `text` into the parameter `name` makes, timed at `sample`.
+    pub fn typed(&mut self, sample: usize, name: &str, text: &str) -> Result<Change> {
+        let (params, id) = (self.extension::<PluginParams>()?, self.id(name)?);
+        let value = params.text_to_value(&self.instance.plugin_handle(), id, &CString::new(text)?);
+        Ok(Change {
+            sample,
+            id,
+            value: value.with_context(|| format!("{name} does not take {text:?}"))?,
+        })
+    }
+
+    /// The change of the parameter `name` to a raw `value`, timed at `sample`.
+    pub fn raw(&self, sample: usize, name: &str, value: f64) -> Result<Change> {
+        Ok(Change { sample, id: self.id(name)?, value })
+    }
+
+    /// Types `text` into the parameter `name`, before the plugin is activated.
+    pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
+        let events = [self.typed(0, name, text)?.event(0)];
+        let params: PluginParams = self.extension()?;
+        let mut handle = self.instance.inactive_plugin_handle().context("the plugin is active")?;
+        params.flush(&mut handle, &InputEvents::from_buffer(&events), &mut OutputEvents::void());
+        Ok(())
+    }
+
+    /// What the parameter `name` shows.
+    pub fn text(&mut self, name: &str) -> Result<String> {
+        let (params, id) = (self.extension::<PluginParams>()?, self.id(name)?);
+        let handle = self.instance.plugin_handle();
+        let value = params.get_value(&handle, id).context("the parameter has no value")?;
+        Ok(String::from_utf8_lossy(params.value_to_text(&handle, id, value, &mut [0; 256])?).into())
+    }
+
+    /// Chooses the layout with one input channel.
+    pub fn select_mono_input(&mut self) -> Result<()> {
+        let configs: PluginAudioPortsConfig = self.extension()?;
+        let handle = self.instance.plugin_handle();
+        let mono = (0..configs.count(&handle)).find_map(|index| {
+            let mut buffer = AudioPortsConfigBuffer::new();
+            let config = configs.get(&handle, index, &mut buffer)?;
+            (config.main_input?.channel_count == 1).then_some(config.id)
+        });
+        Ok(configs.select(&handle, mono.context("there is no mono layout")?)?)
+    }
+
+    /// Says that what follows is a bounce.
+    pub fn go_offline(&mut self) -> Result<()> {
+        let render: PluginRender = self.extension()?;
+        Ok(render.set(&self.instance.plugin_handle(), RenderMode::Offline)?)
+    }
+
+    /// Makes the plugin ready for blocks of up to 8192 samples at `sample_rate`.
+    pub fn activate(&mut self, sample_rate: f64) -> Result<()> {
+        self.deactivate();
+        let configuration =
+            PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: 8192 };
+        let stopped = self.instance.activate(|_, _| (), configuration)?;
+        self.processor = Some(stopped.start_processing().map_err(|error| anyhow!("{error}"))?);
+        Ok(())
+    }
+
+    /// Stops processing, if it was started.
+    pub fn deactivate(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.stop_processing());
+        }
+    }
+
+    /// The reported latency in samples.
+    pub fn latency(&mut self) -> Result<usize> {
+        Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
+    }
+
+    /// The reported tail in samples, unless it is endless.
+    pub fn tail(&mut self) -> Result<Option<usize>> {
+        let tail: PluginTail = self.extension()?;
+        let processor = self.processor.as_mut().context("the plugin is not active")?;
+        Ok(match tail.get(&processor.plugin_handle()) {
+            TailLength::Finite(samples) => Some(samples as usize),
+            TailLength::Infinite => None,
+        })
+    }
+
+    /// The state, as a project would store it.
+    pub fn save(&mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), &mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// Loads a state.
+    pub fn restore(&mut self, mut bytes: &[u8]) -> Result<()> {
+        Ok(self.extension::<PluginState>()?.load(&self.instance.plugin_handle(), &mut bytes)?)
+    }
+
+    /// Plays the `input` channels in blocks of `block` samples, with `changes` in order of time.
+    pub fn play(
+        &mut self,
+        input: &[&[f32]],
+        block: usize,
+        mut changes: &[Change],
+    ) -> Result<Ears<Vec<f32>>> {
+        let processor = self.processor.as_mut().context("the plugin is not active")?;
+        let len = input[0].len();
+        let mut input: Vec<Vec<f32>> = input.iter().map(|channel| channel.to_vec()).collect();
+        let mut output = Ears::new(vec![0.0; len], vec![0.0; len]);
+        let (mut input_ports, mut output_ports) =
+            (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
+        for start in (0..len).step_by(block) {
+            let end = len.min(start + block);
+            let due;
+            (due, changes) =
+                changes.split_at(changes.partition_point(|change| change.sample < end));
+            let events: Vec<ParamValueEvent> =
+                due.iter().map(|change| change.event(start)).collect();
+            let inputs =
+                input.iter_mut().map(|channel| InputChannel::variable(&mut channel[start..end]));
+            let outputs = output.as_mut().into_iter().map(|channel| &mut channel[start..end]);
+            processor.process(
+                &input_ports.with_input_buffers([AudioPortBuffer {
+                    latency: 0,
+                    channels: AudioPortBufferType::f32_input_only(inputs),
+                }]),
+                &mut output_ports.with_output_buffers([AudioPortBuffer {
+                    latency: 0,
+                    channels: AudioPortBufferType::f32_output_only(outputs),
+                }]),
+                &InputEvents::from_buffer(&events),
+                &mut OutputEvents::void(),
+                None,
+                None,
+            )?;
+        }
+        Ok(output)
+    }
+
+    fn id(&self, name: &str) -> Result<ClapId> {
+        let found = self.parameters.iter().find(|(known, _)| known == name);
+        found.map(|&(_, id)| id).with_context(|| format!("there is no parameter {name:?}"))
+    }
+
+    fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&mut self) -> Result<E> {
+        self.instance
+            .plugin_handle()
+            .get_extension()
+            .with_context(|| format!("the plugin lacks {:?}", E::IDENTIFIERS))
+    }
+}
+
+impl Drop for Plugin {
+    fn drop(&mut self) {
+        self.deactivate();
+    }
+}
+
+impl Change {
+    fn event(&self, block_start: usize) -> ParamValueEvent {
+        ParamValueEvent::new(
+            (self.sample - block_start) as u32,
+            self.id,
+            Pckn::match_all(),
+            self.value,
+        )
+    }
+}

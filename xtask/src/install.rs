@@ -1,0 +1,54 @@
+//! Copies the plugins to the folders in which hosts look for a user's own.
+
+use crate::bundle::Bundles;
+use anyhow::{Context, Result};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// Installs both plugins, in place of earlier copies, and returns where they went.
+pub fn install(bundles: &Bundles) -> Result<[PathBuf; 2]> {
+    let [clap, vst3] = user_folders()?;
+    Ok([replace(&bundles.clap, &clap)?, replace(&bundles.vst3, &vst3)?])
+}
+
+/// The CLAP folder and the VST3 folder.
+fn user_folders() -> Result<[PathBuf; 2]> {
+    let home = || std::env::home_dir().context("cannot find the home folder");
+    let (base, names) = match std::env::consts::OS {
+        "macos" => (home()?.join("Library/Audio/Plug-Ins"), ["CLAP", "VST3"]),
+        "windows" => {
+            let local = std::env::var_os("LOCALAPPDATA").context("LOCALAPPDATA is not set")?;
+            (Path::new(&local).join("Programs").join("Common"), ["CLAP", "VST3"])
+        }
+        _ => (home()?, [".clap", ".vst3"]),
+    };
+    Ok(names.map(|name| base.join(name)))
+}
+
+/// Removes the old copy first: writing over a library would crash a host that has it loaded.
+fn replace(bundle: &Path, folder: &Path) -> Result<PathBuf> {
+    let installed = folder.join(bundle.file_name().context("a bundle has a name")?);
+    let work = || {
+        fs::create_dir_all(folder)?;
+        match installed.symlink_metadata() {
+            Ok(old) if old.is_dir() => fs::remove_dir_all(&installed)?,
+            Ok(_) => fs::remove_file(&installed)?,
+            Err(_) => {}
+        }
+        copy(bundle, &installed)
+    };
+    work().with_context(|| format!("cannot write {}", installed.display()))?;
+    Ok(installed)
+}
+
+/// Copies a file, or a folder with all that is in it.
+pub fn copy(from: &Path, to: &Path) -> std::io::Result<()> {
+    if !from.is_dir() {
+        return fs::copy(from, to).map(drop);
+    }
+    fs::create_dir_all(to)?;
+    fs::read_dir(from)?.try_for_each(|entry| {
+        let name = entry?.file_name();
+        copy(&from.join(&name), &to.join(&name))
+    })
+}
