@@ -34,12 +34,13 @@ impl SourcePath {
     pub fn through(mut points: Vec<(f64, Position)>) -> Self {
         assert!(!points.is_empty(), "a path needs a point");
         let (mut written, mut unwound) = (points[0].1.azimuth, 0.0);
-for (_, position) in &mut points {
-let turns = (position.azimuth - std::mem::replace(&mut written, position.azimuth)) / 360.0;
-// Exactly half a turn keeps the direction in which it was written.
-unwound += 360.0 * (turns.abs() - 0.5).ceil().copysign(turns);
-position.azimuth -= unwound;
-}
+        for (_, position) in &mut points {
+            let turns =
+                (position.azimuth - std::mem::replace(&mut written, position.azimuth)) / 360.0;
+            // Exactly half a turn keeps the direction in which it was written.
+            unwound += 360.0 * (turns.abs() - 0.5).ceil().copysign(turns);
+            position.azimuth -= unwound;
+        }
         Self { points }
     }
 

@@ -4,7 +4,7 @@
 //! of their smoothed minimum-phase spectra gives its poles. It is done on a warped frequency axis,
 //! which spends the poles where hearing resolves most and costs the same at every sample rate. The
 //! poles are then held within a radius, and the numerators fitted to them by least squares, such
-//! that the ITD comes out as the unreduced filters give it.
+//! that the ITD and the loudness come out as the unreduced filters give them.
 
 use super::analysis::{RESOLUTION_HZ, log_magnitude};
 use super::{reduction, smoothing};
@@ -23,13 +23,14 @@ pub const SECTIONS: usize = 6;
 pub const SLOWEST_DECAY: f64 = 0.7e-3;
 
 /// The frequency in hertz that warping moves to the middle of the axis, at a rate far above it.
-const WARP_HZ: f64 = 9000.0;
+const WARP_HZ: f64 = 2800.0;
 const WARPED_LEN: usize = 256;
 /// How much of the warped impulse response the reduction sees.
-const HANKEL_LEN: usize = 57;
+const HANKEL_LEN: usize = 49;
 const BASS_POINTS: usize = 12;
-/// Makes the error in the ITD outweigh all others in the fit.
-const ITD_WEIGHT: f64 = 1e-3;
+/// Make errors in the ITD and in loudness outweigh all others in the fit.
+const ITD_WEIGHT: f64 = 3e-4;
+const LOUDNESS_WEIGHT: f64 = 3.0;
 
 /// A filter in parallel form: a gain, plus sections whose outputs add.
 #[derive(Clone, Debug)]
@@ -73,7 +74,7 @@ struct Point {
     omega: f64,
     /// One sample's delay there.
     delay: Complex64,
-    /// How much an error there matters.
+    /// How much an error there matters: the square root of its share of the ear's bands.
     weight: f64,
 }
 
@@ -93,7 +94,7 @@ impl Designer {
             let spacing = stretch / (sine * sine + (stretch * cosine).powi(2));
             let hz = omega * sample_rate / TAU;
             let audibility = 1.0 / (1.0 + (hz / 19_000.0).powi(8)) + 0.02;
-            Point::new(omega, (audibility * spacing / erb(hz + 1000.0)).sqrt())
+            Point::new(omega, (audibility * spacing / erb(hz)).sqrt())
         });
         Self {
             sample_rate,
@@ -127,9 +128,9 @@ impl Designer {
         let impulse_response = self.warped.signal(ratio.iter().copied());
         let warped_poles = reduction::poles(&impulse_response[..HANKEL_LEN], 2 * sections);
         let denominators = self.denominators(&warped_poles);
-        let bass_ratio = std::array::from_fn(|k| fin.bass[k] / initial.bass[k]);
+
         let fitted =
-            self.fit_numerators(&denominators, &ratio, &bass_ratio).filter(Iptf::is_stable);
+            self.fit_numerators(&denominators, initial, fin, &ratio).filter(Iptf::is_stable);
         // Should the arithmetic fail, the nearest response stands for its neighbour too.
         fitted.unwrap_or(Iptf { direct: 1.0, sections: Vec::new() })
     }
@@ -157,8 +158,9 @@ impl Designer {
     fn fit_numerators(
         &self,
         denominators: &[[f32; 2]],
+        initial: &Smoothed,
+        fin: &Smoothed,
         ratio: &[Complex64],
-        bass_ratio: &[Complex64; BASS_POINTS],
     ) -> Option<Iptf> {
         // An IPTF is heard mixed with 1, so its error counts relative to that sum.
         let weights: Vec<f64> = self
@@ -167,11 +169,22 @@ impl Designer {
             .zip(ratio)
             .map(|(point, ratio)| point.weight / (1.0 + ratio.norm_sqr().sqrt()))
             .collect();
+        let bass_ratio: [Complex64; BASS_POINTS] =
+            std::array::from_fn(|k| fin.bass[k] / initial.bass[k]);
         let bass_weights: [Complex64; BASS_POINTS] = std::array::from_fn(|k| {
             (1.0 + bass_ratio[k].conj()) * self.bass[k].weight
                 / (1.0 + bass_ratio[k].norm_sqr().sqrt()).powi(2)
         });
-        // A column holds the weighted spectrum, then the delay that its phase amounts to in the bass.
+        let midway = || self.points.iter().zip(initial.warped.iter().zip(&fin.warped));
+        let power: f64 =
+            midway().map(|(point, (i, f))| (i + f).norm_sqr() * point.weight.powi(2)).sum();
+        let loudness_weights: Vec<Complex64> = midway()
+            .map(|(point, (i, f))| {
+                (i + f).conj() * i * (LOUDNESS_WEIGHT * point.weight.powi(2) / power)
+            })
+            .collect();
+
+        // A column holds the weighted spectrum, then what it adds to the ITD and to the loudness.
         let mut columns: Vec<[f64; 2]> =
             Vec::with_capacity((2 + 2 * denominators.len()) * (weights.len() + 1));
         let mut push = |spectrum: &[Complex64], bass: &[Complex64]| {
@@ -181,12 +194,16 @@ impl Designer {
                     .zip(&weights)
                     .map(|(value, weight)| [value.re * weight, value.im * weight]),
             );
-            columns.push([
-                bass.iter().zip(bass_weights).map(|(value, weight)| (value * weight).im).sum(),
-                0.0,
-            ]);
+            let delay =
+                bass.iter().zip(bass_weights).map(|(value, weight)| (value * weight).im).sum();
+            let loudness = spectrum
+                .iter()
+                .zip(&loudness_weights)
+                .map(|(value, weight)| (value * weight).re)
+                .sum();
+            columns.push([delay, loudness]);
         };
-        push(ratio, bass_ratio);
+        push(ratio, &bass_ratio);
         let points = || self.points.iter().chain(&self.bass);
         let mut values = vec![Complex64::ONE; ratio.len() + BASS_POINTS];
         push(&values, &values[ratio.len()..]);

@@ -10,7 +10,7 @@ use nalgebra::{DMatrix, Schur, SymmetricEigen};
 use num_complex::Complex64;
 
 /// Lanczos steps beyond the order, which let the vectors that are kept converge.
-const SPARE_STEPS: usize = 6;
+const SPARE_STEPS: usize = 3;
 
 /// The poles of the balanced truncation of `impulse_response` to at most `order` states.
 ///

@@ -6,7 +6,7 @@ use tragus_tests::*;
 #[ignore = "needs the Python package pedalboard"]
 fn pedalboard_matches_the_command_line() {
     // Silence first, since pedalboard cuts what comes before the reported latency.
-let (folder, input) = (Folder::default(), [vec![0.0; 32], noise(1, 48_000)].concat());
+    let (folder, input) = (Folder::default(), [vec![0.0; 32], noise(1, 48_000)].concat());
     folder.write_wav("in.wav", RATE, &[&input, &input]);
     succeeded(
         folder
