@@ -45,3 +45,9 @@ pub use set::{HrtfSet, Measurement};
 pub use settings::{Engine, Equalisation, Input, NearField, Settings};
 pub use sounds::Sound;
 pub use worker::Remote;
+
+/// Mathematics that Tragus's other crates share. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::math::{SPEED_OF_SOUND, interpolate, lerp, smoothstep, special, spectrum};
+}

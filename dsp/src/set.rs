@@ -3,6 +3,9 @@
 use crate::error::Error;
 use crate::math::ears::Ears;
 use crate::math::geometry::Position;
+use crate::measures::{ITD_BINS, interaural_spectrum, itd_frequencies, lag};
+use num_complex::Complex64;
+use std::f64::consts::TAU;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// Both ears' responses to a source at one position.
@@ -14,6 +17,24 @@ pub struct Measurement {
     pub responses: Ears<Vec<f32>>,
     /// The seconds by which each response comes later than its samples say.
     pub delays: Ears<f64>,
+}
+
+impl Measurement {
+    /// The ITD in seconds, separate delays included: positive when the left ear leads.
+    pub fn itd(&self, sample_rate: f64) -> f64 {
+        let mut spectrum =
+            interaural_spectrum(self.responses.as_ref().map(Vec::as_slice), sample_rate);
+        let lead = self.delays.right - self.delays.left;
+        for (bin, hz) in spectrum.iter_mut().zip(itd_frequencies::<ITD_BINS>()) {
+            *bin *= Complex64::cis(TAU * hz * lead);
+        }
+        lag(&spectrum)
+    }
+
+    /// The sum of each response's squared samples.
+    pub fn energies(&self) -> Ears<f64> {
+        self.responses.as_ref().map(|ear| ear.iter().map(|&s| f64::from(s).powi(2)).sum())
+    }
 }
 
 /// The measurements of one head, on any grid and at any level.
@@ -82,6 +103,18 @@ impl HrtfSet {
     /// The measurements, in the order they were given.
     pub fn measurements(&self) -> &[Measurement] {
         &self.measurements
+    }
+
+    /// The same set with each ear's responses given to the other.
+    #[must_use]
+    pub fn with_ears_swapped(&self) -> Self {
+        let mut swapped = self.clone();
+        for Measurement { responses, delays, .. } in &mut swapped.measurements {
+            std::mem::swap(&mut responses.left, &mut responses.right);
+            std::mem::swap(&mut delays.left, &mut delays.right);
+        }
+        swapped.fingerprint = !self.fingerprint;
+        swapped
     }
 
     pub(crate) fn fingerprint(&self) -> u64 {

@@ -1,6 +1,6 @@
 //! Path files: a source's position over time.
 
-use crate::quantity::{Quantity, split_unit};
+use crate::quantity::{Quantity, number, split_unit};
 use crate::table::{Row, Table};
 use anyhow::{Context, Result, bail, ensure};
 use tragus_dsp::{Position, Settings};
@@ -14,7 +14,7 @@ const COLUMNS: [(&str, &[&str], Quantity); 4] = [
 ];
 const TIME: usize = 0;
 
-/// Columns that hold words for people, and are passed over.
+/// Columns that are passed over even if they hold numbers.
 const NOTES: [&str; 9] =
     ["note", "notes", "comment", "comments", "label", "name", "description", "index", "id"];
 
@@ -50,8 +50,7 @@ impl SourcePath {
             |cells: &[String]| cells.iter().filter(|cell| column_of(cell).is_some()).count();
         let table = Table::parse(text, known)?
             .context("no line names the columns; begin with time,azimuth,elevation,distance")?;
-        let columns =
-            columns(&table.header).with_context(|| format!("line {}", table.header.line))?;
+        let columns = columns(&table).with_context(|| format!("line {}", table.header.line))?;
         ensure!(
             !table.rows.is_empty(),
             "there are no positions below the header on line {}",
@@ -112,14 +111,17 @@ fn column_of(cell: &str) -> Option<usize> {
     COLUMNS.iter().position(|(main, others, _)| name == *main || others.contains(&name.as_str()))
 }
 
-fn columns(header: &Row) -> Result<Columns> {
+fn columns(table: &Table) -> Result<Columns> {
     let mut columns: Columns = [None; 4];
-    for (index, cell) in header.cells.iter().enumerate() {
+    for (index, cell) in table.header.cells.iter().enumerate() {
         let (name, unit) = name_and_unit(cell);
         let Some(column) = column_of(cell) else {
-            // Any other name may be a slip, which would leave the source standing still.
+            // Numbers under any other name may be a slip, which would leave the source standing still.
+            let is_number = |row: &Row| number(split_unit(row.cell(index)).0).is_some();
             ensure!(
-                name.is_empty() || NOTES.contains(&name.as_str()),
+                name.is_empty()
+                    || NOTES.contains(&name.as_str())
+                    || !table.rows.iter().all(is_number),
                 "the column \"{cell}\" is none of time, azimuth, elevation, distance and comment"
             );
             continue;
@@ -219,7 +221,7 @@ fn point(
 
 /// Parses `minutes:seconds` or `hours:minutes:seconds`.
 fn clock_time(cell: &str) -> Option<f64> {
-    let parts: Vec<f64> = cell.split(':').map(crate::quantity::number).collect::<Option<_>>()?;
+    let parts: Vec<f64> = cell.split(':').map(number).collect::<Option<_>>()?;
     let is_clock = (2..=3).contains(&parts.len())
         && !cell.contains('-')
         && parts[1..].iter().all(|part| (0.0..60.0).contains(part));

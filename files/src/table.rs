@@ -54,7 +54,7 @@ impl Table {
         let mut rows = rows(text[skipped..].trim_start_matches('#'), delimiter, line);
         let Some(header) = rows.next() else { return Ok(None) };
         let is_data = |row: &Row| {
-            !row.cells.is_empty() && !row.cell(0).starts_with('#') && row.cells != header.cells
+            !row.cells.is_empty() && !is_comment(row.cell(0)) && row.cells != header.cells
         };
         let rows: Vec<Row> = rows.filter(is_data).collect();
         if let Some(row) = rows.iter().find(|row| row.cells.len() > header.cells.len()) {
@@ -72,6 +72,16 @@ impl Table {
         }
         Ok(Some(Self { header, rows, delimiter }))
     }
+}
+
+/// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, begin as comments do.
+fn is_comment(cell: &str) -> bool {
+    let is_error = |rest: &str| {
+        ["N/A", "NV", "N/B", "N/D"].contains(&rest)
+            || (rest.ends_with(['!', '?'])
+                && !rest.contains(|c: char| c == ' ' || c.is_lowercase()))
+    };
+    cell.strip_prefix('#').is_some_and(|rest| !is_error(rest))
 }
 
 /// Splits `text`, whose first line has the number `first_line`.

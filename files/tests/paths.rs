@@ -21,6 +21,7 @@ fn every_spelling_gives_the_same_path() {
         "Time for \"take 2, azimuth sweep\n\ntime (s), azimuth (°), distance in m\n,,\n0, -30, 1.25\n\n1.5, 45.5, 0.35,,\n",
         "# time azimuth distance\n# start\n0    -30   1.25\n0:01.5  45.5  0.35\n",
         "\"time\",\"azimuth\",\"distance\",\"comment\"\n\"0\",\"-30°\",\"1,25\",\"far, right\"\n\"1,5\",\"45,5\",35 cm,\n",
+        "time,Remarks,azimuth,distance\n0,verse 1,-30,1.25\n1.5,2,45.5,0.35\n",
         ",time,azimuth,distance\n0,0,-30,1.250\n1,1.500,45.5,3.5E-01\n",
     ] {
         assert_eq!(parse(text).unwrap(), parse(CLEAN).unwrap(), "{text}");
@@ -38,6 +39,7 @@ fn a_mistake_names_its_line_and_cause() {
         ("time (beats),azimuth\n0,1\n", "line 1: the unit in \"time (beats)\""),
         ("time,azimuth\n0,0\n\n\n1,5,90\n", "line 5: there are 3 values under 2 column names"),
         ("time,azimuth\n0,left\n", "line 2: the azimuth \"left\" is not a number"),
+        ("time,azimuth\n#DIV/0!,0\n1,0\n", "line 2: the time \"#DIV/0!\" is not a number"),
         ("time,azimuth\n0,NaN\n", "line 2: the azimuth \"NaN\" is not a number"),
         ("time,azimuth,distance\n0,,1\n", "line 2: the azimuth is missing"),
         ("time,azimuth\n2,0\n1,0\n", "line 3: the time goes back"),

@@ -11,10 +11,7 @@ use crate::math::ears::Ears;
 use crate::math::geometry::Direction;
 use crate::math::spectrum::Fourier;
 use crate::math::triangulation::Triangulation;
-use crate::measures::{ITD_BINS, interaural_spectrum, itd_frequencies, lag};
-use crate::set::{HrtfSet, Measurement};
-use num_complex::Complex64;
-use std::f64::consts::TAU;
+use crate::set::HrtfSet;
 
 /// Spectra are resolved at least this finely, in hertz.
 pub const RESOLUTION_HZ: f64 = 47.0;
@@ -54,7 +51,7 @@ impl Analysis {
                 .responses
                 .as_ref()
                 .map(|response| log_magnitude(&fourier.power(response)[..bins])),
-            itd: measured_itd(measurements[index], rate),
+            itd: measurements[index].itd(rate),
         })?;
 
         let mut directions: Vec<Direction> =
@@ -77,15 +74,4 @@ impl Analysis {
 pub fn log_magnitude(power: &[f64]) -> Vec<f32> {
     let floor = power.iter().fold(1e-200, |peak: f64, &power| peak.max(power)) * 1e-12;
     power.iter().map(|power| 0.5 * power.max(floor).ln() as f32).collect()
-}
-
-/// The ITD of a measurement, its separate delays included.
-pub fn measured_itd(measurement: &Measurement, sample_rate: f64) -> f64 {
-    let mut spectrum =
-        interaural_spectrum(measurement.responses.as_ref().map(Vec::as_slice), sample_rate);
-    let lead = measurement.delays.right - measurement.delays.left;
-    for (bin, hz) in spectrum.iter_mut().zip(itd_frequencies::<ITD_BINS>()) {
-        *bin *= Complex64::cis(TAU * hz * lead);
-    }
-    lag(&spectrum)
 }

@@ -1,12 +1,31 @@
 //! Special functions, as endless sequences over their order.
 
 use num_complex::Complex64;
+use std::f64::consts::PI;
 
 /// The Legendre polynomials `P_0(x)`, `P_1(x)`, ...
 pub fn legendre(x: f64) -> impl Iterator<Item = f64> {
     (0_u32..).scan((0.0, 1.0), move |(previous, current), order| {
         let (m, value) = (f64::from(order), *current);
         *current = ((2.0 * m + 1.0) * x * value - m * *previous) / (m + 1.0);
+        *previous = value;
+        Some(value)
+    })
+}
+
+/// The associated Legendre functions of order `m` at `x`, for the degrees `m`, `m + 1`, ...
+///
+/// They lack the factor `(-1)^m`, and are scaled so that times `exp(i m azimuth)` they are
+/// orthonormal on the sphere.
+pub fn associated_legendre(m: u32, x: f64) -> impl Iterator<Item = f64> {
+    let sine = (1.0 - x * x).max(0.0).sqrt();
+    let first = (1..=m)
+        .map(f64::from)
+        .fold(0.5 / PI.sqrt(), |value, k| value * sine * (1.0 + 0.5 / k).sqrt());
+    let step = move |n: f64| ((n * n - f64::from(m * m)) / (4.0 * n * n - 1.0)).abs().sqrt();
+    (m..).map(f64::from).scan((0.0, first), move |(previous, current), n| {
+        let value = *current;
+        *current = (x * value - step(n) * *previous) / step(n + 1.0);
         *previous = value;
         Some(value)
     })
@@ -33,6 +52,17 @@ mod tests {
         for (value, expected) in values.iter().zip([1.0, 0.3, -0.365, -0.3825]) {
             assert!((value - expected).abs() < 1e-14);
         }
+    }
+
+    #[test]
+    fn spherical_harmonics_obey_the_addition_theorem() {
+        let (degree, x, y, azimuth) = (40, 0.3, -0.8, 1.1_f64);
+        let at = |m: u32, x| associated_legendre(m, x).nth((degree - m) as usize).unwrap();
+        let term = |m: u32| at(m, x) * at(m, y) * (f64::from(m) * azimuth).cos();
+        let sum = term(0) + 2.0 * (1..=degree).map(term).sum::<f64>();
+        let cosine = x * y + ((1.0 - x * x) * (1.0 - y * y)).sqrt() * azimuth.cos();
+        let expected = 81.0 / (4.0 * PI) * legendre(cosine).nth(40).unwrap();
+        assert!((sum - expected).abs() < 1e-12);
     }
 
     #[test]

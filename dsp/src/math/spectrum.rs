@@ -11,7 +11,9 @@ pub struct Fourier {
     inverse: Arc<dyn ComplexToReal<f64>>,
 }
 
+#[expect(clippy::len_without_is_empty, reason = "a transform is never empty")]
 impl Fourier {
+    /// Transforms of `len` samples.
     pub fn new(len: usize) -> Self {
         let mut planner = RealFftPlanner::new();
         Self { forward: planner.plan_fft_forward(len), inverse: planner.plan_fft_inverse(len) }
@@ -22,6 +24,7 @@ impl Fourier {
         Self::new(((sample_rate / max_step_hz).ceil() as usize).max(min_len).next_power_of_two())
     }
 
+    /// How many samples a signal has.
     pub fn len(&self) -> usize {
         self.forward.len()
     }
