@@ -1,6 +1,8 @@
 //! The `tragus` command.
 
 mod flags;
+mod head;
+mod inspect;
 mod render;
 mod terminal;
 
@@ -13,6 +15,8 @@ use std::process::ExitCode;
 enum Command {
     /// Render an audio file for headphones
     Render(render::Arguments),
+    /// Say what a SOFA file holds, and how well it is rendered
+    Inspect(inspect::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -20,6 +24,7 @@ fn main() -> ExitCode {
     terminal::install_handlers();
     let result = std::panic::catch_unwind(|| match command {
         Command::Render(arguments) => render::run(&arguments),
+        Command::Inspect(arguments) => inspect::run(&arguments),
     });
     match result {
         Ok(Ok(())) => ExitCode::SUCCESS,

@@ -1,10 +1,11 @@
 //! `tragus render`: an audio file through the renderer, in constant memory.
 
 use crate::flags::{PositionFlags, SoundFlags};
+use crate::head::HeadFlags;
 use crate::terminal::{self, Progress};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
-use tragus_dsp::{Head, Mode, Renderer};
+use tragus_dsp::{Mode, Renderer};
 use tragus_files::audio::AudioReader;
 use tragus_files::flight::Flight;
 use tragus_files::output::Output;
@@ -29,15 +30,14 @@ pub struct Arguments {
     /// out take the flags' values
     #[arg(long, value_name = "FILE.csv")]
     path: Option<PathBuf>,
-    /// Whose ears to use
-    #[arg(long, value_name = "kemar|sphere", default_value = "kemar", help_heading = "Sound")]
-    hrtf: PathBuf,
+    #[command(flatten)]
+    head: HeadFlags,
     #[command(flatten)]
     sound: SoundFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { source, output, path: path_file, hrtf, .. } = arguments;
+    let Arguments { source, output, path: path_file, head, .. } = arguments;
     let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     ensure!(
         !["flac", "aif", "aiff", "mp3", "ogg"].contains(&extension.as_str()),
@@ -50,18 +50,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         None => SourcePath::through(vec![(0.0, settings.position)]),
     };
     let mut reader = AudioReader::open(source)?;
-    let inputs: Vec<&Path> = [Some(source), Some(hrtf), path_file.as_ref()]
+    let inputs: Vec<&Path> = [Some(source), Some(&head.hrtf), path_file.as_ref()]
         .into_iter()
         .flatten()
         .map(PathBuf::as_path)
         .collect();
     let output = Output::create(output, &inputs)?;
 
-    let head = match hrtf.to_string_lossy().to_lowercase().as_str() {
-        "kemar" => Head::Kemar,
-        "sphere" => Head::Sphere,
-        other => bail!("there is no head called {other}"),
-    };
+    let head = head.load()?;
     let sample_rate = f64::from(reader.sample_rate());
     let mut renderer = Renderer::new(sample_rate, head, &settings, Mode::Offline)
         .with_context(|| format!("cannot render {}", source.display()))?;

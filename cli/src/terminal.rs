@@ -33,6 +33,14 @@ pub fn say(message: &str) {
     let _ = writeln!(std::io::stderr(), "tragus: {message}");
 }
 
+/// Writes a result to standard output. A reader that has had enough is no failure.
+pub fn print(text: &str) -> Result<()> {
+    match writeln!(std::io::stdout(), "{}", text.trim_end()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}
+
 pub fn warn(message: &str) {
     say(&format!("warning: {message}"));
 }

@@ -33,6 +33,7 @@ mod set;
 mod settings;
 mod sounds;
 pub mod sphere;
+mod survey;
 mod worker;
 
 pub use choice::Choice;
@@ -46,8 +47,9 @@ pub use settings::{Engine, Equalisation, Input, NearField, Settings};
 pub use sounds::Sound;
 pub use worker::Remote;
 
-/// Mathematics that Tragus's other crates share. It may change in any release.
+/// What only Tragus's other crates use. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::math::{SPEED_OF_SOUND, interpolate, lerp, smoothstep, special, spectrum};
+    pub use crate::survey::{Grid, Probe, Survey};
 }

@@ -40,6 +40,8 @@ struct Desk {
     head: Head,
     /// The preparation that is running.
     progress: Option<Arc<Progress>>,
+    /// Whether the worker has yet to take up this head.
+    is_head_new: bool,
     error: Option<Error>,
 }
 
@@ -83,7 +85,7 @@ impl Link {
             delivered: AtomicBool::default(),
             returned: AtomicBool::default(),
             quit: AtomicBool::default(),
-            desk: Mutex::new(Desk { head, progress: None, error: None }),
+            desk: Mutex::new(Desk { head, progress: None, is_head_new: false, error: None }),
         });
         shared.post(request);
         let ((outbox, deliveries), (returns, inbox)) = (bounded(1), bounded(1));
@@ -163,14 +165,16 @@ impl Remote {
         let mut desk = self.shared.desk();
         if desk.head.key(None) != head.key(None) {
             desk.progress.iter().for_each(|progress| progress.cancel());
-            desk.head = head;
+            (desk.head, desk.is_head_new) = (head, true);
             self.ask();
         }
     }
 
     /// How far the preparation in the background has come, from 0 to 1, while there is one.
     pub fn progress(&self) -> Option<f32> {
-        self.shared.desk().progress.as_deref().map(Progress::share)
+        let desk = self.shared.desk();
+        let is_waiting = desk.is_head_new && !self.shared.quit.load(Acquire);
+        is_waiting.then_some(0.0).or(desk.progress.as_deref().map(Progress::share))
     }
 
     /// Why the last preparation failed, if it did. The renderer then plays on as it was.
@@ -221,7 +225,7 @@ impl Worker {
         let progress = Arc::<Progress>::default();
         let head = {
             let mut desk = self.shared.desk();
-            desk.progress = Some(Arc::clone(&progress));
+            (desk.progress, desk.is_head_new) = (Some(Arc::clone(&progress)), false);
             desk.head.clone()
         };
         if self.shared.quit.load(Acquire) {

@@ -5,8 +5,10 @@
 
 pub mod audio;
 pub mod flight;
+pub mod heads;
 pub mod output;
 pub mod path;
+pub mod plot;
 pub mod quantity;
 pub mod table;
 pub mod text;

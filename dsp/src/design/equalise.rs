@@ -11,6 +11,9 @@ const WIDEST_HZ: Range<f64> = 140.0..20_000.0;
 /// Nor where the common response is this many decibels under its mid-band level.
 const DEAD_DB: f64 = 35.0;
 
+/// No ear gains more than this from any direction, whatever a set says.
+const LOUDEST_DB: f64 = 20.0;
+
 /// The diffuse-field response: the power of both ears, averaged over the sphere.
 pub struct CommonResponse {
     log_magnitude: Vec<f64>,
@@ -56,7 +59,7 @@ impl CommonResponse {
     /// Leaves in `log_magnitude` what depends on direction, held level outside the trusted band.
     pub fn take_out_of(&self, log_magnitude: &mut [f32]) {
         for (level, &common) in log_magnitude.iter_mut().zip(&self.log_magnitude) {
-            *level -= common as f32;
+            *level = (*level - common as f32).min((LOUDEST_DB * NEPERS_PER_DB) as f32);
         }
         let Range { start, end } = self.trusted;
         let bass = log_magnitude[start];

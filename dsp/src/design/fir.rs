@@ -13,7 +13,8 @@ use crate::settings::Equalisation;
 pub const TAP_MULTIPLE: usize = 16;
 
 /// The lengths to choose from, in taps at [`LENGTHS_RATE`].
-const LENGTHS: [usize; 5] = [64, 96, 128, 192, 256];
+const LENGTHS: [usize; 4] = [64, 96, 128, 192];
+const LONGEST: usize = 256;
 const LENGTHS_RATE: f64 = 48_000.0;
 
 /// The shortest length is taken whose band levels are within this of the full responses', RMS.
@@ -21,7 +22,7 @@ const TOLERANCE_DB: f64 = 0.45;
 
 /// The most taps that a filter has at `sample_rate`.
 pub fn max_taps(sample_rate: f64) -> usize {
-    taps_at(LENGTHS[LENGTHS.len() - 1], sample_rate).next_multiple_of(TAP_MULTIPLE)
+    taps_at(LONGEST, sample_rate).next_multiple_of(TAP_MULTIPLE)
 }
 
 /// Filters last equally long at every rate, and so sound the same.
@@ -58,17 +59,17 @@ impl Vertex {
     }
 }
 
-/// The filters of every direction, and their RMS error in band levels on a sample of directions.
+/// The filters of every direction.
 pub fn design(
     analysis: &Analysis,
     equalisation: Equalisation,
     sample_rate: f64,
     progress: &Progress,
-) -> Result<(Vec<Vertex>, f64), Error> {
+) -> Result<Vec<Vertex>, Error> {
     let designer = Designer::new(analysis, equalisation, sample_rate);
-    let (length, error_db) = Designer::new(analysis, equalisation, LENGTHS_RATE).shortest_length();
+    let length = Designer::new(analysis, equalisation, LENGTHS_RATE).shortest_length();
     let taps = taps_at(length, sample_rate);
-    let vertices = progress.map(0.1..0.2, analysis.cues.len(), |index| {
+    progress.map(0.1..0.2, analysis.cues.len(), |index| {
         let cues = &analysis.cues[index];
         let filters =
             cues.log_magnitudes.as_ref().map(|ear| designer.filter(&designer.target(ear), taps));
@@ -84,8 +85,7 @@ pub fn design(
                 line: cues.itd - measures::itd(filters.as_ref().map(Vec::as_slice), sample_rate),
             },
         }
-    })?;
-    Ok((vertices, error_db))
+    })
 }
 
 struct Designer<'a> {
@@ -120,7 +120,7 @@ impl<'a> Designer<'a> {
         response.chain(std::iter::repeat(0.0)).take(taps.next_multiple_of(TAP_MULTIPLE)).collect()
     }
 
-    fn shortest_length(&self) -> (usize, f64) {
+    fn shortest_length(&self) -> usize {
         let highest_hz = self.analysis.common.highest_hz().min(16_000.0);
         let bands =
             Bands::over(Fourier::new(self.fourier.len()), 200.0, highest_hz, self.sample_rate);
@@ -141,13 +141,6 @@ impl<'a> Designer<'a> {
             });
             (squares.sum::<f64>() / (targets.len() * bands.centres().len()) as f64).sqrt()
         };
-        let mut choice = (0, 0.0);
-        for taps in LENGTHS {
-            choice = (taps, error_db(taps));
-            if choice.1 <= TOLERANCE_DB {
-                break;
-            }
-        }
-        choice
+        LENGTHS.into_iter().find(|&taps| error_db(taps) <= TOLERANCE_DB).unwrap_or(LONGEST)
     }
 }

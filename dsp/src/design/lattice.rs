@@ -128,11 +128,7 @@ mod tests {
     #[test]
     fn a_spiral_grid_is_resampled() {
         for count in [200, 5000] {
-            let height =
-                |n: i32| (f64::from(2 * n + 1) / f64::from(count) - 1.0).asin().to_degrees();
-            let spiral: Vec<_> = (0..count)
-                .map(|n| Direction::from_degrees(137.5 * f64::from(n), height(n)))
-                .collect();
+            let spiral: Vec<_> = Direction::spiral(count).collect();
             let (lattice, added) = Lattice::new(&spiral);
             assert!(added.len() > 1000);
             assert!(

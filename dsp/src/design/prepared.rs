@@ -8,6 +8,7 @@ use super::progress::Progress;
 use super::sphere_model::SphereModel;
 use crate::error::Error;
 use crate::math::ears::Ears;
+use crate::math::geometry::Direction;
 use crate::math::triangulation::{Location, Triangulation};
 use crate::set::HrtfSet;
 use crate::settings::Equalisation;
@@ -16,6 +17,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 pub struct PreparedHead {
     /// Differs from that of every other head prepared in this process.
     pub id: u64,
+    /// The directions of the mesh, of which the first `measured` are the set's own.
+    pub directions: Vec<Direction>,
+    pub measured: usize,
     pub mesh: Triangulation,
     pub lattice: Lattice,
     /// The vertices of the mesh, then those that only the lattice has.
@@ -61,8 +65,8 @@ impl PreparedHead {
     ) -> Result<Self, Error> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let analysis = Analysis::new(set, progress)?;
-        let (mut vertices, _) = fir::design(&analysis, equalisation, sample_rate, progress)?;
-        let Analysis { mesh, directions, sphere, cues, .. } = analysis;
+        let mut vertices = fir::design(&analysis, equalisation, sample_rate, progress)?;
+        let Analysis { mesh, directions, measured, sphere, cues, .. } = analysis;
         drop(cues);
 
         let designer = iptf::Designer::new(sample_rate);
@@ -80,7 +84,7 @@ impl PreparedHead {
             vertices.push(blend(&vertices, &mesh.locate(node, 0)));
         }
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Ok(Self { id, mesh, lattice, vertices, edges, sphere })
+        Ok(Self { id, directions, measured, mesh, lattice, vertices, edges, sphere })
     }
 }
 

@@ -10,6 +10,9 @@ const SHELL_DEPTH: f64 = 1.12;
 /// Directions nearer than this, in radians (0.1 degrees), are repeats.
 const SAME_DIRECTION: f64 = 1.75e-3;
 
+/// A measurement with this many times more or less energy than the median (25 dB) has gone wrong.
+const FAULTY_ENERGY: f64 = 316.0;
+
 pub struct Shell<'a> {
     /// The median distance, in metres.
     pub distance: f64,
@@ -17,7 +20,8 @@ pub struct Shell<'a> {
 }
 
 impl<'a> Shell<'a> {
-    /// All of a set's shells, the furthest first. Of a repeated direction, the first is kept.
+    /// All of a set's shells, the furthest first. Faulty measurements are left out, and of a
+    /// repeated direction the first is kept.
     pub fn all(set: &'a HrtfSet) -> Vec<Self> {
         let mut sorted: Vec<(usize, &Measurement)> =
             set.measurements().iter().enumerate().collect();
@@ -31,8 +35,7 @@ impl<'a> Shell<'a> {
             let distance = members[count / 2].1.position.distance;
             members.sort_by_key(|&(index, _)| index);
             let mut seen = Seen::default();
-            let distinct =
-                members.iter().map(|&(_, m)| m).filter(|m| seen.insert(m.position.direction()));
+            let distinct = sound(members).filter(|m| seen.insert(m.position.direction()));
             shells.push(Self { distance, measurements: distinct.collect() });
             rest = nearer;
         }
@@ -46,6 +49,17 @@ impl<'a> Shell<'a> {
         let full = shells.iter().position(|shell| 4 * shell.measurements.len() >= 3 * most);
         shells.swap_remove(full.unwrap_or(0))
     }
+}
+
+fn sound<'a>(members: &[(usize, &'a Measurement)]) -> impl Iterator<Item = &'a Measurement> {
+    let energies: Vec<f64> = members.iter().map(|(_, m)| m.energies().into_iter().sum()).collect();
+    let median = *energies.clone().select_nth_unstable_by(energies.len() / 2, f64::total_cmp).1;
+    let plausible = median / FAULTY_ENERGY..=median * FAULTY_ENERGY;
+    members
+        .iter()
+        .zip(energies)
+        .filter(move |(_, energy)| plausible.contains(energy))
+        .map(|(&(_, m), _)| m)
 }
 
 /// Directions, sorted into cubes so that a repeat is found in constant time.

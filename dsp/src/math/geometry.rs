@@ -24,6 +24,14 @@ impl Direction {
         Self::along(xyz.into())
     }
 
+    /// `count` directions spread evenly over the sphere, on a golden-angle spiral.
+    pub fn spiral(count: usize) -> impl Iterator<Item = Self> {
+        (0..count).map(move |n| {
+            let height = (2 * n + 1) as f64 / count as f64 - 1.0;
+            Self::from_degrees(137.507_764 * n as f64, height.asin().to_degrees())
+        })
+    }
+
     /// The unit vector: x front, y left, z up.
     pub fn to_cartesian(self) -> [f64; 3] {
         self.0.into()

@@ -5,7 +5,7 @@ use super::routing::Routing;
 use super::source::Source;
 use super::spline::SPAN;
 use super::timing::{TILE, Tile, Timing};
-use crate::design::tables::Request;
+use crate::design::tables::{Request, Tables};
 use crate::error::Error;
 use crate::heads::Head;
 use crate::math::ears::Ears;
@@ -141,6 +141,10 @@ impl Renderer {
                 _ => self.render_part(Ears::new(left, right)),
             };
         }
+    }
+
+    pub(crate) fn tables(&self) -> &Tables {
+        self.link.tables()
     }
 
     fn start(&mut self) {

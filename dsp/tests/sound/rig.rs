@@ -66,9 +66,7 @@ pub fn noise(len: usize) -> Vec<f32> {
 
 /// Directions spread evenly over the sphere, as azimuth and elevation.
 pub fn spiral(count: usize) -> impl Iterator<Item = (f64, f64)> {
-    (0..count).map(move |n| {
-        (137.508 * n as f64, ((2 * n + 1) as f64 / count as f64 - 1.0).asin().to_degrees())
-    })
+    Direction::spiral(count).map(|direction| (direction.azimuth(), direction.elevation()))
 }
 
 pub fn itd(ears: &Ears<Vec<f32>>, rate: f64) -> f64 {
