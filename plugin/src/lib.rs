@@ -46,6 +46,10 @@ impl Plugin for Tragus {
         self.parameters.clone()
     }
 
+    fn filter_state(state: &mut PluginState) {
+        state::State::make_deliverable(state);
+    }
+
     fn activate(
         &mut self,
         layout: &AudioIOLayout,

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::OnceLock;
-use tragus_dsp::Ears;
+use tragus_dsp::{Ears, Head, HrtfSet};
+use tragus_sofa::write::{Description, impulse_responses};
 use xtask::bundle::Bundles;
 use xtask::host::Plugin;
 
@@ -75,6 +76,33 @@ impl Folder {
         Ears::new(0, 1).map(|ear| samples.iter().skip(ear).step_by(2).copied().collect())
     }
 
+    /// Copies a file from the shared data to `name`.
+    pub fn fetch(&self, shared_name: &str, name: &str) {
+        self.write(name, std::fs::read(shared(shared_name)).expect("the data is readable"));
+    }
+
+    /// Writes `set` as a SOFA file.
+    pub fn write_sofa(&self, name: &str, set: &HrtfSet) {
+        let description =
+            Description { attributes: &Default::default(), history: "", head_radius: 0.09 };
+        self.write(name, impulse_responses(set, &description).expect("a SOFA file can be made"));
+    }
+
+    /// Has libmysofa and the Python package `sofar` open and verify a SOFA file.
+    pub fn check_sofa(&self, name: &str) {
+        let json = succeeded(
+            self.command("mysofa2json")
+                .args(["-c", name])
+                .output()
+                .expect("libmysofa-utils is installed"),
+        );
+        assert!(json.contains("Data.IR"));
+        let script = format!("import sofar; sofar.read_sofa('{name}').verify(mode='write')");
+        succeeded(
+            self.command("python3").args(["-c", &script]).output().expect("Python is installed"),
+        );
+    }
+
     /// A command that runs in this folder.
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
@@ -113,9 +141,22 @@ pub fn succeeded(output: Output) -> String {
     said.into()
 }
 
+/// Every `step`th measurement of KEMAR.
+pub fn sparse_kemar(step: usize) -> HrtfSet {
+    let measurements = Head::Kemar.set().measurements().iter().step_by(step).cloned().collect();
+    HrtfSet::new("sparse", 44_100.0, measurements).expect("KEMAR is valid")
+}
+
 /// A file that is kept with the tests.
 pub fn kept(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+/// A file among the data that is handed out beside the repository.
+pub fn shared(name: &str) -> PathBuf {
+    let path = kept("../../shared/data").join(name);
+    assert!(path.exists(), "{} is missing", path.display());
+    path
 }
 
 /// White noise.

@@ -5,5 +5,6 @@ mod distance;
 mod motion;
 mod rig;
 mod routing;
+mod sets;
 mod sphere;
 mod streaming;

@@ -60,7 +60,7 @@ impl Default for Parameters {
             width: kinds::angle("Width", settings.width, Settings::WIDTH),
             gain: kinds::level("Gain", settings.gain_db, Settings::GAIN_DB),
             bypass: BoolParam::new("Bypass", settings.bypass).make_bypass(),
-            state: State,
+            state: State::default(),
         }
     }
 }

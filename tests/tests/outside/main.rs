@@ -3,4 +3,6 @@
 mod chores;
 mod clap;
 mod render;
+mod sofa;
+mod state;
 mod vst3;

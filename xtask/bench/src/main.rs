@@ -2,6 +2,8 @@
 
 mod contender;
 mod cost;
+mod loading;
+mod memory;
 mod peers;
 mod start_up;
 mod workload;
@@ -13,6 +15,8 @@ use clap::{Parser, ValueEnum};
 enum Part {
     /// The time that the first and each further instance takes to start
     StartUp,
+    /// The time and memory that loading a SOFA file takes
+    Loading,
     /// Cost, motion artefact and latency beside the peers
     Peers,
     /// The cost of silence and of bad numbers
@@ -38,6 +42,7 @@ fn main() -> Result<()> {
     {
         match part {
             Part::StartUp => start_up::report(runs)?,
+            Part::Loading => loading::report()?,
             Part::Peers => cost::against_peers(runs)?,
             Part::Inputs => cost::of_inputs(runs)?,
         }

@@ -1,0 +1,81 @@
+//! Sets on any grid and at any level.
+
+use crate::rig::*;
+use tragus_dsp::measures::{self, Bands};
+use tragus_dsp::*;
+
+fn kemar_where(keep: impl FnMut(&Measurement) -> bool) -> Vec<Measurement> {
+    let mut measurements = Head::Kemar.set().measurements().to_vec();
+    measurements.retain(keep);
+    measurements
+}
+
+fn of(measurements: Vec<Measurement>) -> Renderer {
+    let head = HrtfSet::new("test", 44_100.0, measurements).unwrap().into();
+    Renderer::new(RATE, head, &Settings::default(), Mode::Offline).unwrap()
+}
+
+/// The mean band level of the louder ear, in decibels, at directions all around.
+fn levels_around(renderer: &mut Renderer, equalisation: Equalisation) -> Vec<f64> {
+    let bands = Bands::new(200.0, 16_000.0, RATE, 0);
+    let level = |(azimuth, elevation)| {
+        let heard = response(
+            renderer,
+            with(at(azimuth, elevation, 1.0), |s| s.equalisation = equalisation),
+        );
+        worst(levels(&bands, &heard).map(|ear| ear.iter().sum::<f64>() / ear.len() as f64))
+    };
+    spiral(60).map(level).collect()
+}
+
+#[test]
+fn any_grid_gives_audible_and_continuous_sound_in_every_direction() {
+    let mut random = fastrand::Rng::with_seed(9);
+    let side = |m: &Measurement| m.position.direction().to_cartesian();
+    let mut grids = vec![
+        kemar_where(|m| m.position.elevation == 0.0),
+        kemar_where(|m| side(m)[1].abs() < 1e-6),
+        kemar_where(|m| side(m)[1] > 0.5),
+        kemar_where(|m| m.position.elevation == 30.0 && side(m)[0] > 0.0),
+        kemar_where(|m| m.position.elevation == 0.0 && m.position.azimuth % 180.0 == 90.0),
+    ];
+    grids.extend([0.005, 0.02, 0.2].map(|share| kemar_where(|_| random.f64() < share)));
+    for (index, mut grid) in grids.into_iter().enumerate() {
+        grid.extend_from_within(..grid.len() / 2);
+        random.shuffle(&mut grid);
+        let mut renderer = of(grid);
+        let levels = levels_around(&mut renderer, Equalisation::Diffuse);
+        assert!(levels.iter().all(|level| level.abs() < 10.0), "grid {index}: {levels:?}");
+        assert!(itd(&response(&mut renderer, at(-90.0, 0.0, 1.0)), RATE) < -500e-6, "grid {index}");
+        let path = |n: usize| at(n as f64 / 400.0, n as f64 / 300.0, 0.5);
+        let heard = render(&mut renderer, &sine(6000.0, 120_000), 128, path);
+        at_most(
+            "artefact, dB",
+            worst(heard.map(|ear| measures::motion_artefact(&ear, 6000.0, RATE))),
+            -70.0,
+        );
+    }
+}
+
+#[test]
+fn the_level_of_a_set_and_of_its_faults_does_not_reach_the_listener() {
+    let plain = kemar_where(|m| m.position.azimuth % 30.0 == 0.0);
+    let mut loud = plain.clone();
+    loud.iter_mut()
+        .flat_map(|m| m.responses.as_mut())
+        .flatten()
+        .for_each(|sample| *sample *= 28_000.0);
+    for (index, gain) in [(3, 1e4), (9, 1e-6)] {
+        let mut faulty = loud[index].clone();
+        faulty.position.azimuth += 11.0;
+        faulty.responses.as_mut().into_iter().flatten().for_each(|sample| *sample *= gain);
+        loud.push(faulty);
+    }
+    let (mut plain, mut loud) = (of(plain), of(loud));
+    for &equalisation in Equalisation::ALL {
+        let pairs = levels_around(&mut loud, equalisation)
+            .into_iter()
+            .zip(levels_around(&mut plain, equalisation));
+        at_most("level, dB", worst(pairs.map(|(loud, plain)| (loud - plain).abs())), 0.05);
+    }
+}

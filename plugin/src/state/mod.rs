@@ -1,0 +1,202 @@
+//! What a project holds besides the parameters. The audio thread never comes here.
+
+mod loader;
+mod stored;
+
+use anyhow::{Context, Result};
+use loader::Loader;
+use nice_plug::params::persist::PersistentField;
+use nice_plug::prelude::PluginState;
+use serde::Deserialize;
+use serde_json::Value;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use stored::{KeptHead, Stored, StoredHead, VERSION};
+use tragus_dsp::{Head, Mode, Remote, Renderer, Settings};
+use tragus_files::heads;
+
+/// The name of the state's field among the framework's.
+const KEY: &str = "tragus";
+
+#[derive(Default)]
+pub struct State {
+    shared: Shared,
+    loader: Mutex<Option<Loader>>,
+}
+
+#[derive(Clone, Default)]
+struct Shared(Arc<Mutex<Inner>>);
+
+#[derive(Default)]
+struct Inner {
+    head: KeptHead,
+    swap_ears: bool,
+    /// The head that is heard: the kept one, with its ears swapped if need be.
+    heard: Head,
+    /// A state that could not be read whole. It is saved as it came until the user replaces it.
+    unread: Option<Value>,
+    error: Option<String>,
+    loading: Option<Loading>,
+    remote: Option<Remote>,
+}
+
+/// A head that is on its way.
+#[derive(Clone)]
+pub struct Loading {
+    pub name: String,
+    pub share: f32,
+}
+
+/// What there is to show of the state.
+pub struct Status {
+    pub name: String,
+    pub heard: Head,
+    pub swap_ears: bool,
+    pub seems_mirrored: bool,
+    pub warnings: Vec<String>,
+    pub error: Option<String>,
+    pub loading: Option<Loading>,
+}
+
+impl Shared {
+    fn lock(&self) -> MutexGuard<'_, Inner> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Inner {
+    /// Makes the renderer follow.
+    fn apply(&mut self) {
+        self.heard =
+            if self.swap_ears { heads::swapped(&self.head.head) } else { self.head.head.clone() };
+        self.remote.iter().for_each(|remote| remote.set_head(self.heard.clone()));
+    }
+
+    fn forget_trouble(&mut self) {
+        (self.unread, self.error) = (None, None);
+    }
+
+    fn restore(&mut self, value: &Value) -> Result<()> {
+        let stored = Stored::deserialize(value).context("it is damaged")?;
+        if stored.head != *self.head.stored {
+            self.head = KeptHead::restore(stored.head)?;
+        }
+        self.swap_ears = stored.swap_ears;
+        Ok(())
+    }
+}
+
+impl State {
+    /// A renderer that follows this state from now on.
+    pub fn start_renderer(
+        &self,
+        sample_rate: f64,
+        settings: &Settings,
+        mode: Mode,
+    ) -> Option<Renderer> {
+        let head = self.shared.lock().heard.clone();
+        let started = Renderer::new(sample_rate, head.clone(), settings, mode);
+        let failure =
+            started.as_ref().err().map(|error| format!("cannot use {}: {error}", head.name()));
+        let renderer =
+            started.or_else(|_| Renderer::new(sample_rate, Head::Kemar, settings, mode)).ok();
+        let mut inner = self.shared.lock();
+        inner.remote = renderer.as_ref().map(Renderer::remote);
+        match failure {
+            Some(failure) => inner.error = Some(failure),
+            // The head may have changed meanwhile.
+            None => inner.apply(),
+        }
+        renderer
+    }
+
+    /// Starts to load a built-in head by its id, or a SOFA file.
+    pub fn load_head(&self, name: PathBuf) {
+        let mut loader = self.loader.lock().unwrap_or_else(PoisonError::into_inner);
+        *loader = None;
+        *loader = Some(Loader::start(self.shared.clone(), name));
+    }
+
+    pub fn cancel_loading(&self) {
+        *self.loader.lock().unwrap_or_else(PoisonError::into_inner) = None;
+    }
+
+    pub fn set_swap_ears(&self, swap_ears: bool) {
+        self.cancel_loading();
+        let mut inner = self.shared.lock();
+        inner.swap_ears = swap_ears;
+        inner.forget_trouble();
+        inner.apply();
+    }
+
+    pub fn dismiss_error(&self) {
+        self.shared.lock().error = None;
+    }
+
+    pub fn status(&self) -> Status {
+        let inner = self.shared.lock();
+        let (warnings, seems_mirrored) = match &*inner.head.stored {
+            StoredHead::Embedded { warnings, mirrored, .. } => (warnings.clone(), *mirrored),
+            _ => (Vec::new(), false),
+        };
+        Status {
+            name: inner.head.head.name().into(),
+            heard: inner.heard.clone(),
+            swap_ears: inner.swap_ears,
+            seems_mirrored,
+            warnings,
+            error: inner
+                .error
+                .clone()
+                .or_else(|| Some(inner.remote.as_ref()?.error()?.to_string())),
+            loading: inner.loading.clone(),
+        }
+    }
+
+    /// Makes sure that the framework hands the state over, which it does only if it is JSON.
+    pub fn make_deliverable(state: &mut PluginState) {
+        let field =
+            state.fields.entry(KEY.into()).or_insert_with(|| format!(r#"{{"version":{VERSION}}}"#));
+        if serde_json::from_str::<Value>(field).is_err() {
+            *field = Value::from(field.as_str()).to_string();
+        }
+    }
+}
+
+impl PersistentField<'_, Value> for State {
+    fn set(&self, value: Value) {
+        self.cancel_loading();
+        let mut inner = self.shared.lock();
+        inner.forget_trouble();
+        let restored = inner.restore(&value);
+        let trouble = match restored {
+            _ if value["version"].as_u64().is_some_and(|version| version > VERSION) => Some(
+                "this project was saved by a newer Tragus, and may sound different here".into(),
+            ),
+            Err(error) => Some(format!("the project's HRTF set cannot be restored: {error:#}")),
+            Ok(()) => None,
+        };
+        if let Some(trouble) = trouble {
+            // For those who have no editor open. A host may have no standard error.
+            let _ = std::io::Write::write_all(
+                &mut std::io::stderr(),
+                format!("Tragus: {trouble}\n").as_bytes(),
+            );
+            (inner.error, inner.unread) = (Some(trouble), Some(value));
+        }
+        inner.apply();
+    }
+
+    fn map<F: Fn(&Value) -> R, R>(&self, function: F) -> R {
+        let inner = self.shared.lock();
+        if let Some(unread) = &inner.unread {
+            return function(unread);
+        }
+        let stored = Stored {
+            version: VERSION,
+            head: StoredHead::clone(&inner.head.stored),
+            swap_ears: inner.swap_ears,
+        };
+        function(&serde_json::to_value(stored).unwrap_or_default())
+    }
+}

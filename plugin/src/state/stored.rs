@@ -1,0 +1,93 @@
+//! The state as a project stores it. Every released version must stay readable.
+
+use anyhow::{Context, Result, ensure};
+use base64::prelude::*;
+use flate2::{Compression, read::ZlibDecoder, write::ZlibEncoder};
+use serde::{Deserialize, Serialize};
+use std::io::{Read, Write};
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use tragus_dsp::Head;
+use tragus_files::heads;
+use tragus_sofa::{Warning, packed};
+
+pub const VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub struct Stored {
+    pub version: u64,
+    #[serde(default)]
+    pub head: StoredHead,
+    #[serde(default)]
+    pub swap_ears: bool,
+}
+
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+pub enum StoredHead {
+    #[default]
+    Kemar,
+    Sphere,
+    Embedded {
+        name: String,
+        #[serde(default)]
+        warnings: Vec<String>,
+        #[serde(default)]
+        mirrored: bool,
+        /// The packed set, compressed with zlib, in Base64.
+        data: String,
+    },
+    /// Never written. A script can choose a file with it, which is then embedded.
+    File {
+        path: PathBuf,
+    },
+}
+
+/// A head, and the form in which it is stored.
+#[derive(Clone, Default)]
+pub struct KeptHead {
+    pub head: Head,
+    pub stored: Arc<StoredHead>,
+}
+
+impl KeptHead {
+    /// Loads a built-in head by its id, or a SOFA file.
+    pub fn load(name: &Path, progress: impl FnMut(f32) -> ControlFlow<()>) -> Result<Self> {
+        if let Some(head) = heads::built_in(name) {
+            let stored = if head == Head::Sphere { StoredHead::Sphere } else { StoredHead::Kemar };
+            return Ok(Self { head, stored: Arc::new(stored) });
+        }
+        let sofa = tragus_sofa::read_with_progress(name, progress)?;
+        let (name, bytes) = (sofa.set.name(), packed::pack(&sofa.set));
+        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(2));
+        encoder.write_all(&bytes)?;
+        let warnings = sofa.warnings.iter().filter(|&&warning| warning != Warning::Mirrored);
+        let stored = StoredHead::Embedded {
+            name: name.into(),
+            warnings: warnings.map(Warning::to_string).collect(),
+            mirrored: sofa.warnings.contains(&Warning::Mirrored),
+            data: BASE64_STANDARD.encode(encoder.finish()?),
+        };
+        Ok(Self { head: packed::unpack(name, &bytes)?.into(), stored: Arc::new(stored) })
+    }
+
+    pub fn restore(stored: StoredHead) -> Result<Self> {
+        let head = match &stored {
+            StoredHead::Kemar => Head::Kemar,
+            StoredHead::Sphere => Head::Sphere,
+            StoredHead::Embedded { name, data, .. } => {
+                unpack(name, data).with_context(|| format!("the stored set {name} is damaged"))?
+            }
+            StoredHead::File { path } => return Self::load(path, |_| ControlFlow::Continue(())),
+        };
+        Ok(Self { head, stored: Arc::new(stored) })
+    }
+}
+
+fn unpack(name: &str, data: &str) -> Result<Head> {
+    let (compressed, mut bytes) = (BASE64_STANDARD.decode(data)?, Vec::new());
+    ZlibDecoder::new(&compressed[..]).take(packed::MAX_BYTES as u64).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() < packed::MAX_BYTES, "it is too large");
+    Ok(packed::unpack(name, &bytes)?.into())
+}

@@ -1,0 +1,149 @@
+//! The ways in which a file can hold its responses.
+
+use crate::making::*;
+use num_complex::Complex64;
+use std::f64::consts::TAU;
+use tragus_dsp::internal::spectrum::spectrum_at;
+use tragus_dsp::*;
+use tragus_sofa::{Warning, packed, write};
+
+/// `set` as spectra at `frequencies`, `early` samples early, with phases times `sign`.
+fn as_spectra(set: &[Measurement], frequencies: &[f64], early: f64, sign: f64) -> Draft {
+    let at =
+        |ear: &Vec<f32>, omega: f64| spectrum_at(ear, [omega])[0] * Complex64::cis(omega * early);
+    let ears = set.iter().flat_map(|m| m.responses.as_ref());
+    let values: Vec<_> =
+        ears.flat_map(|ear| frequencies.iter().map(move |hz| at(ear, TAU * hz / RATE))).collect();
+    let shape = [set.len() as u64, 2, frequencies.len() as u64];
+    Draft::of(set)
+        .without("Data.IR")
+        .without("Data.SamplingRate")
+        .with("Data.Real", &shape, values.iter().map(|value| value.re), &[])
+        .with("Data.Imag", &shape, values.iter().map(|value| sign * value.im), &[])
+        .with("N", &shape[2..], frequencies.iter().copied(), &[("Units", "hertz")])
+}
+
+#[test]
+fn spectra_give_the_responses_that_they_came_from() {
+    let set = measurements();
+    let bins: Vec<f64> = (0..=128).map(|bin| f64::from(bin) * RATE / 256.0).collect();
+    assert_same(&as_spectra(&set, &bins, 0.0, 1.0).read().set, &set, 0.01);
+    // Simulations lack 0 Hz, put time zero at the centre of the head, and may turn phases around.
+    assert_same(&as_spectra(&set, &bins[1..], 30.0, 1.0).read().set, &set, 0.1);
+    assert_same(&as_spectra(&set, &bins[1..], 30.0, -1.0).read().set, &set, 0.1);
+    let logarithmic: Vec<f64> =
+        (0..184).map(|step| 100.0 * (f64::from(step) / 24.0).exp2()).collect();
+    assert_same(&as_spectra(&set, &logarithmic, -200.0, 1.0).read().set, &set, 0.2);
+}
+
+#[test]
+fn sections_are_rung_and_their_delays_count() {
+    let set = &measurements()[10..13];
+    // 2 / (2 - z^-1), then 1 + z^-1, then padding.
+    let sections =
+        [[2.0, 0.0, 0.0, 2.0, -1.0, 0.0], [1.0, 1.0, 0.0, 1.0, 0.0, 0.0], [0.0; 6]].concat();
+    let sofa = Draft::of(set)
+        .without("Data.IR")
+        .with("Data.SOS", &[3, 2, 18], sections.repeat(6), &[])
+        .with("Data.Delay", &[3, 2], [0.0, 0.0, 500.0, 522.05, 0.0, 0.0], &[])
+        .read();
+    let second = &sofa.set.measurements()[1];
+    assert_eq!(second.responses.right[..4], [1.0, 1.5, 0.75, 0.375]);
+    assert!((second.itd(RATE) - 500e-6).abs() < 1e-9);
+}
+
+#[test]
+fn a_shared_delay_counts_for_every_measurement() {
+    let mut set = measurements();
+    let draft = Draft::of(&set).with("Data.Delay", &[1, 2], [3.0, 7.0], &[]);
+    set.iter_mut().for_each(|m| m.delays.right = 4.0 / RATE);
+    assert_same(&draft.read().set, &set, 0.0);
+}
+
+#[test]
+fn each_emitter_is_a_source() {
+    let set = measurements();
+    let count = set.len() as u64;
+    let ear = |ear: usize| set.iter().map(move |m| [&m.responses.left, &m.responses.right][ear]);
+    let mut draft = Draft::of(&set);
+    let (_, emitters, attributes) = draft.variables.remove("SourcePosition").unwrap();
+    let draft = draft.with("SourcePosition", &[1, 3], [0.0; 3], &[("Type", "cartesian")]).with(
+        "EmitterPosition",
+        &[count, 3, 1],
+        emitters,
+        &attributes,
+    );
+    let fire = ear(0).chain(ear(1)).flatten().map(|&s| s.into());
+    assert_same(
+        &draft.clone().with("Data.IR", &[1, 2, count, LEN as u64], fire, &[]).read().set,
+        &set,
+        0.0,
+    );
+    let interleaved =
+        (0..2 * LEN).flat_map(|n| ear(n / LEN).map(move |response| response[n % LEN].into()));
+    let mut draft = draft.with("Data.IR", &[1, 2, LEN as u64, count], interleaved, &[]);
+    draft.attributes.insert("DataType", "FIR-E");
+    assert_same(&draft.read().set, &set, 0.0);
+}
+
+#[test]
+fn a_room_is_cut_away_with_a_warning() {
+    let (dry, mut random) = (measurements(), fastrand::Rng::with_seed(1));
+    let mut wet = dry.clone();
+    for ear in wet.iter_mut().flat_map(|m| m.responses.as_mut()) {
+        ear.splice(..0, [0.0; 300]);
+        ear.resize(700, 0.0);
+        ear.extend((0..3000).map(|_| 0.05 * (random.f32() - 0.5)));
+    }
+    let sofa = Draft::of(&wet).read();
+    assert_eq!(sofa.warnings, [Warning::Room]);
+    assert_same(&sofa.set, &dry, 0.01);
+}
+
+#[test]
+fn mirrored_responses_get_a_warning_and_can_be_swapped() {
+    let set = HrtfSet::new("", RATE, measurements()).unwrap();
+    let sofa = Draft::of(set.with_ears_swapped().measurements()).read();
+    assert_eq!(sofa.warnings, [Warning::Mirrored]);
+    assert_same(&sofa.set.with_ears_swapped(), set.measurements(), 0.0);
+}
+
+#[test]
+fn what_is_written_reads_back_with_its_credit() {
+    let mut set = measurements();
+    set[3].delays.left = 2.5 / RATE;
+    let attributes = [("License", "CC BY"), ("Author", "Köln"), ("History", "Measured")]
+        .map(|(a, b)| (a.into(), b.into()))
+        .into();
+    let description =
+        write::Description { attributes: &attributes, history: "Copied", head_radius: 0.09 };
+    let sofa = read(
+        &write::impulse_responses(&HrtfSet::new("", RATE, set.clone()).unwrap(), &description)
+            .unwrap(),
+    )
+    .unwrap();
+    assert_same(&sofa.set, &set, 0.0);
+    assert_eq!(
+        ["License", "Author", "History"].map(|name| &sofa.attributes[name]),
+        ["CC BY", "Köln", "Measured\nCopied"]
+    );
+}
+
+#[test]
+fn packing_keeps_the_sound_of_long_late_and_fast_responses() {
+    let set = measurements();
+    for (factor, silence) in [(1, 0), (1, 3000), (2, 0), (4, 3000)] {
+        // Zeros between the samples repeat the spectrum above the old band, which packing must drop.
+        let stretch = |ear: &Vec<f32>| {
+            let spread =
+                ear.iter().flat_map(|&sample| [vec![sample], vec![0.0; factor - 1]].concat());
+            [vec![0.0; silence], spread.collect(), vec![0.0; silence]].concat()
+        };
+        let long = set
+            .iter()
+            .map(|m| Measurement { responses: m.responses.as_ref().map(stretch), ..m.clone() });
+        let long = HrtfSet::new("", RATE * factor as f64, long.collect()).unwrap();
+        assert_same(&packed::round_trip(&long).unwrap(), &set, 0.02);
+        assert!(packed::pack(&long).len() < 2400 * set.len());
+    }
+}
