@@ -1,10 +1,10 @@
 //! Loads and prepares a head, with progress and warnings.
 
 use crate::terminal::{self, Progress};
-use anyhow::Result;
+use anyhow::{Context, Result, bail};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use tragus_dsp::Head;
+use tragus_dsp::{Head, Mode, NearField, Renderer, Settings};
 use tragus_files::heads;
 use tragus_sofa::Warning;
 
@@ -20,7 +20,21 @@ pub struct HeadFlags {
 }
 
 impl HeadFlags {
-    pub fn load(&self) -> Result<Head> {
+    /// A renderer that listens through this head, by the near-field method that was asked for.
+    pub fn start_renderer(&self, sample_rate: f64, settings: &Settings) -> Result<Renderer> {
+        let name = self.hrtf.display();
+        let renderer = Renderer::new(sample_rate, self.load()?, settings, Mode::Offline)
+            .with_context(|| format!("cannot use {name}"))?;
+        let grid = renderer.grid();
+        if let Some(refusal) = grid.refusal() {
+            bail!("cannot use {name}: {refusal}");
+        } else if settings.near_field == NearField::Auto && heads::built_in(&self.hrtf).is_none() {
+            terminal::say(&format!("near field: auto took {}", grid.method().name()));
+        }
+        Ok(renderer)
+    }
+
+    fn load(&self) -> Result<Head> {
         let (head, mut warnings) = heads::load(&self.hrtf, reading())?;
         warnings.retain(|&warning| !(self.swap_ears && warning == Warning::Mirrored));
         warn(&self.hrtf, &warnings);

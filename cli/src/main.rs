@@ -1,6 +1,6 @@
 //! The `tragus` command.
 
-mod flags;
+mod extrapolate;
 mod head;
 mod inspect;
 mod render;
@@ -17,6 +17,8 @@ enum Command {
     Render(render::Arguments),
     /// Say what a SOFA file holds, and how well it is rendered
     Inspect(inspect::Arguments),
+    /// Predict a SOFA file's responses at other distances
+    Extrapolate(extrapolate::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -25,6 +27,7 @@ fn main() -> ExitCode {
     let result = std::panic::catch_unwind(|| match command {
         Command::Render(arguments) => render::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
+        Command::Extrapolate(arguments) => extrapolate::run(&arguments),
     });
     match result {
         Ok(Ok(())) => ExitCode::SUCCESS,

@@ -1,17 +1,17 @@
 //! `tragus render`: an audio file through the renderer, in constant memory.
 
-use crate::flags::{PositionFlags, SoundFlags};
 use crate::head::HeadFlags;
 use crate::terminal::{self, Progress};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
-use tragus_dsp::{Mode, Renderer};
+use tragus_dsp::{Error, Renderer};
 use tragus_files::audio::AudioReader;
+use tragus_files::flags::{PositionFlags, SoundFlags};
 use tragus_files::flight::Flight;
 use tragus_files::output::Output;
 use tragus_files::path::SourcePath;
-use tragus_files::text;
 use tragus_files::wav::WavWriter;
+use tragus_files::{headphones, text};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,6 +34,9 @@ pub struct Arguments {
     head: HeadFlags,
     #[command(flatten)]
     sound: SoundFlags,
+    /// Correct for headphones, with a ParametricEQ.txt file from AutoEq or Equalizer APO
+    #[arg(long, value_name = "FILE", help_heading = "Sound")]
+    headphones: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -50,20 +53,35 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         None => SourcePath::through(vec![(0.0, settings.position)]),
     };
     let mut reader = AudioReader::open(source)?;
-    let inputs: Vec<&Path> = [Some(source), Some(&head.hrtf), path_file.as_ref()]
-        .into_iter()
-        .flatten()
-        .map(PathBuf::as_path)
-        .collect();
+    let inputs: Vec<&Path> =
+        [Some(source), Some(&head.hrtf), path_file.as_ref(), arguments.headphones.as_ref()]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
+            .collect();
     let output = Output::create(output, &inputs)?;
 
-    let head = head.load()?;
+    let mut correction = headphones::Correction::default();
+    if let Some(file) = &arguments.headphones {
+        correction = text::read(file, headphones::parse)?;
+        correction
+            .warnings
+            .iter()
+            .for_each(|warning| terminal::warn(&format!("{}: {warning}", file.display())));
+    }
     let sample_rate = f64::from(reader.sample_rate());
-    let mut renderer = Renderer::new(sample_rate, head, &settings, Mode::Offline)
-        .with_context(|| format!("cannot render {}", source.display()))?;
+    ensure!(
+        Renderer::SAMPLE_RATES.contains(&sample_rate),
+        "cannot render {}: {}",
+        source.display(),
+        Error::SampleRate(sample_rate)
+    );
+    let mut renderer = head.start_renderer(sample_rate, &settings)?;
+    renderer.remote().set_headphones(correction.headphones);
+    renderer.wait();
     let mut writer = WavWriter::new(output, reader.sample_rate())?;
     let mut tail = [vec![0.0; renderer.tail()], vec![0.0; renderer.tail()]];
-    let mut flight = Flight::new(path, sample_rate);
+    let mut flight = Flight::new(path, arguments.position.orbit, sample_rate);
     let mut peak: f32 = 0.0;
     let mut render = |left: &mut [f32], right: &mut [f32]| -> Result<()> {
         let block = arguments.block as usize;

@@ -10,6 +10,9 @@ pub enum Error {
     /// The measurements are no usable HRTF set, for the reason given.
     #[error("{0}")]
     UnusableSet(String),
+    /// A filter of a headphone correction cannot be used, for the reason given.
+    #[error("{0}")]
+    UnusableFilter(String),
     /// The system refused to start a thread, for the reason given.
     #[error("the background thread could not be started: {0}")]
     Thread(String),

@@ -25,6 +25,8 @@
 mod choice;
 mod design;
 mod error;
+mod extrapolate;
+mod headphones;
 mod heads;
 mod math;
 pub mod measures;
@@ -38,9 +40,10 @@ mod worker;
 
 pub use choice::Choice;
 pub use error::Error;
+pub use headphones::{Band, Headphones, Shape};
 pub use heads::Head;
 pub use math::ears::Ears;
-pub use math::geometry::{Direction, Position};
+pub use math::geometry::{Direction, Orientation, Position};
 pub use render::{Mode, Renderer};
 pub use set::{HrtfSet, Measurement};
 pub use settings::{Engine, Equalisation, Input, NearField, Settings};
@@ -50,6 +53,8 @@ pub use worker::Remote;
 /// What only Tragus's other crates use. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::design::range::Method;
+    pub use crate::extrapolate::Extrapolator;
     pub use crate::math::{SPEED_OF_SOUND, interpolate, lerp, smoothstep, special, spectrum};
-    pub use crate::survey::{Grid, Probe, Survey};
+    pub use crate::survey::{Grid, Probe, Survey, set_error};
 }

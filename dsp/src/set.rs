@@ -31,6 +31,18 @@ impl Measurement {
         lag(&spectrum)
     }
 
+    /// The first sample at which either response is within 20 dB of the louder one's peak.
+    pub fn onset(&self) -> usize {
+        let ears = || self.responses.as_ref().into_iter();
+        let peak = ears().flatten().fold(0.0, |peak: f32, sample| peak.max(sample.abs()));
+        ears().filter_map(|ear| ear.iter().position(|s| s.abs() >= 0.1 * peak)).min().unwrap_or(0)
+    }
+
+    /// The time in seconds at which the first ear hears, separate delays included.
+    pub(crate) fn arrival(&self, sample_rate: f64) -> f64 {
+        self.onset() as f64 / sample_rate + self.delays.left.min(self.delays.right)
+    }
+
     /// The sum of each response's squared samples.
     pub fn energies(&self) -> Ears<f64> {
         self.responses.as_ref().map(|ear| ear.iter().map(|&s| f64::from(s).powi(2)).sum())

@@ -1,7 +1,7 @@
 //! Everything that a user can set, behind the plugin's parameters and the command's flags alike.
 
 use crate::choice::choice;
-use crate::math::geometry::Position;
+use crate::math::geometry::{Orientation, Position};
 use std::ops::RangeInclusive;
 
 choice! {
@@ -25,6 +25,16 @@ choice! {
         Off = ("off", "Off"),
         /// As a rigid sphere's do.
         Sphere = ("sphere", "Sphere"),
+        /// Each ear hears the direction in which it sees the source.
+        CrossEar = ("cross-ear", "Cross-ear"),
+        /// As the set's spherical harmonics propagate.
+        Harmonics = ("harmonics", "Harmonics"),
+        /// By harmonics where they fit the set, and by cross-ear selection elsewhere.
+        Hybrid = ("hybrid", "Hybrid"),
+        /// As the Legendre modes of each half of a measured circle propagate.
+        Interaural = ("interaural", "Interaural"),
+        /// As the Fourier modes of a measured circle propagate.
+        Cylindrical = ("cylindrical", "Cylindrical"),
     }
 }
 
@@ -60,6 +70,8 @@ choice! {
 pub struct Settings {
     /// Where the source is.
     pub position: Position,
+    /// Which way the listener's head is turned.
+    pub orientation: Orientation,
     /// The exponent of the distance law: 1 is 1/r, and 0 keeps the level.
     pub rolloff: f64,
     /// The most that the nearer ear may gain over its level at one metre, in decibels.
@@ -76,6 +88,18 @@ pub struct Settings {
     pub input: Input,
     /// The azimuth between the two sources of [`Input::Stereo`], in degrees.
     pub width: f64,
+    /// How much of the room is heard, from 0 for none to 1 for as much as a real one has.
+    pub room: f64,
+    /// The length of the room in metres.
+    pub room_size: f64,
+    /// The seconds in which the room falls by 60 dB at 1 kHz.
+    pub decay: f64,
+    /// How much sooner the treble dies away in the room, from 0 to 1.
+    pub damping: f64,
+    /// Whether air takes the treble out of a distant source.
+    pub air: bool,
+    /// Whether sound takes its time to travel, so that movement changes its pitch.
+    pub doppler: bool,
     /// The output gain in decibels.
     pub gain_db: f64,
     /// Passes the input through, delayed by the latency.
@@ -93,6 +117,12 @@ impl Settings {
     pub const HEAD_RADIUS: RangeInclusive<f64> = 0.06..=0.12;
     /// The range of [`Self::width`].
     pub const WIDTH: RangeInclusive<f64> = 0.0..=180.0;
+    /// The range of [`Self::room`] and of [`Self::damping`].
+    pub const SHARE: RangeInclusive<f64> = 0.0..=1.0;
+    /// The range of [`Self::room_size`].
+    pub const ROOM_SIZE: RangeInclusive<f64> = 2.5..=25.0;
+    /// The range of [`Self::decay`].
+    pub const DECAY: RangeInclusive<f64> = 0.1..=10.0;
     /// The range of [`Self::gain_db`].
     pub const GAIN_DB: RangeInclusive<f64> = -60.0..=12.0;
 
@@ -113,6 +143,15 @@ impl Settings {
                 elevation: held(|settings| settings.position.elevation, ANY_ANGLE),
                 distance: held(|settings| settings.position.distance, Self::DISTANCE),
             },
+            orientation: Orientation {
+                yaw: held(|settings| settings.orientation.yaw, ANY_ANGLE),
+                pitch: held(|settings| settings.orientation.pitch, ANY_ANGLE),
+                roll: held(|settings| settings.orientation.roll, ANY_ANGLE),
+            },
+            room: held(|settings| settings.room, Self::SHARE),
+            room_size: held(|settings| settings.room_size, Self::ROOM_SIZE),
+            decay: held(|settings| settings.decay, Self::DECAY),
+            damping: held(|settings| settings.damping, Self::SHARE),
             rolloff: held(|settings| settings.rolloff, Self::ROLLOFF),
             boost_limit_db: held(|settings| settings.boost_limit_db, Self::BOOST_LIMIT_DB),
             head_radius,
@@ -127,6 +166,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             position: Position::default(),
+            orientation: Orientation::default(),
             rolloff: 1.0,
             boost_limit_db: 12.0,
             head_radius: None,
@@ -135,6 +175,12 @@ impl Default for Settings {
             equalisation: Equalisation::default(),
             input: Input::default(),
             width: 60.0,
+            room: 0.0,
+            room_size: 7.0,
+            decay: 0.5,
+            damping: 0.5,
+            air: true,
+            doppler: false,
             gain_db: 0.0,
             bypass: false,
         }

@@ -1,10 +1,12 @@
 //! What the renderer makes of a head: its responses, its grid, and how true they are to the set.
 
 use crate::design::prepared::PreparedHead;
+use crate::design::range::Method;
 use crate::design::shell::Shell;
 use crate::measures::{self, Bands, band_error};
 use crate::{
-    Direction, Ears, Engine, Error, Head, Mode, NearField, Position, Remote, Renderer, Settings,
+    Direction, Ears, Engine, Error, Head, HrtfSet, Mode, NearField, Position, Remote, Renderer,
+    Settings,
 };
 use std::sync::Arc;
 
@@ -51,13 +53,13 @@ impl Probe {
 
     /// The directions that the last response was made from.
     pub fn grid(&self) -> Grid {
-        Grid(Arc::clone(&self.renderer.tables().head))
+        self.renderer.grid()
     }
 }
 
 /// The directions between which a head's responses are interpolated.
 #[derive(Clone)]
-pub struct Grid(Arc<PreparedHead>);
+pub struct Grid(pub(crate) Arc<PreparedHead>);
 
 impl Grid {
     /// The directions that come from the set.
@@ -80,10 +82,44 @@ impl Grid {
         self.0.sphere.radius
     }
 
+    /// How responses at other distances are predicted.
+    pub fn method(&self) -> Method {
+        self.0.method
+    }
+
+    /// Why that is not the method that was asked for.
+    pub fn refusal(&self) -> Option<&'static str> {
+        self.0.refusal
+    }
+
+    /// Whether `other` is the very same preparation.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.0.id == other.0.id
+    }
+
     /// How far away the sources were, in metres.
     pub fn distance(&self) -> f64 {
         self.0.sphere.distance
     }
+}
+
+/// The band error between two sets that have the same directions in the same order, over the bands
+/// whose centres are within `hertz`.
+pub fn set_error(set: &HrtfSet, reference: &HrtfSet, hertz: std::ops::Range<f64>) -> f64 {
+    let [levels, reference] = [set, reference].map(|set| -> Vec<Vec<f64>> {
+        let bands = Bands::new(200.0, 16_000.0, set.sample_rate(), set.longest_response());
+        let within = |ear: &Vec<f32>| {
+            bands
+                .levels(ear)
+                .into_iter()
+                .zip(bands.centres())
+                .filter(|(_, hz)| hertz.contains(hz))
+                .map(|(level, _)| level)
+                .collect()
+        };
+        set.measurements().iter().flat_map(|m| m.responses.as_ref()).map(within).collect()
+    });
+    band_error(&levels, &reference)
 }
 
 /// How a head comes out at 48 kHz, with the default settings.
@@ -92,6 +128,8 @@ pub struct Survey {
     pub shells: Vec<(f64, usize)>,
     /// The directions.
     pub grid: Grid,
+    /// The near-field method that `auto` takes.
+    pub method: Method,
     /// The length of the FIR filters.
     pub taps: usize,
     /// The band error against the set at its measured directions, in decibels.
@@ -139,8 +177,10 @@ impl Survey {
         let grid = probe.grid();
         Ok(Self {
             shells: Shell::all(&set).iter().map(|s| (s.distance, s.measurements.len())).collect(),
-            taps: grid.0.vertices[0].taps.len(),
+            taps: grid.0.layers[0].vertices[0].taps.len(),
             grid,
+            method: Method::choose(NearField::Auto, &set, &Shell::reference(&set))
+                .unwrap_or(Method::Sphere),
             band_error_db: band_error(&heard, &measured),
             itd_error: itd_errors.iter().sum::<f64>() / itd_errors.len() as f64,
             iptf_error_db: band_error(&iptf, &fir),

@@ -8,8 +8,9 @@ use crate::choice::Choice;
 use crate::design::progress::Progress;
 use crate::design::tables::{Request, Tables};
 use crate::error::Error;
+use crate::headphones::Headphones;
 use crate::heads::Head;
-use crate::settings::Equalisation;
+use crate::settings::{Equalisation, NearField};
 use atomic_float::AtomicF32;
 use crossbeam::channel::{Receiver, Sender, bounded};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -21,9 +22,10 @@ use std::time::Duration;
 
 /// What the threads share. The audio thread touches only the atomics.
 struct Shared {
-    /// The request: the radius (zero for the set's own), and the index of the equalisation. A torn
+    /// The request: the radius (zero for the set's own), and the index of each choice. A torn
     /// reading is harmless, since `asked` changes after them and the work is then done again.
     radius: AtomicF32,
+    near_field: AtomicUsize,
     equalisation: AtomicUsize,
     /// Counts the changes of request and of head.
     asked: AtomicU64,
@@ -38,6 +40,7 @@ struct Shared {
 /// What the worker shares with threads that may wait.
 struct Desk {
     head: Head,
+    headphones: Headphones,
     /// The preparation that is running.
     progress: Option<Arc<Progress>>,
     /// Whether the worker has yet to take up this head.
@@ -52,12 +55,14 @@ impl Shared {
 
     fn post(&self, request: Request) {
         self.radius.store(request.radius.unwrap_or(0.0), Relaxed);
+        self.near_field.store(request.near_field.index(), Relaxed);
         self.equalisation.store(request.equalisation.index(), Relaxed);
     }
 
     fn request(&self) -> Request {
         Request {
             radius: Some(self.radius.load(Relaxed)).filter(|&radius| radius > 0.0),
+            near_field: NearField::ALL[self.near_field.load(Relaxed)],
             equalisation: Equalisation::ALL[self.equalisation.load(Relaxed)],
         }
     }
@@ -76,16 +81,26 @@ pub struct Link {
 impl Link {
     /// Makes the first tables on this thread, and starts the worker for later ones.
     pub fn start(head: Head, request: Request, sample_rate: f64) -> Result<Self, Error> {
-        let tables = guarded(|| Tables::new(&head, request, sample_rate, &Progress::default()))?;
+        let headphones = Headphones::default();
+        let tables = guarded(|| {
+            Tables::new(&head, &headphones, request, sample_rate, &Progress::default())
+        })?;
         let shared = Arc::new(Shared {
             radius: AtomicF32::default(),
+            near_field: AtomicUsize::default(),
             equalisation: AtomicUsize::default(),
             asked: AtomicU64::default(),
             answered: AtomicU64::default(),
             delivered: AtomicBool::default(),
             returned: AtomicBool::default(),
             quit: AtomicBool::default(),
-            desk: Mutex::new(Desk { head, progress: None, is_head_new: false, error: None }),
+            desk: Mutex::new(Desk {
+                head,
+                headphones,
+                progress: None,
+                is_head_new: false,
+                error: None,
+            }),
         });
         shared.post(request);
         let ((outbox, deliveries), (returns, inbox)) = (bounded(1), bounded(1));
@@ -152,7 +167,8 @@ impl Drop for Link {
     }
 }
 
-/// Changes a [`Renderer`](crate::Renderer)'s head from any thread but the audio thread.
+/// Changes a [`Renderer`](crate::Renderer)'s head and headphones, from any thread but the
+/// audio thread.
 #[derive(Clone)]
 pub struct Remote {
     shared: Arc<Shared>,
@@ -166,6 +182,15 @@ impl Remote {
         if desk.head.key(None) != head.key(None) {
             desk.progress.iter().for_each(|progress| progress.cancel());
             (desk.head, desk.is_head_new) = (head, true);
+            self.ask();
+        }
+    }
+
+    /// Fades to a correction for the listener's headphones. The default one does nothing.
+    pub fn set_headphones(&self, headphones: Headphones) {
+        let mut desk = self.shared.desk();
+        if desk.headphones != headphones {
+            desk.headphones = headphones;
             self.ask();
         }
     }
@@ -223,16 +248,17 @@ impl Worker {
 
     fn prepare(&self) -> Option<Tables> {
         let progress = Arc::<Progress>::default();
-        let head = {
+        let (head, headphones) = {
             let mut desk = self.shared.desk();
             (desk.progress, desk.is_head_new) = (Some(Arc::clone(&progress)), false);
-            desk.head.clone()
+            (desk.head.clone(), desk.headphones.clone())
         };
         if self.shared.quit.load(Acquire) {
             progress.cancel();
         }
-        let result =
-            guarded(|| Tables::new(&head, self.shared.request(), self.sample_rate, &progress));
+        let result = guarded(|| {
+            Tables::new(&head, &headphones, self.shared.request(), self.sample_rate, &progress)
+        });
         let mut desk = self.shared.desk();
         desk.progress = None;
         desk.error = result.as_ref().err().filter(|&error| *error != Error::Cancelled).cloned();

@@ -4,13 +4,15 @@ use crate::path::SourcePath;
 use tragus_dsp::{Renderer, Settings};
 
 /// The most samples for which a moving source keeps one position.
-const STEP: u64 = 64;
+pub const STEP: u64 = 64;
 
 /// A path that is being played. It is as safe on an audio thread as the renderer is.
 ///
 /// Positions change on a grid of its own, so that the sound does not depend on the block size.
 pub struct Flight {
     path: SourcePath,
+    /// Turns a second that are added to it, to the left.
+    orbit: f64,
     sample_rate: f64,
     /// The next sample, and the sample at which the position next changes.
     now: u64,
@@ -18,9 +20,14 @@ pub struct Flight {
 }
 
 impl Flight {
-    /// Starts at the beginning of `path`.
-    pub fn new(path: SourcePath, sample_rate: f64) -> Self {
-        Self { path, sample_rate, now: 0, next_step: 0 }
+    /// Starts at the beginning of `path`, which turns around the head `orbit` times a second.
+    pub fn new(path: SourcePath, orbit: f64, sample_rate: f64) -> Self {
+        Self { path, orbit, sample_rate, now: 0, next_step: 0 }
+    }
+
+    /// Goes back to the beginning.
+    pub fn rewind(&mut self) {
+        (self.now, self.next_step) = (0, 0);
     }
 
     /// Renders the next block with `settings`, but for their position.
@@ -36,8 +43,9 @@ impl Flight {
                 let mut settings = *settings;
                 self.next_step = self.end_of_step();
                 // The middle of the step, so that the mean position is the path's.
-                settings.position =
-                    self.path.at((self.now + self.next_step - 1) as f64 / 2.0 / self.sample_rate);
+                let time = (self.now + self.next_step - 1) as f64 / 2.0 / self.sample_rate;
+                settings.position = self.path.at(time);
+                settings.position.azimuth += 360.0 * (self.orbit * time).fract();
                 renderer.set(&settings);
             }
             let count = (self.next_step - self.now).min(left.len() as u64) as usize;

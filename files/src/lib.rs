@@ -4,7 +4,9 @@
 //! sentence for the user.
 
 pub mod audio;
+pub mod flags;
 pub mod flight;
+pub mod headphones;
 pub mod heads;
 pub mod output;
 pub mod path;

@@ -6,13 +6,6 @@ use tragus_dsp::internal::smoothstep;
 /// How much is kept ahead of the onset, in seconds.
 const LEAD_SECONDS: f64 = 0.001;
 
-/// The first sample at which either ear is within 20 dB of the peak.
-pub fn onset(measurement: &Measurement) -> usize {
-    let ears = || measurement.responses.as_ref().into_iter();
-    let peak = ears().flatten().fold(0.0, |peak: f32, sample| peak.max(sample.abs()));
-    ears().filter_map(|ear| ear.iter().position(|s| s.abs() >= 0.1 * peak)).min().unwrap_or(0)
-}
-
 /// The samples that [`direct_part`] keeps ahead of the onset.
 pub fn lead(sample_rate: f64) -> usize {
     (LEAD_SECONDS * sample_rate) as usize
@@ -21,7 +14,7 @@ pub fn lead(sample_rate: f64) -> usize {
 /// The responses from just before their onset until `len` samples after it, faded out where more
 /// would have followed. What is cut from the front becomes delay.
 pub fn direct_part(measurement: &Measurement, sample_rate: f64, len: usize) -> Measurement {
-    let onset = onset(measurement);
+    let onset = measurement.onset();
     let (start, end) = (onset.saturating_sub(lead(sample_rate)), onset + len);
     let responses = measurement.responses.as_ref().map(|response| {
         let fade = |n: usize| match response.len() > end {

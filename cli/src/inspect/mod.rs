@@ -104,6 +104,7 @@ impl Findings {
             "made_up_directions": survey.grid.made_up().len(),
             "elevation_range": self.elevations(),
             "head_radius_m": survey.grid.head_radius(),
+            "near_field": survey.method.name(),
             "fir_taps": survey.taps,
             "band_error_db": survey.band_error_db,
             "itd_error_us": 1e6 * survey.itd_error,
@@ -146,6 +147,7 @@ impl Findings {
             ("Directions", shells.collect::<Vec<String>>().join(", ")),
             ("Elevations", format!("{lowest} to {highest} degrees")),
             ("Head radius", format!("{:.1} cm, from the ITDs", 100.0 * survey.grid.head_radius())),
+            ("Near field", format!("auto takes {}", survey.method.name())),
             (
                 "FIR filters",
                 format!(

@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::math::ears::Ears;
 use crate::math::geometry::Direction;
 use crate::math::spectrum::Fourier;
-use crate::math::triangulation::Triangulation;
+use crate::math::triangulation::{Location, Triangulation};
 use crate::set::HrtfSet;
 
 /// Spectra are resolved at least this finely, in hertz.
@@ -24,6 +24,31 @@ pub struct Cues {
     /// The natural logarithm of each ear's magnitude, at multiples of [`Analysis::step_hz`].
     pub log_magnitudes: Ears<Vec<f32>>,
     pub itd: f64,
+}
+
+impl Cues {
+    /// The sum of each of the `terms` times its weight.
+    pub fn sum<'a>(bins: usize, terms: impl IntoIterator<Item = (f64, &'a Self)>) -> Self {
+        let mut sum =
+            Self { log_magnitudes: Ears::new(vec![0.0; bins], vec![0.0; bins]), itd: 0.0 };
+        for (weight, term) in terms {
+            sum.itd += weight * term.itd;
+            for (sum, term) in sum.log_magnitudes.as_mut().zip(term.log_magnitudes.as_ref()) {
+                sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += weight as f32 * term);
+            }
+        }
+        sum
+    }
+
+    /// What lies between `all`, one for each vertex of a mesh, at `location`.
+    pub fn between(all: &[Self], location: &Location) -> Self {
+        let terms = location.weights.into_iter().zip(location.vertices.map(|vertex| &all[vertex]));
+        Self::sum(all[0].bins(), terms)
+    }
+
+    pub fn bins(&self) -> usize {
+        self.log_magnitudes.left.len()
+    }
 }
 
 pub struct Analysis {
@@ -40,13 +65,13 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    pub fn new(set: &HrtfSet, progress: &Progress) -> Result<Self, Error> {
-        let Shell { distance, measurements } = Shell::reference(set);
+    pub fn new(set: &HrtfSet, shell: &Shell, progress: &Progress) -> Result<Self, Error> {
+        let Shell { distance, measurements } = shell;
         let rate = set.sample_rate();
-        let fourier = Fourier::resolving(RESOLUTION_HZ, rate, set.longest_response());
+        let fourier = transform_for(set);
         let step_hz = rate / fourier.len() as f64;
         let bins = fourier.bins().min((HIGHEST_HZ / step_hz) as usize + 1);
-        let mut cues = progress.map(0.0..0.1, measurements.len(), |index| Cues {
+        let mut cues = progress.map(measurements.len(), |index| Cues {
             log_magnitudes: measurements[index]
                 .responses
                 .as_ref()
@@ -57,17 +82,22 @@ impl Analysis {
         let mut directions: Vec<Direction> =
             measurements.iter().map(|m| m.position.direction()).collect();
         let itds: Vec<f64> = cues.iter().map(|cues| cues.itd).collect();
-        let sphere = SphereModel::fit(&directions, &itds, distance);
+        let sphere = SphereModel::fit(&directions, &itds, *distance);
         gaps::fill(&mut directions, &mut cues, sphere, step_hz);
         let mesh = Triangulation::new(&directions)
             .ok_or_else(|| Error::UnusableSet("its directions cannot be triangulated".into()))?;
 
-        let common = CommonResponse::of(&cues, &mesh.areas(&directions), step_hz);
+        let common = CommonResponse::of(&cues, &mesh.areas(), step_hz);
         for magnitude in cues.iter_mut().flat_map(|cues| cues.log_magnitudes.as_mut()) {
             common.take_out_of(magnitude);
         }
         Ok(Self { directions, measured: measurements.len(), cues, common, step_hz, mesh, sphere })
     }
+}
+
+/// The transform at whose bins a set is analysed.
+pub fn transform_for(set: &HrtfSet) -> Fourier {
+    Fourier::resolving(RESOLUTION_HZ, set.sample_rate(), set.longest_response())
 }
 
 /// The natural logarithm of the magnitude, no lower than 120 dB under its peak.

@@ -61,6 +61,11 @@ impl CommonResponse {
         for (level, &common) in log_magnitude.iter_mut().zip(&self.log_magnitude) {
             *level = (*level - common as f32).min((LOUDEST_DB * NEPERS_PER_DB) as f32);
         }
+        self.hold_ends(log_magnitude);
+    }
+
+    /// Makes `log_magnitude` level outside the trusted band.
+    pub fn hold_ends(&self, log_magnitude: &mut [f32]) {
         let Range { start, end } = self.trusted;
         let bass = log_magnitude[start];
         log_magnitude[..start].fill(bass);

@@ -1,8 +1,6 @@
 //! Splits each direction's responses into minimum-phase FIR filters and a delay.
 
-use super::analysis::{Analysis, RESOLUTION_HZ};
-use super::progress::Progress;
-use crate::error::Error;
+use super::analysis::{Analysis, Cues, RESOLUTION_HZ};
 use crate::math::ears::Ears;
 use crate::math::interpolate;
 use crate::math::spectrum::Fourier;
@@ -47,6 +45,12 @@ pub struct InterauralDelay {
 }
 
 impl InterauralDelay {
+    /// What the line must give for a head `scale` times as large. The whole ITD scales, and the
+    /// filters' part of it stays as it is.
+    pub fn scaled(self, scale: f64) -> f64 {
+        self.line + (scale - 1.0) * self.whole
+    }
+
     pub fn add(&mut self, weight: f64, other: Self) {
         self.whole += weight * other.whole;
         self.line += weight * other.line;
@@ -59,20 +63,25 @@ impl Vertex {
     }
 }
 
-/// The filters of every direction.
-pub fn design(
-    analysis: &Analysis,
-    equalisation: Equalisation,
+pub struct Designer<'a> {
+    analysis: &'a Analysis,
     sample_rate: f64,
-    progress: &Progress,
-) -> Result<Vec<Vertex>, Error> {
-    let designer = Designer::new(analysis, equalisation, sample_rate);
-    let length = Designer::new(analysis, equalisation, LENGTHS_RATE).shortest_length();
-    let taps = taps_at(length, sample_rate);
-    progress.map(0.1..0.2, analysis.cues.len(), |index| {
-        let cues = &analysis.cues[index];
+    fourier: Fourier,
+    /// The log magnitude that every filter carries besides its direction's.
+    colour: Vec<f64>,
+    taps: usize,
+}
+
+impl<'a> Designer<'a> {
+    pub fn new(analysis: &'a Analysis, equalisation: Equalisation, sample_rate: f64) -> Self {
+        let length = Self::at(analysis, equalisation, LENGTHS_RATE).shortest_length();
+        Self { taps: taps_at(length, sample_rate), ..Self::at(analysis, equalisation, sample_rate) }
+    }
+
+    pub fn vertex(&self, cues: &Cues) -> Vertex {
         let filters =
-            cues.log_magnitudes.as_ref().map(|ear| designer.filter(&designer.target(ear), taps));
+            cues.log_magnitudes.as_ref().map(|ear| self.filter(&self.target(ear), self.taps));
+        let line = cues.itd - measures::itd(filters.as_ref().map(Vec::as_slice), self.sample_rate);
         Vertex {
             taps: filters
                 .left
@@ -80,24 +89,11 @@ pub fn design(
                 .zip(&filters.right)
                 .map(|(&left, &right)| [left, right])
                 .collect(),
-            delay: InterauralDelay {
-                whole: cues.itd,
-                line: cues.itd - measures::itd(filters.as_ref().map(Vec::as_slice), sample_rate),
-            },
+            delay: InterauralDelay { whole: cues.itd, line },
         }
-    })
-}
+    }
 
-struct Designer<'a> {
-    analysis: &'a Analysis,
-    sample_rate: f64,
-    fourier: Fourier,
-    /// The log magnitude that every filter carries besides its direction's.
-    colour: Vec<f64>,
-}
-
-impl<'a> Designer<'a> {
-    fn new(analysis: &'a Analysis, equalisation: Equalisation, sample_rate: f64) -> Self {
+    fn at(analysis: &'a Analysis, equalisation: Equalisation, sample_rate: f64) -> Self {
         let fourier = Fourier::resolving(RESOLUTION_HZ, sample_rate, 0);
         let colour = (0..fourier.bins()).map(|bin| match equalisation {
             Equalisation::Diffuse => 0.0,
@@ -105,7 +101,7 @@ impl<'a> Designer<'a> {
                 analysis.common.at(bin as f64 * sample_rate / fourier.len() as f64)
             }
         });
-        Self { analysis, sample_rate, colour: colour.collect(), fourier }
+        Self { analysis, sample_rate, colour: colour.collect(), fourier, taps: 0 }
     }
 
     /// The log magnitude that a filter should have, at this rate's bins.

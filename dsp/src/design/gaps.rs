@@ -5,7 +5,6 @@
 
 use super::analysis::Cues;
 use super::sphere_model::SphereModel;
-use crate::math::ears::Ears;
 use crate::math::geometry::Direction;
 
 /// A place this many degrees from every measurement lies in a gap.
@@ -28,23 +27,19 @@ pub fn fill(
     if missing.is_empty() {
         return;
     }
-    let bins = cues[0].log_magnitudes.left.len();
-    let (sphere_itd, sphere_magnitude) = (sphere.itds(), sphere.log_magnitudes(step_hz, bins));
+    let (bins, predict) = (cues[0].bins(), sphere.cues(step_hz, cues[0].bins()));
     for &direction in &missing {
-        let mut itd = sphere_itd(direction);
-        let mut magnitudes = direction.incidence().map(&sphere_magnitude);
-        for (donor, weight) in donors(direction, directions) {
-            itd += weight * (cues[donor].itd - sphere_itd(directions[donor]));
-            let predicted = directions[donor].incidence().map(&sphere_magnitude);
-            let measured: Ears<&Vec<f32>> = cues[donor].log_magnitudes.as_ref();
-            for (sum, (measured, predicted)) in magnitudes.as_mut().zip(measured.zip(predicted)) {
-                for ((sum, &measured), predicted) in sum.iter_mut().zip(measured).zip(predicted) {
-                    *sum += weight * (f64::from(measured) - predicted);
-                }
-            }
-        }
-        let log_magnitudes = magnitudes.map(|ear| ear.iter().map(|&level| level as f32).collect());
-        cues.push(Cues { log_magnitudes, itd });
+        let donors = donors(direction, directions);
+        let predicted: Vec<(f64, Cues)> =
+            donors.iter().map(|&(donor, weight)| (-weight, predict(directions[donor]))).collect();
+        let (own, measured) =
+            (predict(direction), donors.iter().map(|&(donor, weight)| (weight, &cues[donor])));
+        let terms = predicted
+            .iter()
+            .map(|(weight, cues)| (*weight, cues))
+            .chain(measured)
+            .chain([(1.0, &own)]);
+        cues.push(Cues::sum(bins, terms));
     }
     directions.extend(missing);
 }
@@ -77,11 +72,11 @@ pub fn rings(spacing: i32) -> impl Iterator<Item = Direction> {
 }
 
 /// The measurements that `direction` draws on, with weights that sum to 1.
-fn donors(direction: Direction, measured: &[Direction]) -> Vec<(usize, f64)> {
+pub fn donors(direction: Direction, measured: &[Direction]) -> Vec<(usize, f64)> {
     // Directions on one cone around the ears sound alike, so sideways distance counts double.
     let closeness = |other: &Direction| {
         let offset = other.vector() - direction.vector();
-        (offset.norm_squared() + 3.0 * offset.y * offset.y).powi(-3)
+        (offset.norm_squared() + 3.0 * offset.y * offset.y + 1e-12).powi(-3)
     };
     let mut donors: Vec<(usize, f64)> = measured.iter().map(closeness).enumerate().collect();
     if donors.len() > DONORS {

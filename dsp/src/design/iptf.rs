@@ -57,6 +57,11 @@ pub struct Smoothed {
     bass: [Complex64; BASS_POINTS],
 }
 
+/// Eq. 3.
+fn ratio(initial: &Smoothed, fin: &Smoothed) -> impl Iterator<Item = Complex64> {
+    fin.warped.iter().zip(&initial.warped).map(|(fin, initial)| fin / initial)
+}
+
 pub struct Designer {
     sample_rate: f64,
     linear: Fourier,
@@ -123,14 +128,16 @@ impl Designer {
 
     /// The stable filter of at most `sections` sections that best turns `initial` into `fin`.
     pub fn reduce(&self, initial: &Smoothed, fin: &Smoothed, sections: usize) -> Iptf {
-        let ratio: Vec<Complex64> =
-            fin.warped.iter().zip(&initial.warped).map(|(f, i)| f / i).collect(); // Eq. 3
-        let impulse_response = self.warped.signal(ratio.iter().copied());
+        let impulse_response = self.warped.signal(ratio(initial, fin));
         let warped_poles = reduction::poles(&impulse_response[..HANKEL_LEN], 2 * sections);
-        let denominators = self.denominators(&warped_poles);
+        self.refit(&self.denominators(&warped_poles), initial, fin)
+    }
 
+    /// The best such filter that has these `denominators`, each `[a1, a2]`.
+    pub fn refit(&self, denominators: &[[f32; 2]], initial: &Smoothed, fin: &Smoothed) -> Iptf {
+        let ratio: Vec<Complex64> = ratio(initial, fin).collect();
         let fitted =
-            self.fit_numerators(&denominators, initial, fin, &ratio).filter(Iptf::is_stable);
+            self.fit_numerators(denominators, initial, fin, &ratio).filter(Iptf::is_stable);
         // Should the arithmetic fail, the nearest response stands for its neighbour too.
         fitted.unwrap_or(Iptf { direct: 1.0, sections: Vec::new() })
     }

@@ -1,17 +1,19 @@
 //! A head's directions at one sample rate, laid out for rendering.
 
-use super::analysis::Analysis;
-use super::fir::{self, Vertex};
-use super::iptf::{self, Iptf, SECTIONS};
+use super::analysis::{Analysis, Cues};
+use super::fir;
+use super::iptf::{self, SECTIONS};
 use super::lattice::Lattice;
+use super::layer::{EdgeFilters, Layer, blend};
 use super::progress::Progress;
+use super::range::{Method, Range};
+use super::shell::Shell;
 use super::sphere_model::SphereModel;
 use crate::error::Error;
-use crate::math::ears::Ears;
 use crate::math::geometry::Direction;
 use crate::math::triangulation::{Location, Triangulation};
 use crate::set::HrtfSet;
-use crate::settings::Equalisation;
+use crate::settings::{Equalisation, NearField};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub struct PreparedHead {
@@ -22,83 +24,126 @@ pub struct PreparedHead {
     pub measured: usize,
     pub mesh: Triangulation,
     pub lattice: Lattice,
-    /// The vertices of the mesh, then those that only the lattice has.
-    pub vertices: Vec<Vertex>,
-    /// The IPTFs along each directed edge of the mesh.
-    pub edges: Vec<EdgeFilters>,
+    /// From the furthest to the nearest. The sphere method has only the set's own.
+    pub layers: Vec<Layer>,
     pub sphere: SphereModel,
-}
-
-/// Both ears' IPTFs along one directed edge.
-#[derive(Clone, Copy, Default)]
-pub struct EdgeFilters {
-    /// The direct gain of the left IPTF and of the right.
-    pub direct: [f32; 2],
-
-    /// For each pair of sections: `-a1`, `-a2`, `b1` and `b2`. Each of those holds the first
-    /// section's left and right value, then the second's.
-    pub sections: [[[f32; 4]; 4]; SECTIONS / 2],
-}
-
-impl EdgeFilters {
-    pub fn new(iptfs: Ears<Iptf>) -> Self {
-        let mut packed = Self::default();
-        for (ear, iptf) in iptfs.into_iter().enumerate() {
-            packed.direct[ear] = iptf.direct;
-            for (index, section) in iptf.sections.iter().enumerate() {
-                let values = [-section.a1, -section.a2, section.b1, section.b2];
-                for (lanes, value) in packed.sections[index / 2].iter_mut().zip(values) {
-                    lanes[2 * (index % 2) + ear] = value;
-                }
-            }
-        }
-        packed
-    }
+    pub method: Method,
+    /// Why that is not the method that was asked for.
+    pub refusal: Option<&'static str>,
 }
 
 impl PreparedHead {
     pub fn new(
         set: &HrtfSet,
+        near_field: NearField,
         equalisation: Equalisation,
         sample_rate: f64,
         progress: &Progress,
     ) -> Result<Self, Error> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        let analysis = Analysis::new(set, progress)?;
-        let mut vertices = fir::design(&analysis, equalisation, sample_rate, progress)?;
-        let Analysis { mesh, directions, measured, sphere, cues, .. } = analysis;
-        drop(cues);
+        let shell = Shell::reference(set);
+        let chosen = Method::choose(near_field, set, &shell);
+        let (method, refusal) = (chosen.unwrap_or(Method::Sphere), chosen.err());
+        progress.aim_at(0.04);
+        let analysis = Analysis::new(set, &shell, progress)?;
 
-        let designer = iptf::Designer::new(sample_rate);
-        let smoothed = progress.map(0.2..0.3, vertices.len(), |vertex| {
-            vertices[vertex].responses().map(|response| designer.smooth(&response))
-        })?;
-        let edges = progress.map(0.3..1.0, mesh.edge_count(), |edge| {
-            let (initial, fin) = mesh.ends(edge);
-            let ears = smoothed[initial].as_ref().zip(smoothed[fin].as_ref());
-            EdgeFilters::new(ears.map(|(initial, fin)| designer.reduce(initial, fin, SECTIONS)))
-        })?;
-
-        let (lattice, nodes) = Lattice::new(&directions);
-        for node in nodes {
-            vertices.push(blend(&vertices, &mesh.locate(node, 0)));
+        let (lattice, nodes) = Lattice::new(&analysis.directions);
+        let builder = Builder {
+            fir: fir::Designer::new(&analysis, equalisation, sample_rate),
+            iptf: iptf::Designer::new(sample_rate),
+            nodes: nodes.into_iter().map(|node| analysis.mesh.locate(node, 0)).collect(),
+            analysis: &analysis,
+            progress,
+        };
+        let first_share = if method == Method::Sphere { 1.0 } else { 0.25 };
+        let mut layers =
+            vec![builder.layer(1.0 / shell.distance, &analysis.cues, None, 0.04..first_share)?];
+        progress.aim_at(0.4);
+        let range = Range::new(method, set, &shell, &analysis, progress)?;
+        let distances = range.layers();
+        for (index, &nearness) in distances.iter().enumerate() {
+            let share = |part: f32| 0.4 + 0.6 * (index as f32 + part) / distances.len() as f32;
+            progress.aim_at(share(0.3));
+            let mut cues = range.changes(nearness, progress)?;
+            let boost = boost(&analysis, &cues);
+            for (changed, own) in cues.iter_mut().zip(&analysis.cues) {
+                *changed = Cues::sum(own.bins(), [(1.0, own), (1.0, changed)]);
+            }
+            let layer = builder.layer(nearness, &cues, Some(&layers[0]), share(0.3)..share(1.0))?;
+            layers.push(Layer { boost, ..layer });
         }
+        layers.sort_by(|a, b| a.nearness.total_cmp(&b.nearness));
+
+        let Analysis { mesh, directions, measured, sphere, .. } = analysis;
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Ok(Self { id, directions, measured, mesh, lattice, vertices, edges, sphere })
+        Ok(Self { id, directions, measured, mesh, lattice, layers, sphere, method, refusal })
     }
 }
 
-/// The triangle interpolation of `vertices` at `location` (Freeland, Biscainho and Diniz, Eq. 4).
-pub fn blend(vertices: &[Vertex], location: &Location) -> Vertex {
-    let mut sum =
-        Vertex { taps: vec![[0.0; 2]; vertices[0].taps.len()], delay: Default::default() };
-    for (&index, weight) in location.vertices.iter().zip(location.weights) {
-        sum.delay.add(weight, vertices[index].delay);
-        for (sum, tap) in
-            sum.taps.as_flattened_mut().iter_mut().zip(vertices[index].taps.as_flattened())
-        {
-            *sum += weight as f32 * tap;
+struct Builder<'a> {
+    analysis: &'a Analysis,
+    fir: fir::Designer<'a>,
+    iptf: iptf::Designer,
+    /// The directions that only the lattice has.
+    nodes: Vec<Location>,
+    progress: &'a Progress,
+}
+
+impl Builder<'_> {
+    /// The layer for `cues`, with the poles of `first` if there is one.
+    fn layer(
+        &self,
+        nearness: f64,
+        cues: &[Cues],
+        first: Option<&Layer>,
+        shares: std::ops::Range<f32>,
+    ) -> Result<Layer, Error> {
+        let Self { analysis, fir, iptf, progress, .. } = self;
+        progress.aim_at(0.7 * shares.start + 0.3 * shares.end);
+        let designed = progress.map(cues.len(), |index| {
+            let vertex = fir.vertex(&cues[index]);
+            let smoothed = vertex.responses().map(|response| iptf.smooth(&response));
+            (vertex, smoothed)
+        })?;
+        progress.aim_at(shares.end);
+        let edges = progress.map(analysis.mesh.edge_count(), |edge| {
+            let (initial, fin) = analysis.mesh.ends(edge);
+            let ears = designed[initial].1.as_ref().zip(designed[fin].1.as_ref());
+            EdgeFilters::new(match first {
+                None => ears.map(|(initial, fin)| iptf.reduce(initial, fin, SECTIONS)),
+                Some(first) => ears
+                    .zip(first.edges[edge].denominators())
+                    .map(|((initial, fin), poles)| iptf.refit(&poles, initial, fin)),
+            })
+        })?;
+        let mut vertices: Vec<fir::Vertex> =
+            designed.into_iter().map(|(vertex, _)| vertex).collect();
+        for node in &self.nodes {
+            vertices.push(blend(&vertices, node));
         }
+        Ok(Layer { nearness, vertices, edges, boost: 0.0 })
     }
-    sum
+}
+
+/// The log of the most that `changes` add to the level of pink noise at an ear that faces the source.
+fn boost(analysis: &Analysis, changes: &[Cues]) -> f64 {
+    let top = (16_000.0 / analysis.step_hz) as usize;
+    let all = analysis
+        .directions
+        .iter()
+        .zip(&analysis.cues)
+        .zip(changes)
+        .step_by(changes.len().div_ceil(500));
+    let ears = all.flat_map(|((direction, own), change)| {
+        direction.incidence().zip(own.log_magnitudes.as_ref().zip(change.log_magnitudes.as_ref()))
+    });
+    let gains = ears.filter(|(incidence, _)| *incidence < 0.8).map(|(_, (own, change))| {
+        let pink = |share: f32| {
+            (1..top.min(own.len()))
+                .map(|bin| (2.0 * (own[bin] + share * change[bin])).exp() / bin as f32)
+                .sum::<f32>()
+        };
+        0.5 * f64::from(pink(1.0) / pink(0.0)).ln()
+    });
+    gains.fold(0.0, f64::max)
 }

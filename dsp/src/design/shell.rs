@@ -42,6 +42,11 @@ impl<'a> Shell<'a> {
         shells
     }
 
+    /// Whether a measurement at `distance` could belong to this shell.
+    pub fn holds(&self, distance: f64) -> bool {
+        (self.distance / SHELL_DEPTH..self.distance * SHELL_DEPTH).contains(&distance)
+    }
+
     /// The shell that directions are rendered from: the furthest that is about as full as any.
     pub fn reference(set: &'a HrtfSet) -> Self {
         let mut shells = Self::all(set);

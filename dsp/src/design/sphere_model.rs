@@ -1,8 +1,10 @@
 //! The rigid sphere that stands in for a measured head: its size, and what it predicts.
 
+use super::analysis::Cues;
 use crate::heads::AVERAGE_RADIUS;
 use crate::math::geometry::Direction;
-use crate::math::{interpolate, lerp, split_index};
+use crate::math::special::legendre;
+use crate::math::{interpolate, split_index};
 use crate::measures::{ITD_BINS, itd_frequencies, lag};
 use crate::sphere::{Series, Truncation, mu};
 use std::f64::consts::PI;
@@ -11,7 +13,7 @@ use std::f64::consts::PI;
 pub const MIN_RHO: f64 = 1.1;
 
 /// Predictions are tabulated at this many angles of incidence.
-const ANGLES: usize = 61;
+const ANGLES: usize = 121;
 
 /// The radii that an estimate may have, in metres: from an infant's to beyond any adult's.
 const PLAUSIBLE_RADIUS: (f64, f64) = (0.04, 0.14);
@@ -44,7 +46,12 @@ impl SphereModel {
         model
     }
 
-    fn series(self, hz: f64) -> Series {
+    /// The same sphere with its sources at `distance`.
+    pub fn at(self, distance: f64) -> Self {
+        Self { distance, ..self }
+    }
+
+    pub fn series(self, hz: f64) -> Series {
         Series::new(
             (self.distance / self.radius).max(MIN_RHO),
             mu(hz, self.radius),
@@ -53,7 +60,7 @@ impl SphereModel {
     }
 
     /// The ITD as a function of direction.
-    pub fn itds(self) -> impl Fn(Direction) -> f64 {
+    fn itds(self) -> impl Fn(Direction) -> f64 {
         let series = itd_frequencies::<ITD_BINS>().map(|hz| self.series(hz));
         let at = |angle: f64| -> f64 {
             let cross =
@@ -64,16 +71,45 @@ impl SphereModel {
         move |direction| interpolate(&table, angle_index(direction.incidence().left))
     }
 
-    /// The log magnitude at `bins` frequencies `step_hz` apart, as a function of the incidence.
-    pub fn log_magnitudes(self, step_hz: f64, bins: usize) -> impl Fn(f64) -> Vec<f64> {
+    /// The cues at `bins` frequencies `step_hz` apart, as a function of direction.
+    pub fn cues(self, step_hz: f64, bins: usize) -> impl Fn(Direction) -> Cues + Sync {
         let series: Vec<Series> = (0..bins).map(|bin| self.series(bin as f64 * step_hz)).collect();
-        let table: Vec<Vec<f64>> = angles()
-            .map(|angle| series.iter().map(|series| series.response(angle).norm().ln()).collect())
-            .collect();
-        move |incidence| {
-            let (below, share) = split_index(angle_index(incidence), ANGLES);
-            table[below].iter().zip(&table[below + 1]).map(|(&a, &b)| lerp(a, b, share)).collect()
+        let table = ByIncidence::new(&series, |series, polynomials, angle| match series.terms() {
+            0 => series.response(angle).norm().ln() as f32,
+            _ => 0.5 * series.sum(polynomials.iter().copied()).norm_sqr().ln() as f32,
+        });
+        let itd = self.itds();
+        move |direction| {
+            let between =
+                |(below, above, share): (&f32, &f32, f64)| below + (above - below) * share as f32;
+            let log_magnitudes =
+                direction.incidence().map(|angle| table.around(angle).map(between).collect());
+            Cues { log_magnitudes, itd: itd(direction) }
         }
+    }
+}
+
+/// A value for each of many series, tabulated over the angle of incidence.
+pub struct ByIncidence<T>(Vec<Vec<T>>);
+
+impl<T> ByIncidence<T> {
+    /// `value` gets an item, the Legendre polynomials at an angle, and that angle.
+    pub fn new<S>(items: &[S], value: impl Fn(&S, &[f64], f64) -> T) -> Self {
+        const MOST_TERMS: usize = 256;
+        let row = |angle: f64| {
+            let polynomials: Vec<f64> = legendre(angle.cos()).take(MOST_TERMS).collect();
+            items.iter().map(|item| value(item, &polynomials, angle)).collect()
+        };
+        Self(angles().map(row).collect())
+    }
+
+    /// For each item, its values on either side of `incidence` and the share of the second.
+    pub fn around(&self, incidence: f64) -> impl Iterator<Item = (&T, &T, f64)> {
+        let (below, share) = split_index(angle_index(incidence), ANGLES);
+        self.0[below]
+            .iter()
+            .zip(&self.0[below + 1])
+            .map(move |(below, above)| (below, above, share))
     }
 }
 

@@ -3,6 +3,7 @@
 use super::ears::Ears;
 
 pub type Vector = nalgebra::Vector3<f64>;
+pub type Axes = nalgebra::Matrix3<f64>;
 
 /// A direction from the centre of the head.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -119,6 +120,33 @@ impl Default for Position {
     }
 }
 
+/// Which way a head is turned, in degrees: first by the yaw, then the pitch, then the roll.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Orientation {
+    /// Positive turns the nose to the left.
+    pub yaw: f64,
+    /// Positive lifts the nose.
+    pub pitch: f64,
+    /// Positive lifts the left ear.
+    pub roll: f64,
+}
+
+impl Orientation {
+    /// `direction` as this head sees it.
+    pub fn sees(self, direction: Direction) -> Direction {
+        Direction(self.axes().tr_mul(&direction.0))
+    }
+
+    /// The head's front, left and up, as columns.
+    pub(crate) fn axes(self) -> Axes {
+        if self == Self::default() {
+            return Axes::identity();
+        }
+        let [roll, pitch, yaw] = [self.roll, -self.pitch, self.yaw].map(f64::to_radians);
+        nalgebra::Rotation3::from_euler_angles(roll, pitch, yaw).into()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -130,6 +158,20 @@ mod tests {
         let direction = Direction::from_degrees(250.0, -20.0);
         assert!((direction.azimuth() + 110.0).abs() < 1e-9);
         assert!((direction.elevation() + 20.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_source_moves_against_the_head() {
+        let seen = |yaw, pitch, roll, azimuth| {
+            Orientation { yaw, pitch, roll }.sees(Direction::from_degrees(azimuth, 0.0))
+        };
+        for (seen, azimuth, elevation) in [
+            (seen(30.0, 0.0, 0.0, 0.0), -30.0, 0.0),
+            (seen(90.0, 20.0, 0.0, 90.0), 0.0, -20.0),
+            (seen(0.0, 0.0, 20.0, 90.0), 90.0, -20.0),
+        ] {
+            assert!(seen.degrees_to(Direction::from_degrees(azimuth, elevation)) < 1e-9);
+        }
     }
 
     #[test]

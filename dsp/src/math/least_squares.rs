@@ -1,4 +1,4 @@
-//! Small linear least-squares problems.
+//! Linear least-squares problems.
 
 use super::dot;
 use nalgebra::{DMatrix, DVector};
@@ -22,6 +22,24 @@ pub fn solve(columns: &[f64], target: &[f64], ridge: f64) -> Option<Vec<f64>> {
     weights.iter().all(|weight| weight.is_finite()).then(|| weights.data.into())
 }
 
+/// The inverse of the Cholesky factor of `matrix`, unless it is not positive definite.
+///
+/// Halving turns nearly all the work into matrix products, which are many times faster.
+pub fn inverse_cholesky(matrix: DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let (size, half) = (matrix.nrows(), matrix.nrows() / 2);
+    if size <= 48 {
+        return matrix.cholesky()?.l().solve_lower_triangular(&DMatrix::identity(size, size));
+    }
+    let upper = inverse_cholesky(matrix.view_range(..half, ..half).into())?;
+    let side = matrix.view_range(half.., ..half) * upper.transpose();
+    let lower = inverse_cholesky(matrix.view_range(half.., half..) - &side * side.transpose())?;
+    let mut inverse = DMatrix::zeros(size, size);
+    inverse.view_range_mut(half.., ..half).copy_from(&-(&lower * side * &upper));
+    inverse.view_range_mut(..half, ..half).copy_from(&upper);
+    inverse.view_range_mut(half.., half..).copy_from(&lower);
+    Some(inverse)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -30,6 +48,15 @@ mod tests {
     fn finds_the_regression_line() {
         let line = solve(&[1.0, 1.0, 1.0, 0.0, 1.0, 2.0], &[1.0, 2.0, 6.0], 0.0).unwrap();
         assert!((line[0] - 0.5).abs() < 1e-12 && (line[1] - 2.5).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_inverse_factor_whitens_its_matrix() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let root = DMatrix::from_fn(131, 200, |_, _| random.f64() - 0.5);
+        let matrix = &root * root.transpose();
+        let inverse = inverse_cholesky(matrix.clone()).unwrap();
+        assert!((&inverse * matrix * inverse.transpose()).is_identity(1e-10));
     }
 
     #[test]

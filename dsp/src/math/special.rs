@@ -42,6 +42,21 @@ pub fn hankel_ratios(x: f64) -> impl Iterator<Item = Complex64> {
     })
 }
 
+/// The ratios `H_m(x) / H_(m-1)(x)` of cylindrical Hankel functions of the first kind, from `m = 1`.
+pub fn cylindrical_hankel_ratios(x: f64) -> impl Iterator<Item = Complex64> {
+    let first = Complex64::new(libm::j1(x), libm::y1(x)) / cylindrical_hankel(x);
+    (1_u32..).scan(first, move |ratio, order| {
+        let value = *ratio;
+        *ratio = f64::from(2 * order) / x - value.inv();
+        Some(value)
+    })
+}
+
+/// The cylindrical Hankel function `H_0(x)` of the first kind.
+pub fn cylindrical_hankel(x: f64) -> Complex64 {
+    Complex64::new(libm::j0(x), libm::y0(x))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -63,6 +78,15 @@ mod tests {
         let cosine = x * y + ((1.0 - x * x) * (1.0 - y * y)).sqrt() * azimuth.cos();
         let expected = 81.0 / (4.0 * PI) * legendre(cosine).nth(40).unwrap();
         assert!((sum - expected).abs() < 1e-12);
+    }
+
+    #[test]
+    fn cylindrical_ratios_multiply_up_to_the_bessel_functions() {
+        let product =
+            cylindrical_hankel(2.5) * cylindrical_hankel_ratios(2.5).take(6).product::<Complex64>();
+        assert!(
+            (product / Complex64::new(libm::jn(6, 2.5), libm::yn(6, 2.5)) - 1.0).norm() < 1e-12
+        );
     }
 
     #[test]

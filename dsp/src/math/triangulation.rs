@@ -64,12 +64,18 @@ impl Triangulation {
         (self.edges[edge].origin, self.edges[next(edge)].origin)
     }
 
-    /// The share of the sphere that belongs to each of the `directions` that were triangulated.
-    pub fn areas(&self, directions: &[Direction]) -> Vec<f64> {
-        let mut areas = vec![0.0; directions.len()];
+    /// The share of the sphere in each direction's Voronoi cell.
+    pub fn areas(&self) -> Vec<f64> {
+        let mut areas = vec![0.0; self.edges.len() / 6 + 2];
         for triangle in self.edges.as_chunks::<3>().0 {
-            let area = triangle.iter().map(|edge| edge.normal).sum::<Vector>().norm();
-            triangle.iter().for_each(|edge| areas[edge.origin] += area);
+            // A cell is a fan from its direction to the circumcentres. Each triangle adds the part
+            // between its own circumcentre and the middle of each side, which may be negative.
+            let centre = triangle.iter().map(|edge| edge.normal).sum::<Vector>().normalize();
+            for edge in triangle {
+                let part = edge.normal.dot(&centre);
+                areas[edge.origin] += part;
+                areas[self.edges[edge.twin].origin] += part;
+            }
         }
         let total: f64 = areas.iter().sum();
         areas.iter().map(|area| area / total).collect()
@@ -199,6 +205,26 @@ mod tests {
                 (1..900).all(|start| mesh.locate(direction, start) == mesh.locate(direction, 0))
             );
         }
+    }
+
+    #[test]
+    fn a_cell_has_the_area_of_what_is_nearest_to_its_direction() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let grid: Vec<_> = (0..150).map(|_| random_direction(&mut random)).collect();
+        let mut counted = vec![0.0; grid.len()];
+        for probe in Direction::spiral(50_000) {
+            let closeness = |index: usize| grid[index].vector().dot(&probe.vector());
+            counted[(0..grid.len())
+                .max_by(|&a, &b| closeness(a).total_cmp(&closeness(b)))
+                .unwrap()] += 2e-5;
+        }
+        let areas = Triangulation::new(&grid).unwrap().areas();
+        assert!(
+            areas
+                .iter()
+                .zip(counted)
+                .all(|(area, counted)| (area - counted).abs() < 1e-4 + 0.05 * counted)
+        );
     }
 
     #[test]

@@ -32,6 +32,30 @@ pub struct Placement {
     /// The head radius is the first of these plus the second times the set's own.
     pub head_radius: [f64; 2],
     pub engine: Engine,
+    /// From 0 for no air absorption to 1 for all.
+    pub air: f64,
+}
+
+/// What lies between the sources and the listener, in one frame.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Surroundings {
+    /// The head's front, left and up.
+    pub axes: [[f64; 3]; 3],
+    /// The amount of room.
+    pub room: f64,
+    pub room_size: f64,
+    pub decay: f64,
+    pub damping: f64,
+    /// From 0 for off to 1 for on.
+    pub doppler: f64,
+}
+
+/// All that the controls say for one frame.
+pub struct Reading {
+    pub placements: [Placement; 2],
+    pub feeds: Feeds,
+    pub surroundings: Surroundings,
 }
 
 /// How the two input channels reach the sources and the output, in one frame.
@@ -55,7 +79,9 @@ struct Linear {
     gain: f64,
     near_field: f64,
     head_radius: [f64; 2],
+    air: f64,
     feeds: Feeds,
+    surroundings: Surroundings,
 }
 
 type Numbers = [f64; size_of::<Linear>() / size_of::<f64>()];
@@ -63,8 +89,12 @@ type Numbers = [f64; size_of::<Linear>() / size_of::<f64>()];
 impl Linear {
     fn of(settings: &Settings) -> Self {
         let position = settings.position;
-        let beside = |degrees: f64| {
-            Direction::from_degrees(position.azimuth + degrees, position.elevation).to_cartesian()
+        let axes = settings.orientation.axes();
+        let beside = |degrees: f64| -> [f64; 3] {
+            axes.tr_mul(
+                &Direction::from_degrees(position.azimuth + degrees, position.elevation).vector(),
+            )
+            .into()
         };
         let dry = f64::from(settings.bypass);
         Self {
@@ -78,6 +108,15 @@ impl Linear {
             gain: (1.0 - dry) * (settings.gain_db * NEPERS_PER_DB).exp(),
             near_field: f64::from(settings.near_field != NearField::Off),
             head_radius: settings.head_radius.map_or([0.0, 1.0], |radius| [radius, 0.0]),
+            air: settings.air.into(),
+            surroundings: Surroundings {
+                axes: axes.into(),
+                room: settings.room,
+                room_size: settings.room_size,
+                decay: settings.decay,
+                damping: settings.damping,
+                doppler: settings.doppler.into(),
+            },
             feeds: Feeds {
                 sources: match settings.input {
                     Input::Mono => [[0.5, 0.5], [0.0, 0.0]],
@@ -136,7 +175,7 @@ impl Control {
     }
 
     /// Ends this frame and gives the reading for the next.
-    pub fn advance(&mut self) -> ([Placement; 2], Feeds) {
+    pub fn advance(&mut self) -> Reading {
         self.sum_until(self.frame);
         self.frames[self.oldest] = std::mem::replace(&mut self.sum, Numbers::zeroed());
         (self.oldest, self.summed) = ((self.oldest + 1) % FRAMES, 0);
@@ -150,7 +189,7 @@ impl Control {
             *direction = direction.turned_towards(target, MAX_TURN_COSINE);
         }
         let Linear {
-            log_distance, rolloff, boost_limit, gain, near_field, head_radius, feeds, ..
+            log_distance, rolloff, boost_limit, gain, near_field, head_radius, air, ..
         } = mean;
         let engine = self.settings.engine;
         let place = |direction: Direction| Placement {
@@ -162,8 +201,13 @@ impl Control {
             near_field,
             head_radius,
             engine,
+            air,
         };
-        (self.directions.map(place), feeds)
+        Reading {
+            placements: self.directions.map(place),
+            feeds: mean.feeds,
+            surroundings: mean.surroundings,
+        }
     }
 
     fn sum_until(&mut self, sample: usize) {

@@ -4,7 +4,7 @@ use super::lanes::{Cubic, PAIRS, Stereo, add_halves, add_neighbours, splat_pair,
 use super::spline::Spline;
 use super::timing::{TILE, Tile};
 use crate::design::iptf::SECTIONS;
-use crate::design::prepared::EdgeFilters;
+use crate::design::layer::EdgeFilters;
 use fearless_simd::{dispatch, f32x8, prelude::*};
 
 /// A vector holds two sections of two edges for two ears.

@@ -11,6 +11,7 @@ use super::lanes::Stereo;
 use super::spline::{SPAN, Spline};
 use super::timing::{TILE, Tile};
 use crate::design::fir::InterauralDelay;
+use crate::design::layer::Depth;
 use crate::design::prepared::PreparedHead;
 use crate::math::geometry::Direction;
 use crate::settings::Engine;
@@ -18,10 +19,11 @@ use crate::settings::Engine;
 /// The most vertices that one frame asks for.
 const VERTICES: usize = 4;
 
-/// Identifies a vertex or an edge of one head.
+/// Identifies a vertex or an edge of one head, at one distance.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Key {
     head: u64,
+    depth: usize,
     index: usize,
 }
 
@@ -57,10 +59,12 @@ struct Mix {
 
 impl Mix {
     /// A plain weighted sum of vertices.
-    fn of(head: &PreparedHead, weights: impl IntoIterator<Item = (usize, f64)>) -> Self {
+    fn of(depth: &Depth, weights: impl IntoIterator<Item = (usize, f64)>) -> Self {
         let mut mix = Self::default();
         for (vertex, weight) in weights.into_iter().filter(|&(_, weight)| weight > 1e-7) {
-            mix.delay.add(weight, head.vertices[vertex].delay);
+            let share = f64::from(depth.share);
+            mix.delay.add(weight * (1.0 - share), depth.layers[0].vertices[vertex].delay);
+            mix.delay.add(weight * share, depth.layers[1].vertices[vertex].delay);
             // A ring at a pole names its one vertex twice.
             let slot =
                 mix.vertices.iter_mut().find(|slot| slot.is_none_or(|(known, _)| known == vertex));
@@ -70,6 +74,20 @@ impl Mix {
             }
         }
         mix
+    }
+}
+
+/// The filters that a frame moves towards.
+pub struct Aim<'a> {
+    pub head: &'a PreparedHead,
+    pub depth: Depth<'a>,
+    pub engine: Engine,
+    pub direction: Direction,
+}
+
+impl Aim<'_> {
+    fn key(&self, index: usize) -> Key {
+        Key { head: self.head.id, depth: self.depth.step, index }
     }
 }
 
@@ -103,22 +121,19 @@ impl DirectionFilter {
         self.branches.clear();
     }
 
-    /// Starts a frame that moves towards `direction`, and returns the interaural delay there.
+    /// Starts a frame that moves towards `aim`, and returns the interaural delay there.
     ///
     /// `past` ends with the latest input. New IPTFs run over its last `warm_up` samples.
     pub fn steer(
         &mut self,
         tile: &Tile,
-        head: &PreparedHead,
-        engine: Engine,
-        direction: Direction,
+        aim: &Aim,
         past: &[[f32; 2]],
         warm_up: usize,
     ) -> InterauralDelay {
-        let mix = self.mix(head, engine, direction);
-        self.steer_anchors(head, &mix);
-        if let Some(Branch { anchor, corner, .. }) = steer_branches(&mut self.branches, head, &mix)
-        {
+        let mix = self.mix(aim);
+        self.steer_anchors(aim, &mix);
+        if let Some(Branch { anchor, corner, .. }) = steer_branches(&mut self.branches, aim, &mix) {
             // The redundant state: the new filters catch up on the input that the old ones had.
             let (mut filtered, mut unheard) = (Stereo::SILENCE, Stereo::SILENCE);
             let tile = Tile { is_whole: true, ..*tile };
@@ -151,20 +166,21 @@ impl DirectionFilter {
         }
     }
 
-    fn mix(&mut self, head: &PreparedHead, engine: Engine, direction: Direction) -> Mix {
+    fn mix(&mut self, aim: &Aim) -> Mix {
+        let &Aim { head, ref depth, engine, direction } = aim;
         if engine == Engine::Bilinear {
-            return Mix::of(head, head.lattice.locate(direction));
+            return Mix::of(depth, head.lattice.locate(direction));
         }
         let location = head.mesh.locate(direction, self.triangle);
         self.triangle = location.triangle;
-        let triangle = Mix::of(head, location.vertices.into_iter().zip(location.weights));
+        let triangle = Mix::of(depth, location.vertices.into_iter().zip(location.weights));
         let [alpha, beta, gamma] = location.weights.map(|weight| weight as f32);
         if engine == Engine::Fir || beta + gamma == 0.0 {
             return triangle;
         }
-        let [first, second] = location.edges.map(|edge| &head.edges[edge]);
+        let [first, second] = location.edges.map(|edge| depth.direct_gains(edge));
 
-        let gain = [0, 1].map(|ear| alpha + beta * first.direct[ear] + gamma * second.direct[ear]);
+        let gain = [0, 1].map(|ear| alpha + beta * first[ear] + gamma * second[ear]);
         Mix {
             vertices: [Some((location.vertices[0], gain)), None, None, None],
             corner: Some((location.edges, [beta, gamma])),
@@ -172,9 +188,8 @@ impl DirectionFilter {
         }
     }
 
-    fn steer_anchors(&mut self, head: &PreparedHead, mix: &Mix) {
-        let mut wanted =
-            mix.vertices.map(|slot| slot.map(|(index, gain)| (Key { head: head.id, index }, gain)));
+    fn steer_anchors(&mut self, aim: &Aim, mix: &Mix) {
+        let mut wanted = mix.vertices.map(|slot| slot.map(|(index, gain)| (aim.key(index), gain)));
         for index in (0..self.running).rev() {
             let anchor = &mut self.anchors[index];
             let asked =
@@ -191,7 +206,7 @@ impl DirectionFilter {
         {
             (anchor.key, anchor.gain, anchor.idle) = (key, Spline::ZERO, 0);
             anchor.gain.push(gain);
-            anchor.taps.clone_from(&head.vertices[key.index].taps);
+            aim.depth.copy_taps(key.index, &mut anchor.taps);
             self.running += 1;
         }
     }
@@ -200,10 +215,10 @@ impl DirectionFilter {
 /// Moves every branch's weights on by a frame. Returns the branch that had to be started, if any.
 fn steer_branches<'a>(
     branches: &'a mut Vec<Branch>,
-    head: &PreparedHead,
+    aim: &Aim,
     mix: &Mix,
 ) -> Option<&'a mut Branch> {
-    let key = |index: usize| Key { head: head.id, index };
+    let key = |index: usize| aim.key(index);
     let mut wanted = mix.corner;
     branches.retain_mut(|branch| {
         let asked = wanted.take_if(|([first, _], _)| key(*first) == branch.key);
@@ -211,7 +226,7 @@ fn steer_branches<'a>(
         !branch.corner.weights.is_zero()
     });
     let ((edges, weights), (vertex, _)) = wanted.zip(mix.vertices[0])?;
-    let mut corner = Corner::new(edges.map(|edge| &head.edges[edge]));
+    let mut corner = Corner::new(edges.map(|edge| aim.depth.edge(edge)).each_ref());
     corner.weights.push(weights);
     branches.push(Branch { key: key(edges[0]), anchor: key(vertex), corner });
     branches.last_mut()

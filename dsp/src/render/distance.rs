@@ -10,8 +10,14 @@ const KNEE: f64 = 3.0 * NEPERS_PER_DB;
 /// And levels off this far below, which covers the table's interpolation.
 const MARGIN: f64 = 0.2 * NEPERS_PER_DB;
 
-/// Each ear's near-field filter, with every gain in it.
-pub fn filters(table: &NearFieldTable, placement: &Placement, head_radius: f64) -> Ears<Filter> {
+/// Each ear's near-field filter, with every gain in it. `layer_boost` is the log of the most that
+/// the direction's filters add at this distance.
+pub fn filters(
+    table: &NearFieldTable,
+    placement: &Placement,
+    head_radius: f64,
+    layer_boost: f64,
+) -> Ears<Filter> {
     let law = -placement.rolloff * placement.log_distance;
     // The same gain for both ears and all directions leaves every cue as it was.
     let gain = |filter_boost: f64| {
@@ -26,7 +32,7 @@ pub fn filters(table: &NearFieldTable, placement: &Placement, head_radius: f64) 
         return Ears::new(plain(), plain());
     }
     let row = Row::at(placement.log_distance.exp() / head_radius);
-    let near_gain = gain(table.boost(row));
+    let near_gain = gain(table.boost(row) + layer_boost);
     placement.direction.incidence().map(|incidence| {
         let near = scaled(table.filter(row, incidence), near_gain);
         if placement.near_field == 1.0 { near } else { plain().mix(&near, placement.near_field) }

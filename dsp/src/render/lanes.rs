@@ -3,8 +3,10 @@
 //! Between kernels the ears are interleaved, so a vector holds four samples of both. Inside a
 //! recursive filter a vector holds one sample of four sections of both.
 
+use super::spline::Spline;
 use super::timing::{TILE, Tile};
-use fearless_simd::{f32x8, f64x4, prelude::*};
+use crate::math::ears::Ears;
+use fearless_simd::{dispatch, f32x8, f64x4, prelude::*};
 
 /// The samples in a vector of both ears.
 pub const PAIRS: usize = 4;
@@ -86,6 +88,25 @@ impl<S: Simd> Cubic<S> {
         let [a, b, c, d] = self.0;
         d.mul_add(time, c).mul_add(time, b).mul_add(time, a)
     }
+}
+
+/// Adds each ear's tile times `gain` to `sum`, which has the ears interleaved.
+pub fn add_interleaved(
+    tile: &Tile,
+    ears: &Ears<[f32; TILE]>,
+    gain: &Spline<1>,
+    sum: &mut [[f32; 2]; TILE],
+) {
+    dispatch!(tile.level, simd => {
+        let (gain, sum) = (Cubic::spread(simd, &gain.terms, [0; 8]), sum.as_flattened_mut());
+        for sample in (0..TILE).step_by(8) {
+            let gain = gain.at(times(simd, tile, sample, MONO_OFFSETS));
+            let (early, late) = (load(simd, &ears.left, sample) * gain).interleave(load(simd, &ears.right, sample) * gain);
+            let totals = [load(simd, sum, 2 * sample) + early, load(simd, sum, 2 * sample + 8) + late];
+            store(sum, 2 * sample, totals[0]);
+            store(sum, 2 * sample + 8, totals[1]);
+        }
+    });
 }
 
 /// Adds neighbouring sections. Each half of the result holds that half's sum for the sample

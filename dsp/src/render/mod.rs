@@ -3,17 +3,22 @@
 //! Time is cut into frames of about 4 ms, at whose start the controls are read, and frames into
 //! tiles of 32 samples, on which the kernels work. Both grids count samples, not host blocks.
 
+mod air;
 mod control;
 mod corner;
+mod correction;
 mod delay;
 mod direction;
 mod distance;
 mod fir;
+mod fractional;
 mod lanes;
 mod near_field;
 mod renderer;
 mod routing;
+mod scene;
 mod source;
+mod space;
 mod spline;
 mod timing;
 

@@ -2,17 +2,20 @@
 
 use super::control::Control;
 use super::routing::Routing;
-use super::source::Source;
+use super::scene::Scene;
+use super::space;
 use super::spline::SPAN;
 use super::timing::{TILE, Tile, Timing};
-use crate::design::tables::{Request, Tables};
+use crate::design::tables::Request;
 use crate::error::Error;
 use crate::heads::Head;
 use crate::math::ears::Ears;
 use crate::settings::Settings;
+use crate::survey::Grid;
 use crate::worker::{Link, Remote};
 use fearless_simd::Level;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 /// What the renderer does while new tables are being prepared for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,14 +29,15 @@ pub enum Mode {
 /// Places one sound, or a stereo pair, around the listener's head.
 ///
 /// Making and dropping a renderer belong on a thread that may wait. In [`Mode::Live`] every other
-/// method is safe on an audio thread: none allocates, frees, locks or waits.
+/// method but [`Self::wait`] is safe on an audio thread:
+/// none allocates, frees, locks or waits.
 pub struct Renderer {
     link: Link,
     mode: Mode,
     timing: Timing,
     control: Control,
     routing: Routing,
-    sources: [Source; 2],
+    scene: Scene,
     /// The tile being rendered.
     tile: Tile,
     /// The part of its input that has arrived, followed by zeros.
@@ -64,14 +68,14 @@ impl Renderer {
         let settings = settings.sanitised(&Settings::default());
         let timing = Timing::new(sample_rate);
         let mut control = Control::new(settings, timing.frame);
-        let (placements, _) = control.advance();
+        let reading = control.advance();
         Ok(Self {
             link: Link::start(head, Request::of(&settings), sample_rate)?,
             mode,
             timing,
             control,
             routing: Routing::new(timing.latency),
-            sources: placements.map(|placement| Source::new(timing, placement)),
+            scene: Scene::new(timing, &reading),
             tile: Tile {
                 level: Level::new(),
                 offset: 0,
@@ -89,9 +93,11 @@ impl Renderer {
         self.timing.latency
     }
 
-    /// The samples for which output goes on after the input has ended, latency included.
+    /// The samples for which output goes on after the input has ended, latency included. The
+    /// room, Doppler and a headphone correction make it longer.
     pub fn tail(&self) -> usize {
-        self.timing.tail + TILE
+        let space = space::tail(self.control.settings(), self.timing.sample_rate);
+        self.timing.tail + TILE + space + self.link.tables().headphones.tail
     }
 
     /// A handle with which other threads change the head and follow the background work.
@@ -111,7 +117,7 @@ impl Renderer {
 
     /// Forgets all sound and movement, as if the renderer were new.
     pub fn reset(&mut self) {
-        self.sources.iter_mut().for_each(Source::silence);
+        self.scene.silence();
         self.routing = Routing::new(self.timing.latency);
         self.control = Control::new(*self.control.settings(), self.timing.frame);
         self.partial = Ears::new([0.0; TILE], [0.0; TILE]);
@@ -143,8 +149,15 @@ impl Renderer {
         }
     }
 
-    pub(crate) fn tables(&self) -> &Tables {
-        self.link.tables()
+    /// Waits until all that has been asked of the background thread is ready, as [`Mode::Offline`]
+    /// does by itself. It does not belong on an audio thread.
+    pub fn wait(&mut self) {
+        self.link.wait();
+    }
+
+    #[doc(hidden)]
+    pub fn grid(&self) -> Grid {
+        Grid(Arc::clone(&self.link.tables().head))
     }
 
     fn start(&mut self) {
@@ -159,11 +172,9 @@ impl Renderer {
             Mode::Offline => self.link.wait(),
         }
         self.tile.offset = 0;
-        let (placements, feeds) = self.control.advance();
-        self.routing.advance(&feeds);
-        for (source, placement) in self.sources.iter_mut().zip(placements) {
-            source.advance(&self.tile, self.link.tables(), placement);
-        }
+        let reading = self.control.advance();
+        self.routing.advance(&reading.feeds);
+        self.scene.advance(&self.tile, self.link.tables(), &reading);
     }
 
     /// Renders as much of `block` as fits into the current tile, and says how much that was.
@@ -188,13 +199,11 @@ impl Renderer {
     fn render(&mut self, samples: Ears<&mut [f32; TILE]>, known: usize) {
         self.tile.is_whole = known == TILE;
         self.routing.receive(&self.tile, Ears::new(samples.left, samples.right));
-        if self.routing.is_silent() && !self.sources.iter().any(Source::is_awake) {
+        if self.routing.is_silent() && !self.scene.is_awake() {
             samples.map(|channel| channel.fill(0.0));
         } else {
             let mut sum = Ears::new([0.0; TILE], [0.0; TILE]);
-            for (index, source) in self.sources.iter_mut().enumerate() {
-                source.render(&self.tile, self.link.tables(), &self.routing.feed(index), &mut sum);
-            }
+            self.scene.render(&self.tile, self.link.tables(), &self.routing, &mut sum);
             self.routing.send(&self.tile, &sum, samples);
         }
         if self.tile.is_whole {

@@ -1,15 +1,16 @@
-//! One source's whole path: direction, near field, delay.
+//! One source's whole path: air, direction, near field, delay.
 
+use super::air::{self, Air};
 use super::control::Placement;
 use super::delay::DelayLines;
-use super::direction::DirectionFilter;
+use super::direction::{Aim, DirectionFilter};
 use super::distance;
 use super::lanes::Stereo;
 use super::near_field::NearFieldFilter;
-use super::routing::Feed;
 use super::spline::SPAN;
 use super::timing::{TILE, Tile, Timing};
 use crate::design::fir::max_taps;
+use crate::design::layer::Depth;
 use crate::design::tables::Tables;
 use crate::math::ears::Ears;
 
@@ -18,6 +19,7 @@ pub struct Source {
     /// The past input that filters need, then the current frame. Each sample stands twice.
     input: Vec<[f32; 2]>,
     past: usize,
+    air: Air<1>,
     direction: DirectionFilter,
     near_field: NearFieldFilter,
     delay: DelayLines,
@@ -35,6 +37,7 @@ impl Source {
         Self {
             input: vec![[0.0; 2]; past + timing.frame],
             past,
+            air: Air::new(timing.sample_rate),
             direction: DirectionFilter::new(max_taps),
             near_field: NearFieldFilter::new(timing.sample_rate),
             delay: DelayLines::new(timing),
@@ -63,15 +66,17 @@ impl Source {
         }
     }
 
-    /// Renders the tile that `feed` gives, and adds it to `sum`.
+    /// Renders a tile and adds it to `sum`. `write` gives its input, each sample twice, and
+    /// `is_sounding` says whether there is any.
     pub fn render(
         &mut self,
         tile: &Tile,
         tables: &Tables,
-        feed: &Feed,
+        is_sounding: bool,
+        write: impl FnOnce(&mut [[f32; 2]; TILE]),
         sum: &mut Ears<[f32; TILE]>,
     ) {
-        if feed.is_sounding() {
+        if is_sounding {
             if !self.is_awake() {
                 self.wake(tile, tables);
             }
@@ -84,7 +89,9 @@ impl Source {
         }
 
         let input = &mut self.input[..self.past + tile.offset + TILE];
-        feed.write(tile, input.last_chunk_mut().expect("the input ends with this tile"));
+        let latest = input.last_chunk_mut().expect("the input ends with this tile");
+        write(latest);
+        self.air.filter(tile, latest);
         let mut directed = Stereo::SILENCE;
         self.direction.filter(tile, input, &mut directed);
         self.near_field.filter(tile, &directed, self.delay.input(tile));
@@ -93,6 +100,7 @@ impl Source {
 
     fn wake(&mut self, tile: &Tile, tables: &Tables) {
         self.input.fill([0.0; 2]);
+        self.air.clear();
         self.direction.clear();
         self.near_field.clear();
         self.delay.clear();
@@ -105,18 +113,15 @@ impl Source {
         let Placement { direction, engine, head_radius: [chosen, own_share], .. } = *placement;
         let own_radius = tables.head.sphere.radius;
         let radius = chosen + own_share * own_radius;
-        let delay = self.direction.steer(
-            tile,
-            &tables.head,
-            engine,
-            direction,
-            &self.input[..self.past],
-            warm_up,
-        );
-        let filters = distance::filters(&tables.near_field, placement, radius);
+        let distance = placement.log_distance.exp();
+        self.air.steer(placement.air * air::metres(distance));
+        // A larger head has a source nearer, in its own radii.
+        let depth = Depth::among(&tables.head.layers, radius / own_radius / distance);
+        let aim = Aim { head: &tables.head, depth, engine, direction };
+        let delay = self.direction.steer(tile, &aim, &self.input[..self.past], warm_up);
+        let filters = distance::filters(&tables.near_field, placement, radius, depth.boost());
         self.near_field.steer(&filters);
-        // The whole ITD scales with the head, and the filters' part of it stays as it is.
-        let scaled = delay.line + (radius / own_radius - 1.0) * delay.whole;
+        let scaled = delay.scaled(radius / own_radius);
         self.delay.steer(scaled + f64::from(filters.right.delay - filters.left.delay));
     }
 }

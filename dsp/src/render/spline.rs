@@ -18,19 +18,31 @@ pub struct Spline<const N: usize> {
 impl<const N: usize> Spline<N> {
     pub const ZERO: Self = Self { terms: [[0.0; N]; 4], knots: [[0.0; N]; SPAN] };
 
+    /// Curves that have always been at `value`.
+    pub const fn constant(value: [f32; N]) -> Self {
+        Self { terms: [value, [0.0; N], [0.0; N], [0.0; N]], knots: [value; SPAN] }
+    }
+
     /// Starts the next frame, which begins to move towards `value`.
     pub fn push(&mut self, value: [f32; N]) {
         let [_, a, b, c] = self.knots;
-        self.knots = [a, b, c, value];
+        *self = Self::through([a, b, c, value]);
+    }
+
+    /// The curves whose last values were `knots`, the oldest first.
+    #[inline]
+    pub fn through(knots: [[f32; N]; SPAN]) -> Self {
+        let ([a, b, c, value], mut terms) = (knots, [[0.0; N]; 4]);
         for lane in 0..N {
             // Differences come first, so that a constant stays exact.
             let (early, middle, late) =
                 (b[lane] - a[lane], c[lane] - b[lane], value[lane] - c[lane]);
-            self.terms[0][lane] = b[lane] + (middle - early) * (1.0 / 6.0);
-            self.terms[1][lane] = (middle + early) * 0.5;
-            self.terms[2][lane] = (middle - early) * 0.5;
-            self.terms[3][lane] = ((late - middle) - (middle - early)) * (1.0 / 6.0);
+            terms[0][lane] = b[lane] + (middle - early) * (1.0 / 6.0);
+            terms[1][lane] = (middle + early) * 0.5;
+            terms[2][lane] = (middle - early) * 0.5;
+            terms[3][lane] = ((late - middle) - (middle - early)) * (1.0 / 6.0);
         }
+        Self { terms, knots }
     }
 
     /// Whether every curve is zero throughout this frame.

@@ -3,8 +3,10 @@
 mod direction;
 mod distance;
 mod motion;
+mod range;
 mod rig;
 mod routing;
 mod sets;
+mod space;
 mod sphere;
 mod streaming;

@@ -50,6 +50,7 @@ pub fn render(
 }
 
 pub fn response(renderer: &mut Renderer, settings: Settings) -> Ears<Vec<f32>> {
+    renderer.set(&settings);
     let mut impulse = vec![0.0; renderer.tail()];
     impulse[0] = 1.0;
     render(renderer, &impulse, 512, |_| settings)

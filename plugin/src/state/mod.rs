@@ -77,7 +77,7 @@ impl Inner {
     }
 
     fn restore(&mut self, value: &Value) -> Result<()> {
-        let stored = Stored::deserialize(value).context("it is damaged")?;
+        let stored = Stored::deserialize(value).ok().context("its state is damaged")?;
         if stored.head != *self.head.stored {
             self.head = KeptHead::restore(stored.head)?;
         }

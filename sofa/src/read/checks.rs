@@ -1,6 +1,6 @@
 //! What the responses themselves say about a file, whatever its metadata does.
 
-use crate::window::{direct_part, onset};
+use crate::window::direct_part;
 use tragus_dsp::{Ears, Measurement};
 
 /// Sound that comes this many seconds after the onset is a room's.
@@ -26,7 +26,7 @@ fn sample(measurements: &[Measurement]) -> impl Iterator<Item = &Measurement> {
 /// Cuts the room away, and says whether there was one.
 pub fn remove_room(measurements: &mut [Measurement], sample_rate: f64) -> bool {
     let is_reverberant = |measurement: &&Measurement| {
-        let late = onset(measurement) + (LATE_SECONDS * sample_rate) as usize;
+        let late = measurement.onset() + (LATE_SECONDS * sample_rate) as usize;
         let ears = measurement.responses.as_ref().into_iter();
         let late_energy: f64 =
             ears.flat_map(|ear| ear.iter().skip(late)).map(|&s| f64::from(s).powi(2)).sum();

@@ -2,6 +2,7 @@
 
 mod chores;
 mod clap;
+mod extrapolate;
 mod render;
 mod sofa;
 mod state;

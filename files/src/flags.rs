@@ -1,9 +1,9 @@
-//! A flag for each of the renderer's settings.
+//! A flag for each of the renderer's settings. The conditions of a listening test use them too.
 
+use crate::quantity::Quantity;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::ops::RangeInclusive;
 use tragus_dsp::{Choice, Engine, Equalisation, Input, NearField, Position, Settings};
-use tragus_files::quantity::Quantity;
 
 /// Parses a number in `range`, which may have a unit.
 pub fn number(
@@ -17,16 +17,21 @@ pub fn number(
     }
 }
 
+/// Parses one of the ids of `T`.
 pub fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(T::IDS).map(|id| T::from_id(&id).unwrap_or_default())
 }
+
+/// The most turns a second of an orbit.
+pub const FASTEST_ORBIT: f64 = 5.0;
 
 fn default() -> Settings {
     Settings::default()
 }
 
+/// Where the source is.
 #[derive(clap::Args)]
-#[command(next_help_heading = "Position")]
+#[command(next_help_heading = "Position", about = None, long_about = None)]
 pub struct PositionFlags {
     /// Degrees to the left of straight ahead; negative is to the right
     #[arg(long, value_name = "DEG", allow_hyphen_values = true, default_value_t = default().position.azimuth, value_parser = number(Quantity::Angle, -1e6..=1e6))]
@@ -37,16 +42,22 @@ pub struct PositionFlags {
     /// Metres from the centre of the head, 0.1 to 50
     #[arg(long, value_name = "M", allow_hyphen_values = true, default_value_t = default().position.distance, value_parser = number(Quantity::Length, Settings::DISTANCE))]
     distance: f64,
+    /// Circle the head so many times a second: to the left, or if negative to the right
+    #[arg(long, value_name = "HZ", allow_hyphen_values = true, default_value_t = 0.0,
+        value_parser = number(Quantity::Frequency, -FASTEST_ORBIT..=FASTEST_ORBIT))]
+    pub orbit: f64,
 }
 
 impl PositionFlags {
+    /// The position that the flags give.
     pub fn position(&self) -> Position {
         Position::new(self.azimuth, self.elevation, self.distance)
     }
 }
 
+/// How it is rendered.
 #[derive(clap::Args)]
-#[command(next_help_heading = "Sound")]
+#[command(next_help_heading = "Sound", about = None, long_about = None)]
 pub struct SoundFlags {
     /// The listener's head radius in metres, 0.06 to 0.12 [default: the set's own]
     #[arg(long, value_name = "M", allow_hyphen_values = true, value_parser = number(Quantity::Length, Settings::HEAD_RADIUS))]
@@ -72,6 +83,28 @@ pub struct SoundFlags {
     /// The azimuth between the two sources of --input stereo, 0 to 180
     #[arg(long, value_name = "DEG", allow_hyphen_values = true, default_value_t = default().width, value_parser = number(Quantity::Angle, Settings::WIDTH))]
     width: f64,
+    /// How much of a room is heard: 0 is none, 1 as much as a real one has
+    #[arg(long, value_name = "0..1", allow_hyphen_values = true, default_value_t = default().room,
+        value_parser = number(Quantity::Share, Settings::SHARE))]
+    room: f64,
+    /// The length of the room in metres, 2.5 to 25
+    #[arg(long, value_name = "M", allow_hyphen_values = true, default_value_t = default().room_size,
+        value_parser = number(Quantity::Length, Settings::ROOM_SIZE))]
+    room_size: f64,
+    /// The seconds in which the room falls by 60 dB at 1 kHz, 0.1 to 10
+    #[arg(long, value_name = "S", allow_hyphen_values = true, default_value_t = default().decay,
+        value_parser = number(Quantity::Time, Settings::DECAY))]
+    decay: f64,
+    /// How much sooner the treble dies away in the room
+    #[arg(long, value_name = "0..1", allow_hyphen_values = true, default_value_t = default().damping,
+        value_parser = number(Quantity::Share, Settings::SHARE))]
+    damping: f64,
+    /// Leave out the air's absorption of treble beyond 2 m
+    #[arg(long)]
+    no_air: bool,
+    /// Delay the sound by its travel time, so that movement changes its pitch
+    #[arg(long)]
+    doppler: bool,
     /// Output gain, -60 to 12
     #[arg(long, value_name = "DB", allow_hyphen_values = true, default_value_t = default().gain_db, value_parser = number(Quantity::Level, Settings::GAIN_DB))]
     gain: f64,
@@ -81,6 +114,7 @@ pub struct SoundFlags {
 }
 
 impl SoundFlags {
+    /// The settings that the flags give.
     pub fn settings(&self, position: Position) -> Settings {
         let mut settings = default();
         settings.position = position;
@@ -92,6 +126,12 @@ impl SoundFlags {
         settings.boost_limit_db = self.boost_limit;
         settings.input = self.input;
         settings.width = self.width;
+        settings.room = self.room;
+        settings.room_size = self.room_size;
+        settings.decay = self.decay;
+        settings.damping = self.damping;
+        settings.air = !self.no_air;
+        settings.doppler = self.doppler;
         settings.gain_db = self.gain;
         settings.bypass = self.bypass;
         settings

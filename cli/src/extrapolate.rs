@@ -1,0 +1,60 @@
+//! `tragus extrapolate`: a SOFA file's responses at other distances, as a new SOFA file.
+
+use crate::{head, terminal};
+use anyhow::{Context, Result};
+use std::path::PathBuf;
+use tragus_dsp::internal::Extrapolator;
+use tragus_dsp::{Choice, HrtfSet, NearField, Settings};
+use tragus_files::flags::{choice, number};
+use tragus_files::output::Output;
+use tragus_files::quantity::Quantity;
+use tragus_sofa::write::{Description, impulse_responses};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The measured set
+    #[arg(value_name = "IN.sofa")]
+    source: PathBuf,
+    /// The result: the same directions in the same order, at each distance in turn
+    #[arg(value_name = "OUT.sofa")]
+    output: PathBuf,
+    /// Metres from the centre of the head, 0.1 to 50
+    #[arg(long, value_name = "M[,M...]", required = true, value_delimiter = ',', allow_hyphen_values = true,
+        value_parser = number(Quantity::Length, Settings::DISTANCE))]
+    distance: Vec<f64>,
+    /// How the responses are predicted; off only relabels them
+    #[arg(long, value_name = "NAME", ignore_case = true, default_value = NearField::Auto.id(),
+        value_parser = choice::<NearField>())]
+    method: NearField,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { source, output, distance: distances, method: asked } = arguments;
+    let file = Output::create(output, &[source])?;
+    let sofa = tragus_sofa::read_with_progress(source, head::reading())?;
+    head::warn(source, &sofa.warnings);
+    let unusable = || format!("cannot use {}", source.display());
+    let extrapolator = Extrapolator::new(&sofa.set).with_context(unusable)?;
+    let method = extrapolator.method(*asked).with_context(unusable)?;
+    let (set, name): (HrtfSet, &str) = match asked {
+        NearField::Off => (extrapolator.relabel(distances)?, "none"),
+        _ => (extrapolator.extrapolate(method, distances).with_context(unusable)?, method.name()),
+    };
+    let targets: Vec<String> = distances.iter().map(f64::to_string).collect();
+    let deed = format!(
+        "from {:.2} m to {} m, method: {name}",
+        extrapolator.distance(),
+        targets.join(", ")
+    );
+    let description = Description {
+        attributes: &sofa.attributes,
+        history: &format!("Predicted by Tragus {deed}"),
+        head_radius: extrapolator.head_radius(),
+    };
+    file.finish_with(&impulse_responses(&set, &description)?)?;
+    terminal::print(&format!(
+        "Wrote {}: {} pairs of responses, predicted {deed}",
+        output.display(),
+        set.measurements().len()
+    ))
+}

@@ -1,0 +1,134 @@
+//! A set's responses on one clock, as the samples of a sound field.
+
+use crate::design::analysis::transform_for;
+use crate::design::progress::Progress;
+use crate::error::Error;
+use crate::math::ears::Ears;
+use crate::math::smoothstep;
+use crate::math::spectrum::Fourier;
+use crate::set::{HrtfSet, Measurement};
+use nalgebra::DMatrix;
+use num_complex::Complex64;
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+/// The modes are fitted to at least this many seconds of each response, which begin
+/// [`LEAD_SECONDS`] before a typical onset. What comes later is the torso's and the room's.
+const SECONDS: f64 = 0.005;
+const LEAD_SECONDS: f64 = 0.0013;
+/// And up to this many hertz.
+const HIGHEST_HZ: f64 = 19_000.0;
+
+pub struct Field {
+    /// Each measurement's whole responses, and the spectra of their beginnings.
+    responses: Vec<Ears<Vec<f32>>>,
+    spectra: Vec<Vec<f32>>,
+    long: Fourier,
+    short: Fourier,
+    bins: usize,
+    sample_rate: f64,
+}
+
+impl Field {
+    pub fn new(
+        set: &HrtfSet,
+        measurements: &[&Measurement],
+        progress: &Progress,
+    ) -> Result<Self, Error> {
+        let (sample_rate, long) = (set.sample_rate(), transform_for(set));
+        let short = Fourier::resolving(1.0 / SECONDS, sample_rate, 0);
+        let bins = short.bins().min((HIGHEST_HZ / sample_rate * short.len() as f64) as usize);
+        let mut arrivals: Vec<f64> = measurements.iter().map(|m| m.arrival(sample_rate)).collect();
+        let start = *arrivals.select_nth_unstable_by(measurements.len() / 2, f64::total_cmp).1
+            - LEAD_SECONDS;
+        // Levels near 1 keep any file's numbers within single precision.
+        let scale = measurements[0].energies().left.sqrt().recip();
+
+        let aligned = progress.map(measurements.len(), |index| {
+            let Measurement { responses, delays, .. } = measurements[index];
+            let signals = responses.as_ref().zip(*delays).map(|(response, delay)| {
+                let turn = Complex64::cis(-TAU * (delay - start) * sample_rate / long.len() as f64);
+                let shifts =
+                    std::iter::successors(Some(Complex64::from(scale)), |shift| Some(shift * turn));
+                long.signal(
+                    long.spectrum(response)
+                        .into_iter()
+                        .zip(shifts)
+                        .map(|(value, shift)| value * shift),
+                )
+            });
+            let end = short.len() as f64;
+            let spectra = signals.as_ref().into_iter().flat_map(|signal| {
+                let faded: Vec<f64> = (0..short.len())
+                    .map(|n| signal[n] * smoothstep(end, 0.85 * end, n as f64))
+                    .collect();
+                short
+                    .spectrum(&faded)
+                    .into_iter()
+                    .take(bins)
+                    .flat_map(|value| [value.re as f32, value.im as f32])
+            });
+            let spectra: Vec<f32> = spectra.collect();
+            (
+                signals.map(|signal| signal.into_iter().map(|sample| sample as f32).collect()),
+                spectra,
+            )
+        })?;
+        let (responses, spectra) = aligned.into_iter().unzip();
+        Ok(Self { responses, spectra, long, short, bins, sample_rate })
+    }
+
+    pub fn step_hz(&self) -> f64 {
+        self.sample_rate / self.short.len() as f64
+    }
+
+    /// How many bins of the cues there are to one bin here.
+    pub fn stride(&self) -> usize {
+        self.long.len() / self.short.len()
+    }
+
+    /// The frequency of each bin. Nothing propagates at 0 Hz, so a low one stands for it.
+    pub fn frequencies(&self) -> impl Iterator<Item = f64> + use<> {
+        let step_hz = self.step_hz();
+        (0..self.bins).map(move |bin| (bin as f64 * step_hz).max(20.0))
+    }
+
+    pub fn rows(&self) -> usize {
+        4 * self.bins
+    }
+
+    /// A column for each of `members`.
+    pub fn spectra(&self, members: Range<usize>) -> DMatrix<f64> {
+        DMatrix::from_iterator(
+            self.rows(),
+            members.len(),
+            self.spectra[members].iter().flatten().map(|&value| value.into()),
+        )
+    }
+
+    /// What adding the spectra `added` does to a member's log magnitudes, at the first `bins` bins
+    /// of the cues.
+    pub fn change(
+        &self,
+        member: usize,
+        added: Ears<Vec<Complex64>>,
+        bins: usize,
+    ) -> Ears<Vec<f32>> {
+        self.responses[member].as_ref().zip(added).map(|(response, added)| {
+            let top = self.bins as f64;
+            let added = self.short.signal(
+                added
+                    .iter()
+                    .enumerate()
+                    .map(|(bin, value)| value * smoothstep(top, 0.92 * top, bin as f64)),
+            );
+            let mut changed: Vec<f64> = response.iter().map(|&sample| sample.into()).collect();
+            changed.iter_mut().zip(added).for_each(|(sample, added)| *sample += added);
+            let powers = self.long.power(&changed).into_iter().zip(self.long.power(response));
+            powers
+                .take(bins)
+                .map(|(after, before)| 0.5 * (((after + 1e-20) / (before + 1e-20)) as f32).ln())
+                .collect()
+        })
+    }
+}

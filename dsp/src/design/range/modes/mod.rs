@@ -1,0 +1,259 @@
+//! Fits a set's responses with modes that solve the wave equation, and carries them to another
+//! distance (Nguyen, Carpentier, Noisternig and Warusfel, Eq. 6 and 7).
+//!
+//! What the modes do not fit is carried by the sphere filter, so a poor fit loses nothing.
+
+mod field;
+mod waves;
+
+use crate::design::analysis::{Analysis, Cues};
+use crate::design::progress::Progress;
+use crate::design::shell::Shell;
+use crate::design::sphere_model::{ByIncidence, SphereModel};
+use crate::error::Error;
+use crate::math::ears::Ears;
+use crate::math::geometry::Direction;
+use crate::math::least_squares::inverse_cholesky;
+use crate::measures::erb;
+use crate::set::{HrtfSet, Measurement};
+use crate::sphere::Series;
+use field::Field;
+use nalgebra::DMatrix;
+use num_complex::Complex64;
+pub use waves::{Limit, Waves};
+
+/// How many measurements go through one matrix product.
+const BLOCK: usize = 340;
+/// Modes are trusted half where they miss a measurement, fitted without it, by this share of its
+/// power.
+const HALF_TRUSTED: f64 = 0.25;
+/// Their errors and cross-ear selection's are independent, so even a perfect fit gains from some.
+const MOST_TRUST: f64 = 0.85;
+
+/// The modes of one method on one grid.
+pub struct Basis {
+    /// The measurements that are fitted, and the weight of each.
+    pub members: Vec<usize>,
+    pub weights: Vec<f64>,
+    /// Each mode's degree, and the weight of its energy in the fit.
+    pub degrees: Vec<usize>,
+    pub penalties: Vec<f64>,
+    /// Each mode's value in a direction.
+    pub functions: Box<dyn Fn(Direction) -> Vec<f64> + Sync>,
+    pub waves: Waves,
+}
+
+/// For each ear and bin, from 0 to 1.
+type Trust = Ears<Vec<f32>>;
+
+/// Matrices have a column for each measurement or mode. Down a column run each ear's bins, each a
+/// real and an imaginary part.
+pub struct Modes {
+    basis: Basis,
+    directions: Vec<Direction>,
+    field: Field,
+    sphere: SphereModel,
+    /// For each block of measurements: the modes' values there, and the spectra that the fit gives.
+    blocks: Vec<(DMatrix<f64>, DMatrix<f64>)>,
+    coefficients: DMatrix<f64>,
+    trust: Vec<Trust>,
+    /// For each ear and bin, the factor that brings the sphere nearest to the set.
+    likeness: Ears<Vec<Complex64>>,
+    cue_bins: usize,
+}
+
+impl Modes {
+    pub fn fit(
+        basis: Basis,
+        set: &HrtfSet,
+        shell: &Shell,
+        analysis: &Analysis,
+        progress: &Progress,
+    ) -> Result<Self, Error> {
+        let (directions, measurements): (Vec<Direction>, Vec<&Measurement>) = basis
+            .members
+            .iter()
+            .map(|&member| (analysis.directions[member], shell.measurements[member]))
+            .unzip();
+        let field = Field::new(set, &measurements, progress)?;
+        let (count, modes) = (directions.len().div_ceil(BLOCK), basis.degrees.len());
+        let span = |block: usize| block * BLOCK..directions.len().min((block + 1) * BLOCK);
+        let values = progress.map(count, |block| {
+            DMatrix::from_iterator(
+                modes,
+                span(block).len(),
+                directions[span(block)].iter().flat_map(|&d| (basis.functions)(d)),
+            )
+        })?;
+
+        // Eq. 6, summed in two halves at once.
+        let sums = progress.map(2, |half| {
+            let mut sums = (DMatrix::zeros(modes, modes), DMatrix::zeros(field.rows(), modes));
+            for block in (half..count).step_by(2) {
+                let mut weighted = values[block].clone();
+                weighted
+                    .column_iter_mut()
+                    .zip(&basis.weights[span(block)])
+                    .for_each(|(mut column, &weight)| column *= weight);
+                let weighted = weighted.transpose();
+                sums.0.gemm(1.0, &values[block], &weighted, 1.0);
+                sums.1.gemm(1.0, &field.spectra(span(block)), &weighted, 1.0);
+            }
+            sums
+        })?;
+        let normal =
+            &sums[0].0 + &sums[1].0 + DMatrix::from_diagonal(&basis.penalties.clone().into());
+        let whitener = inverse_cholesky(normal)
+            .ok_or_else(|| Error::UnusableSet("its modes cannot be fitted".into()))?;
+        let coefficients = (&sums[0].1 + &sums[1].1) * whitener.transpose() * &whitener;
+        drop(sums);
+
+        let fits = progress.map(count, |block| {
+            let (fitted, measured) = (&coefficients * &values[block], field.spectra(span(block)));
+            let whitened = &whitener * &values[block];
+            let trust = span(block).enumerate().map(|(column, member)| {
+                let leverage = basis.weights[member] * whitened.column(column).norm_squared();
+                let ears = spectra(&fitted, column).zip(spectra(&measured, column));
+                ears.map(|(fitted, measured)| trust(&fitted, &measured, leverage, field.step_hz()))
+            });
+            let trust: Vec<Trust> = trust.collect();
+            (fitted, trust)
+        })?;
+        let (fitted, trust): (Vec<DMatrix<f64>>, Vec<Vec<Trust>>) = fits.into_iter().unzip();
+        Ok(Self {
+            likeness: likeness(&field, &directions, &basis.weights, analysis.sphere),
+            blocks: values.into_iter().zip(fitted).collect(),
+            trust: trust.concat(),
+            sphere: analysis.sphere,
+            cue_bins: analysis.cues[0].bins(),
+            basis,
+            directions,
+            field,
+            coefficients,
+        })
+    }
+
+    /// The directions that were fitted.
+    pub fn members(&self) -> &[Direction] {
+        &self.directions
+    }
+
+    /// How far the modes can be believed for a member, from 0 to 1, at every [`Self::stride`]th bin.
+    pub fn trust(&self, member: usize) -> Ears<&Vec<f32>> {
+        self.trust[member].as_ref()
+    }
+
+    pub fn stride(&self) -> f64 {
+        self.field.stride() as f64
+    }
+
+    /// The change to each member's cues, for a source at `distance`.
+    pub fn changes(&self, distance: f64, progress: &Progress) -> Result<Vec<Cues>, Error> {
+        let order = self.basis.degrees.iter().copied().max().unwrap_or(0);
+        let filters: Vec<Vec<Complex64>> = self
+            .field
+            .frequencies()
+            .map(|hz| self.basis.waves.filters(hz, self.sphere, distance, order))
+            .collect();
+        let mut carried = self.coefficients.clone();
+        for (mut column, &degree) in carried.column_iter_mut().zip(&self.basis.degrees) {
+            for (pair, filters) in
+                column.as_mut_slice().as_chunks_mut().0.iter_mut().zip(filters.iter().cycle())
+            {
+                let value = Complex64::new(pair[0], pair[1])
+                    * filters.get(degree).copied().unwrap_or_default();
+                *pair = [value.re, value.im];
+            }
+        }
+
+        // One over the sphere filter, and the sphere's own share of the modes too faint to carry.
+        let series =
+            |sphere: SphereModel| self.field.frequencies().map(move |hz| sphere.series(hz));
+        let items: Vec<((Series, Series), usize)> = series(self.sphere)
+            .zip(series(self.sphere.at(distance)))
+            .zip(filters.iter().map(Vec::len))
+            .collect();
+        let stands_in = self.basis.waves == Waves::Spherical(Limit::MagnitudeThenSphere);
+        let spheres = ByIncidence::new(&items, |((far, near), kept), polynomials, _| {
+            let faint = polynomials.iter().enumerate().map(|(n, &value)| {
+                if stands_in && (*kept..=order).contains(&n) { value } else { 0.0 }
+            });
+            [
+                far.sum(polynomials.iter().copied()) / near.sum(polynomials.iter().copied()),
+                near.sum(faint),
+            ]
+        });
+
+        let blocks = progress.map(self.blocks.len(), |block| {
+            let (values, fitted) = &self.blocks[block];
+            let moved = &carried * values;
+            let change = |column: usize| {
+                let member = block * BLOCK + column;
+                let ears = spectra(&moved, column).zip(spectra(fitted, column));
+                let added = ears
+                    .zip(self.directions[member].incidence().zip(self.likeness.as_ref()))
+                    .map(|((moved, fitted), (incidence, likeness))| {
+                        let bins = spheres.around(incidence).enumerate().map(
+                            |(bin, (below, above, share))| {
+                                let [unfiltered, faint] = [0, 1]
+                                    .map(|part| below[part] + (above[part] - below[part]) * share);
+                                (moved[bin] + likeness[bin] * faint) * unfiltered - fitted[bin]
+                            },
+                        );
+                        bins.collect()
+                    });
+                Cues { log_magnitudes: self.field.change(member, added, self.cue_bins), itd: 0.0 }
+            };
+            (0..values.ncols()).map(change).collect::<Vec<Cues>>()
+        })?;
+        Ok(blocks.into_iter().flatten().collect())
+    }
+}
+
+/// Both ears' spectra in one `column`.
+fn spectra(matrix: &DMatrix<f64>, column: usize) -> Ears<Vec<Complex64>> {
+    let bins = matrix.nrows() / 4;
+    let at = |row: usize| Complex64::new(matrix[(2 * row, column)], matrix[(2 * row + 1, column)]);
+    Ears::new(0, bins).map(|first| (first..first + bins).map(at).collect())
+}
+
+/// Judges the fit by how it would have missed a measurement that it had not been given.
+fn trust(fitted: &[Complex64], measured: &[Complex64], leverage: f64, step_hz: f64) -> Vec<f32> {
+    let around = |bin: usize| {
+        let reach = (erb(bin as f64 * step_hz) / step_hz).ceil() as usize;
+        let band = bin.saturating_sub(reach)..fitted.len().min(bin + reach + 1);
+        let missed: f64 = band.clone().map(|bin| (fitted[bin] - measured[bin]).norm_sqr()).sum();
+        let power: f64 = band.map(|bin| measured[bin].norm_sqr()).sum();
+        let error = missed / (power * (1.0 - leverage).powi(2) + f64::MIN_POSITIVE);
+        (MOST_TRUST / (1.0 + (error / HALF_TRUSTED).powi(2))) as f32
+    };
+    (0..fitted.len()).map(around).collect()
+}
+
+fn likeness(
+    field: &Field,
+    directions: &[Direction],
+    weights: &[f64],
+    sphere: SphereModel,
+) -> Ears<Vec<Complex64>> {
+    let series: Vec<Series> = field.frequencies().map(|hz| sphere.series(hz)).collect();
+    let table =
+        ByIncidence::new(&series, |series, polynomials, _| series.sum(polynomials.iter().copied()));
+    let mut sums =
+        Ears::new(0, 1).map(|_| vec![(Complex64::ZERO, f64::MIN_POSITIVE); series.len()]);
+    for (member, (direction, weight)) in directions.iter().zip(weights).enumerate() {
+        let measured = spectra(&field.spectra(member..member + 1), 0);
+        for (sums, (measured, incidence)) in sums.as_mut().zip(measured.zip(direction.incidence()))
+        {
+            for ((sum, value), (predicted, ..)) in
+                sums.iter_mut().zip(measured).zip(table.around(incidence))
+            {
+                *sum = (
+                    sum.0 + weight * value * predicted.conj(),
+                    sum.1 + weight * predicted.norm_sqr(),
+                );
+            }
+        }
+    }
+    sums.map(|sums| sums.into_iter().map(|(product, power)| product / power).collect())
+}
