@@ -4,6 +4,7 @@ mod extrapolate;
 mod head;
 mod inspect;
 mod render;
+mod report;
 mod terminal;
 
 use clap::Parser;
@@ -19,6 +20,8 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Predict a SOFA file's responses at other distances
     Extrapolate(extrapolate::Arguments),
+    /// Give the statistics of listening tests
+    Report(report::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -28,6 +31,7 @@ fn main() -> ExitCode {
         Command::Render(arguments) => render::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Extrapolate(arguments) => extrapolate::run(&arguments),
+        Command::Report(arguments) => report::run(&arguments),
     });
     match result {
         Ok(Ok(())) => ExitCode::SUCCESS,

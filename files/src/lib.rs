@@ -4,6 +4,7 @@
 //! sentence for the user.
 
 pub mod audio;
+pub mod clip;
 pub mod flags;
 pub mod flight;
 pub mod headphones;

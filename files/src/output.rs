@@ -6,6 +6,35 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
+/// A name for a new file in `folder`: `words` made safe for any system, the time in UTC, and a number
+/// if that is taken with any of the `extensions`. The folder is made if need be.
+pub fn fresh_name(folder: &Path, words: &str, extensions: &[&str]) -> Result<PathBuf> {
+    std::fs::create_dir_all(folder)
+        .with_context(|| format!("cannot make the folder {}", folder.display()))?;
+    let parts: Vec<&str> =
+        words.split(|c: char| !c.is_alphanumeric()).filter(|part| !part.is_empty()).collect();
+    let now = time::UtcDateTime::now();
+    let stem = format!(
+        "{}-{}-{:02}{:02}",
+        parts.join("-").chars().take(50).collect::<String>(),
+        now.date(),
+        now.hour(),
+        now.minute()
+    );
+    let mut names = (1..1000).map(|number| {
+        folder.join(if number == 1 { stem.clone() } else { format!("{stem}-{number}") })
+    });
+    // Making the file claims the name against any other program that wants it.
+    let is_claimed = |name: &PathBuf| {
+        extensions.iter().all(|extension| !name.with_extension(extension).exists())
+            && File::create_new(name.with_extension(extensions[0])).is_ok()
+    };
+    names
+        .find(is_claimed)
+        .map(|name| name.with_extension(extensions[0]))
+        .with_context(|| format!("cannot write in {}", folder.display()))
+}
+
 /// A file that is written under another name beside its destination, and removed if dropped.
 pub struct Output {
     file: NamedTempFile,

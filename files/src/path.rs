@@ -1,7 +1,7 @@
 //! Path files: a source's position over time.
 
 use crate::quantity::{Quantity, number, split_unit};
-use crate::table::{Row, Table};
+use crate::table::{Comments, Row, Table};
 use anyhow::{Context, Result, bail, ensure};
 use tragus_dsp::{Position, Settings};
 
@@ -48,7 +48,7 @@ impl SourcePath {
     pub fn parse(text: &str, fixed: Position) -> Result<Self> {
         let known =
             |cells: &[String]| cells.iter().filter(|cell| column_of(cell).is_some()).count();
-        let table = Table::parse(text, known)?
+        let table = Table::parse(text, Comments::PassedOver, known)?
             .context("no line names the columns; begin with time,azimuth,elevation,distance")?;
         let columns = columns(&table).with_context(|| format!("line {}", table.header.line))?;
         ensure!(

@@ -21,12 +21,21 @@ impl Row {
     }
 }
 
+/// What becomes of a row that begins with `#`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Comments {
+    /// It is left out.
+    PassedOver,
+    /// It is a row like any other.
+    Kept,
+}
+
 /// A header and the rows below it that hold anything.
 #[derive(Debug)]
 pub struct Table {
     /// The names of the columns.
     pub header: Row,
-    /// The rows, without empty ones, `#` comments and repeats of the header.
+    /// The rows, without empty ones and repeats of the header.
     pub rows: Vec<Row>,
     /// What separates the cells.
     pub delimiter: u8,
@@ -35,7 +44,11 @@ pub struct Table {
 impl Table {
     /// Finds the header and the delimiter in `text`: the line and the split of it in which `known`
     /// counts the most column names. Returns `None` if it counts none.
-    pub fn parse(text: &str, known: impl Fn(&[String]) -> usize) -> Result<Option<Self>> {
+    pub fn parse(
+        text: &str,
+        comments: Comments,
+        known: impl Fn(&[String]) -> usize,
+    ) -> Result<Option<Self>> {
         let mut best: Option<(usize, u8, u64)> = None;
         for delimiter in *b",;\t| " {
             let start: String = text.split_inclusive('\n').take(HEADER_LINES).collect();
@@ -54,7 +67,9 @@ impl Table {
         let mut rows = rows(text[skipped..].trim_start_matches('#'), delimiter, line);
         let Some(header) = rows.next() else { return Ok(None) };
         let is_data = |row: &Row| {
-            !row.cells.is_empty() && !is_comment(row.cell(0)) && row.cells != header.cells
+            !row.cells.is_empty()
+                && !(comments == Comments::PassedOver && is_comment(row.cell(0)))
+                && row.cells != header.cells
         };
         let rows: Vec<Row> = rows.filter(is_data).collect();
         if let Some(row) = rows.iter().find(|row| row.cells.len() > header.cells.len()) {

@@ -2,20 +2,32 @@
 //!
 //! Hosts rely on the ids, parameters and state defined here. The Rust interface is not stable.
 
+mod editor;
+mod monitor;
+mod orbit;
 mod parameters;
+mod preferences;
 mod processor;
 mod state;
+mod tracking;
 
+pub use editor::Panel;
+pub use editor::window::FRAME;
 use nice_plug::prelude::*;
-use parameters::Parameters;
-use processor::Processor;
+pub use orbit::Playhead;
+pub use parameters::{Direct, Parameters};
+pub use preferences::{Preferences, Preferred};
+pub use processor::Processor;
 use std::sync::Arc;
+use tragus_dsp::Mode;
 
 /// The plugin.
 #[derive(Default)]
 pub struct Tragus {
     parameters: Arc<Parameters>,
     processor: Option<Processor>,
+    /// Whether only the left channel holds input.
+    is_mono: bool,
 }
 
 const fn layout(name: &'static str, inputs: u32) -> AudioIOLayout {
@@ -38,12 +50,16 @@ impl Plugin for Tragus {
         &[layout("Stereo", 2), layout("Mono to stereo", 1)];
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = ();
+    type Editor = nice_plug_egui::EguiEditor<editor::window::Window>;
     type SysExMessage = ();
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.parameters.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        editor::window::create(Arc::clone(&self.parameters))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -56,8 +72,11 @@ impl Plugin for Tragus {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
+        let mode =
+            if config.process_mode == ProcessMode::Offline { Mode::Offline } else { Mode::Live };
+        self.is_mono = layout.main_input_channels == NonZeroU32::new(1);
         // The old processor lives until the new one exists, so that its tables are shared.
-        self.processor = Processor::new(&self.parameters, layout, config);
+        self.processor = Processor::new(&self.parameters, config.sample_rate.into(), mode);
         self.processor
             .iter()
             .for_each(|processor| context.set_latency_samples(processor.latency()));
@@ -72,11 +91,20 @@ impl Plugin for Tragus {
         &mut self,
         buffer: &mut Buffer,
         _: &mut AuxiliaryBuffers,
-        _: &mut impl ProcessContext<Self>,
+        context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         match (&mut self.processor, buffer.as_slice()) {
             (Some(processor), [left, right]) => {
-                ProcessStatus::Tail(processor.process(&self.parameters, left, right))
+                if self.is_mono {
+                    right.iter_mut().zip(left.iter()).for_each(|(right, left)| *right = *left);
+                }
+                let transport = context.transport();
+                let playhead = Playhead {
+                    sample: transport.pos_samples().filter(|_| transport.playing),
+                    beat: transport.pos_beats().filter(|_| transport.playing),
+                    tempo: transport.tempo,
+                };
+                ProcessStatus::Tail(processor.process(&self.parameters, playhead, left, right))
             }
             _ => ProcessStatus::Normal,
         }

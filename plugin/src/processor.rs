@@ -1,55 +1,80 @@
-//! The renderer as the host's audio thread meets it.
+//! The renderer as the audio thread meets it.
 
+use crate::orbit::{Orbit, Playhead};
 use crate::parameters::Parameters;
-use nice_plug::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use tragus_dsp::{Mode, Renderer};
+use std::sync::atomic::Ordering::Relaxed;
+use tragus_dsp::{Ears, Mode, Renderer};
+use tragus_files::flight::STEP;
 
+/// A renderer that follows the parameters.
 pub struct Processor {
     renderer: Renderer,
-    /// Whether only the left channel holds input.
-    is_mono: bool,
+    orbit: Orbit,
+    sample_rate: f64,
 }
 
 impl Processor {
-    pub fn new(
-        parameters: &Parameters,
-        layout: &AudioIOLayout,
-        config: &BufferConfig,
-    ) -> Option<Self> {
-        let mode =
-            if config.process_mode == ProcessMode::Offline { Mode::Offline } else { Mode::Live };
-        let renderer = parameters.state.start_renderer(
-            config.sample_rate.into(),
-            &parameters.settings(),
-            mode,
-        )?;
-        Some(Self { renderer, is_mono: layout.main_input_channels == NonZeroU32::new(1) })
+    /// Prepares one, unless the sample rate is out of range.
+    pub fn new(parameters: &Parameters, sample_rate: f64, mode: Mode) -> Option<Self> {
+        let renderer =
+            parameters.state.start_renderer(sample_rate, &parameters.settings(), mode)?;
+        parameters.monitor.sample_rate.store(sample_rate as f32, Relaxed);
+        Some(Self { renderer, orbit: Orbit::default(), sample_rate })
     }
 
-    pub fn latency(&self) -> u32 {
+    pub(crate) fn latency(&self) -> u32 {
         self.renderer.latency() as u32
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.renderer.reset();
+        self.orbit = Orbit::default();
     }
 
     /// Renders a block in place, and returns the length of the tail.
-    pub fn process(&mut self, parameters: &Parameters, left: &mut [f32], right: &mut [f32]) -> u32 {
-        let rendered = catch_unwind(AssertUnwindSafe(|| {
-            if self.is_mono {
-                right.copy_from_slice(left);
-            }
-            self.renderer.set(&parameters.settings());
-            self.renderer.process(left, right);
-        }));
+    pub fn process(
+        &mut self,
+        parameters: &Parameters,
+        playhead: Playhead,
+        left: &mut [f32],
+        right: &mut [f32],
+    ) -> u32 {
         // A fault here costs one block of sound, and never the host.
-        if rendered.is_err() {
+        if catch_unwind(AssertUnwindSafe(|| self.render(parameters, playhead, left, right)))
+            .is_err()
+        {
             left.fill(0.0);
             right.fill(0.0);
-            self.renderer.reset();
+            self.reset();
         }
         self.renderer.tail() as u32
+    }
+
+    fn render(
+        &mut self,
+        parameters: &Parameters,
+        playhead: Playhead,
+        left: &mut [f32],
+        right: &mut [f32],
+    ) {
+        let mut settings = parameters.settings();
+        let arc = self.orbit.advance(parameters.pace(), playhead, left.len(), self.sample_rate);
+        let (azimuth, step, mut turned, mut done) =
+            (settings.position.azimuth, STEP as i64, 0.0, 0);
+        while done < left.len() {
+            let mut end = left.len();
+            // The orbit steps on the song's own grid, so that the block size does not matter.
+            if let Some(arc) = arc {
+                let now = arc.start.wrapping_add(done as i64);
+                end = end.min(done + (step - now.rem_euclid(step)) as usize);
+                turned = arc.degrees((now - now.rem_euclid(step)) as f64 + (step - 1) as f64 / 2.0);
+                settings.position.azimuth = azimuth + turned;
+            }
+            self.renderer.set(&settings);
+            self.renderer.process(&mut left[done..end], &mut right[done..end]);
+            done = end;
+        }
+        parameters.monitor.hear(Ears::new(left, right), turned as f32);
     }
 }

@@ -11,6 +11,9 @@ use xtask::host::Plugin;
 /// The sample rate of most tests.
 pub const RATE: u32 = 48_000;
 
+/// Names the CLAP bundle to a test that runs in a process of its own.
+const ALONE: &str = "TRAGUS_TEST_ALONE";
+
 /// Both plugins, built once.
 pub fn bundles() -> &'static Bundles {
     static BUNDLES: OnceLock<Bundles> = OnceLock::new();
@@ -19,7 +22,13 @@ pub fn bundles() -> &'static Bundles {
 
 /// A new instance of the CLAP plugin.
 pub fn plugin() -> Plugin {
-    Plugin::load(&bundles().clap).expect("the plugin loads")
+    let clap = std::env::var_os(ALONE).map_or_else(|| bundles().clap.clone(), PathBuf::from);
+    Plugin::load(&clap).expect("the plugin loads")
+}
+
+/// Whether this process runs nothing but the calling test.
+pub fn is_alone() -> bool {
+    std::env::var_os(ALONE).is_some()
 }
 
 /// The `tragus` program, built once.
@@ -27,8 +36,7 @@ pub fn program() -> &'static Path {
     static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
     PROGRAM.get_or_init(|| {
         xtask::cargo(&["build", "--release"]).expect("the command builds");
-        let folder = xtask::target_dir().expect("cargo names its folder").join("release");
-        folder.join(format!("tragus{}", std::env::consts::EXE_SUFFIX))
+        xtask::release_program("tragus").expect("cargo names its folder")
     })
 }
 
@@ -106,8 +114,18 @@ impl Folder {
     /// A command that runs in this folder.
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(self.0.path());
+        command.current_dir(self.0.path()).env("TRAGUS_CONFIG", self.0.path());
         command
+    }
+
+    /// Runs the calling test again in a process of its own, with this folder's preferences and
+    /// these environment variables.
+    pub fn run_alone(&self, variables: &[(&str, &str)]) {
+        let mut command = self.command(std::env::current_exe().expect("the test has a program"));
+        let thread = std::thread::current();
+        command.args(["--exact", thread.name().expect("the test has a name"), "--include-ignored"]);
+        command.env(ALONE, &bundles().clap).envs(variables.iter().copied());
+        assert!(succeeded(command.output().expect("the test starts")).contains(" 1 passed"));
     }
 
     /// Runs `tragus` with `arguments`, which are split at spaces.

@@ -2,9 +2,12 @@
 
 pub mod bundle;
 pub mod demo;
+pub mod dist;
 pub mod host;
 pub mod install;
 pub mod kemar;
+mod notices;
+pub mod standalone;
 
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
@@ -24,10 +27,21 @@ pub fn cargo(arguments: &[&str]) -> Result<()> {
 
 /// The folder that Cargo builds into.
 pub fn target_dir() -> Result<PathBuf> {
-    let output = cargo_command().args(["metadata", "--no-deps", "--format-version=1"]).output()?;
-    let metadata: serde_json::Value =
-        serde_json::from_slice(&output.stdout).context("`cargo metadata` failed")?;
+    let metadata: serde_json::Value = serde_json::from_str(&cargo_output("metadata --no-deps --format-version=1")?)?;
     Ok(metadata["target_directory"].as_str().context("cargo named no target folder")?.into())
+}
+
+/// Where a release build puts the program `name`.
+pub fn release_program(name: &str) -> Result<PathBuf> {
+    Ok(target_dir()?.join("release").join(format!("{name}{}", std::env::consts::EXE_SUFFIX)))
+}
+
+/// What Cargo prints for `arguments`, which are split at spaces.
+fn cargo_output(arguments: &str) -> Result<String> {
+    let output = cargo_command().args(arguments.split(' ')).output().context("cannot run cargo")?;
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "`cargo {arguments}` failed: {complaint}");
+    Ok(String::from_utf8(output.stdout)?)
 }
 
 fn cargo_command() -> Command {

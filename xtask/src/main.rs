@@ -1,11 +1,11 @@
 //! `cargo xtask`: the workspace's chores.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Parser;
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 use xtask::bundle::bundle;
-use xtask::{cargo, demo, install, kemar, workspace_root};
+use xtask::{cargo, demo, dist, install, kemar, standalone, target_dir, workspace_root};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about = "Chores for the Tragus workspace")]
@@ -20,6 +20,15 @@ enum Task {
     Bundle,
     /// Build the plugins and copy them to this user's plugin folders
     Install,
+    /// Build and start the standalone program
+    #[command(disable_help_flag = true)]
+    Standalone {
+        /// Passed on to the program; try --help
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
+    /// Pack the plugins, the programs and their licences into an archive in target/dist
+    Dist,
     /// Measure Tragus beside other renderers
     #[command(disable_help_flag = true)]
     Bench {
@@ -48,7 +57,18 @@ fn run(task: Task) -> Result<()> {
                 println!("Installed {}", path.display());
             }
         }
-        Task::Bench { arguments } => {
+Task::Standalone { arguments } => {
+ let status = Command::new(standalone::build()?).args(arguments).status()?;
+ ensure!(status.success(), "the standalone ended with {status}");
+}
+Task::Dist => {
+ let missing = standalone::check_packages().err();
+ let program = missing.is_none().then(standalone::build).transpose()?;
+ let archive = dist::pack(&bundle()?, program, &target_dir()?.join("dist"))?;
+ println!("Wrote {}", archive.display());
+ missing.iter().for_each(|why| eprintln!("warning: it lacks the standalone, since {why}"));
+}
+Task::Bench { arguments } => {
             let run = ["run", "--release", "--package", "tragus-bench", "--"];
             cargo(
                 &run.into_iter().chain(arguments.iter().map(String::as_str)).collect::<Vec<_>>(),

@@ -12,10 +12,14 @@ pub fn solve(columns: &[f64], target: &[f64], ridge: f64) -> Option<Vec<f64>> {
     let column = |index: usize| &columns[index * target.len()..][..target.len()];
     let count = columns.len() / target.len();
     // The Cholesky factorisation reads only the lower triangle.
-    let normal = DMatrix::from_fn(count, count, |row, other| match row.cmp(&other) {
-        std::cmp::Ordering::Less => 0.0,
-        std::cmp::Ordering::Equal => dot(column(row), column(row)) * (1.0 + ridge),
-        std::cmp::Ordering::Greater => dot(column(row), column(other)),
+    let mut normal = DMatrix::zeros(count, count);
+    fearless_simd::dispatch!(fearless_simd::Level::new(), _simd => {
+        for row in 0..count {
+            for other in 0..=row {
+                normal[(row, other)] = dot(column(row), column(other));
+            }
+            normal[(row, row)] *= 1.0 + ridge;
+        }
     });
     let mut weights = DVector::from_fn(count, |row, _| dot(column(row), target));
     normal.cholesky()?.solve_mut(&mut weights);

@@ -37,19 +37,21 @@ pub fn interpolate<T: Copy + Into<f64>>(table: &[T], index: f64) -> f64 {
     lerp(table[below].into(), table[below + 1].into(), share)
 }
 
-/// The dot product over the shorter slice, summed four ways so that it vectorises.
+/// The dot product over the shorter slice, summed eight ways so that it vectorises.
+#[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let len = a.len().min(b.len());
-    let (a_fours, a_rest) = a[..len].as_chunks::<4>();
-    let (b_fours, b_rest) = b[..len].as_chunks::<4>();
-    let mut sums = [0.0; 4];
-    for (a, b) in a_fours.iter().zip(b_fours) {
-        for lane in 0..4 {
+    let ((a_eights, a_rest), (b_eights, b_rest)) =
+        (a[..len].as_chunks::<8>(), b[..len].as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a_eights.iter().zip(b_eights) {
+        for lane in 0..8 {
             sums[lane] += a[lane] * b[lane];
         }
     }
+    let fours = [0, 1, 2, 3].map(|lane| sums[lane] + sums[lane + 4]);
     let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
+    (fours[0] + fours[2]) + (fours[1] + fours[3]) + rest
 }
 
 /// Adds `scale` times `term` to `sum`.

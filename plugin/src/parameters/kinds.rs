@@ -117,6 +117,23 @@ pub fn length(name: &str, default: f64, range: RangeInclusive<f64>) -> FloatPara
         .with_unit(" m")
 }
 
+pub fn time(name: &str, default: f64, range: RangeInclusive<f64>) -> FloatParam {
+    logarithmic(name, default, range, |text| Quantity::Time.parse(text, 1.0).map(to_logarithm))
+        .with_unit(" s")
+}
+
+pub fn rate(name: &str, default: f64, range: RangeInclusive<f64>) -> FloatParam {
+    logarithmic(name, default, range, |text| Quantity::Frequency.parse(text, 1.0).map(to_logarithm))
+        .with_unit(" Hz")
+}
+
+/// A logarithmic parameter's value to five figures, so that a round number sounds exactly as it does
+/// on the command line.
+pub fn rounded_from_logarithm(parameter: &FloatParam) -> f64 {
+    let scale = 10_f64.powi(4 - parameter.value().floor() as i32);
+    (from_logarithm(parameter.value()) * scale).round() / scale
+}
+
 /// The step below the smallest radius, in centimetres, which stands for the set's own.
 const OWN_RADIUS: f64 = 5.9;
 

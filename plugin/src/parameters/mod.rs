@@ -1,47 +1,107 @@
 //! The host's view of the renderer's settings. Ids, ranges and the order of choices never change.
 
+mod handles;
 mod kinds;
 
+use crate::monitor::Monitor;
+use crate::orbit::Pace;
+use crate::preferences::Preferences;
 use crate::state::State;
+use crate::tracking::Subscription;
+#[cfg(test)]
+pub use handles::Handle;
+pub use handles::{Automation, Direct, Handles};
 use kinds::Chosen;
 use nice_plug::prelude::*;
+use std::sync::{Arc, Mutex};
 use tragus_dsp::{Engine, Equalisation, Input, NearField, Position, Settings};
+use tragus_files::flags::FASTEST_ORBIT;
 
+#[derive(Clone, Copy, PartialEq, Enum)]
+enum Orbit {
+    #[id = "off"]
+    Off,
+    #[id = "left"]
+    #[name = "To the left"]
+    Left,
+    #[id = "right"]
+    #[name = "To the right"]
+    Right,
+}
+
+/// The parameters, and all else that one instance keeps.
 #[derive(Params)]
 pub struct Parameters {
     #[id = "azimuth"]
-    pub azimuth: FloatParam,
+    azimuth: FloatParam,
     #[id = "elevation"]
-    pub elevation: FloatParam,
+    elevation: FloatParam,
     #[id = "distance"]
-    pub distance: FloatParam,
+    distance: FloatParam,
     #[id = "rolloff"]
-    pub rolloff: FloatParam,
+    rolloff: FloatParam,
     #[id = "boost_limit"]
-    pub boost_limit: FloatParam,
+    boost_limit: FloatParam,
     #[id = "head_radius"]
-    pub head_radius: FloatParam,
+    head_radius: FloatParam,
     #[id = "engine"]
-    pub engine: EnumParam<Chosen<Engine>>,
+    engine: EnumParam<Chosen<Engine>>,
     #[id = "near_field"]
-    pub near_field: EnumParam<Chosen<NearField>>,
+    near_field: EnumParam<Chosen<NearField>>,
     #[id = "eq"]
-    pub equalisation: EnumParam<Chosen<Equalisation>>,
+    equalisation: EnumParam<Chosen<Equalisation>>,
     #[id = "input"]
-    pub input: EnumParam<Chosen<Input>>,
+    input: EnumParam<Chosen<Input>>,
     #[id = "width"]
-    pub width: FloatParam,
+    width: FloatParam,
     #[id = "gain"]
-    pub gain: FloatParam,
+    gain: FloatParam,
     #[id = "bypass"]
-    pub bypass: BoolParam,
+    bypass: BoolParam,
+    #[id = "orbit"]
+    orbit: EnumParam<Orbit>,
+    #[id = "orbit_sync"]
+    orbit_sync: BoolParam,
+    #[id = "orbit_rate"]
+    orbit_rate: FloatParam,
+    #[id = "orbit_beats"]
+    orbit_beats: IntParam,
+    #[id = "head_tracking"]
+    head_tracking: BoolParam,
+    #[id = "room"]
+    room: FloatParam,
+    #[id = "room_size"]
+    room_size: FloatParam,
+    #[id = "decay"]
+    decay: FloatParam,
+    #[id = "damping"]
+    damping: FloatParam,
+    #[id = "air"]
+    air: BoolParam,
+    #[id = "doppler"]
+    doppler: BoolParam,
     #[persist = "tragus"]
-    pub state: State,
+    pub(crate) state: State,
+    /// The editor's width and height in points, once the user has changed them.
+    #[persist = "window"]
+    pub(crate) window: Mutex<Option<[f32; 2]>>,
+    pub(crate) tracker: Arc<Subscription>,
+    pub(crate) monitor: Monitor,
+    /// The user's settings that belong to no project.
+    pub preferences: Preferences,
 }
 
 impl Default for Parameters {
     fn default() -> Self {
-        let settings = Settings::default();
+        Self::new(Preferences::of_user())
+    }
+}
+
+impl Parameters {
+    /// Everything at its default.
+    pub fn new(preferences: Preferences) -> Self {
+        let (settings, tracker) = (Settings::default(), Arc::new(Subscription::new(&preferences)));
+        let switched = Arc::clone(&tracker);
         Self {
             azimuth: kinds::azimuth("Azimuth", settings.position.azimuth),
             elevation: kinds::angle("Elevation", settings.position.elevation, -90.0..=90.0),
@@ -60,12 +120,26 @@ impl Default for Parameters {
             width: kinds::angle("Width", settings.width, Settings::WIDTH),
             gain: kinds::level("Gain", settings.gain_db, Settings::GAIN_DB),
             bypass: BoolParam::new("Bypass", settings.bypass).make_bypass(),
+            orbit: EnumParam::new("Orbit", Orbit::Off),
+            orbit_sync: BoolParam::new("Sync to Tempo", false),
+            orbit_rate: kinds::rate("Orbit Rate", 0.25, 0.01..=FASTEST_ORBIT),
+            orbit_beats: IntParam::new("Orbit Beats", 8, IntRange::Linear { min: 1, max: 64 }),
+            head_tracking: BoolParam::new("Head Tracking", false)
+                .with_callback(Arc::new(move |is_on| switched.switch(is_on))),
+            room: kinds::share("Room", settings.room),
+            room_size: kinds::length("Room Size", settings.room_size, Settings::ROOM_SIZE),
+            decay: kinds::time("Decay", settings.decay, Settings::DECAY),
+            damping: kinds::share("Damping", settings.damping),
+            air: BoolParam::new("Air", settings.air),
+            doppler: BoolParam::new("Doppler", settings.doppler),
             state: State::default(),
+            window: Mutex::default(),
+            tracker,
+            monitor: Monitor::default(),
+            preferences,
         }
     }
-}
 
-impl Parameters {
     /// The settings that the parameters stand for now.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
@@ -84,7 +158,33 @@ impl Parameters {
         settings.width = kinds::rounded(&self.width);
         settings.gain_db = kinds::rounded(&self.gain);
         settings.bypass = self.bypass.value();
+        settings.orientation = self.tracker.orientation().unwrap_or_default();
+        settings.room = kinds::rounded(&self.room);
+        settings.room_size = kinds::rounded_from_logarithm(&self.room_size);
+        settings.decay = kinds::rounded_from_logarithm(&self.decay);
+        settings.damping = kinds::rounded(&self.damping);
+        settings.air = self.air.value();
+        settings.doppler = self.doppler.value();
         settings
+    }
+
+    /// What wakes a window when the audio thread has something new to show.
+    pub fn repaint_notifier(&self) -> nice_plug_egui::RepaintNotifier {
+        self.monitor.repaint.clone()
+    }
+
+    /// How fast the source circles to the left, unless it does not.
+    pub(crate) fn pace(&self) -> Option<Pace> {
+        let sign = match self.orbit.value() {
+            Orbit::Off => return None,
+            Orbit::Left => 1.0,
+            Orbit::Right => -1.0,
+        };
+        let rate = kinds::rounded_from_logarithm(&self.orbit_rate);
+        match self.orbit_sync.value() {
+            true => Some(Pace::TurnsABeat(sign / f64::from(self.orbit_beats.value().max(1)))),
+            false => rate.is_finite().then_some(Pace::TurnsASecond(sign * rate)),
+        }
     }
 }
 

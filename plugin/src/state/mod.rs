@@ -3,6 +3,7 @@
 mod loader;
 mod stored;
 
+use crate::preferences::Preferences;
 use anyhow::{Context, Result};
 use loader::Loader;
 use nice_plug::params::persist::PersistentField;
@@ -11,9 +12,9 @@ use serde::Deserialize;
 use serde_json::Value;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use stored::{KeptHead, Stored, StoredHead, VERSION};
-use tragus_dsp::{Head, Mode, Remote, Renderer, Settings};
-use tragus_files::heads;
+use stored::{KeptHead, Stored, StoredHead, StoredHeadphones, VERSION};
+use tragus_dsp::{Head, Headphones, Mode, Remote, Renderer, Settings};
+use tragus_files::{headphones, heads};
 
 /// The name of the state's field among the framework's.
 const KEY: &str = "tragus";
@@ -21,7 +22,8 @@ const KEY: &str = "tragus";
 #[derive(Default)]
 pub struct State {
     shared: Shared,
-    loader: Mutex<Option<Loader>>,
+    /// For a head, and for a headphone correction.
+    loaders: Mutex<[Option<Loader>; 2]>,
 }
 
 #[derive(Clone, Default)]
@@ -33,6 +35,7 @@ struct Inner {
     swap_ears: bool,
     /// The head that is heard: the kept one, with its ears swapped if need be.
     heard: Head,
+    headphones: Option<(StoredHeadphones, Headphones)>,
     /// A state that could not be read whole. It is saved as it came until the user replaces it.
     unread: Option<Value>,
     error: Option<String>,
@@ -54,8 +57,11 @@ pub struct Status {
     pub swap_ears: bool,
     pub seems_mirrored: bool,
     pub warnings: Vec<String>,
+    pub headphones: Option<(String, Headphones)>,
     pub error: Option<String>,
     pub loading: Option<Loading>,
+    /// Whether any of this is about to change.
+    pub is_busy: bool,
 }
 
 impl Shared {
@@ -69,7 +75,12 @@ impl Inner {
     fn apply(&mut self) {
         self.heard =
             if self.swap_ears { heads::swapped(&self.head.head) } else { self.head.head.clone() };
-        self.remote.iter().for_each(|remote| remote.set_head(self.heard.clone()));
+        if let Some(remote) = &self.remote {
+            remote.set_head(self.heard.clone());
+            remote.set_headphones(
+                self.headphones.as_ref().map(|(_, filters)| filters.clone()).unwrap_or_default(),
+            );
+        }
     }
 
     fn forget_trouble(&mut self) {
@@ -78,11 +89,15 @@ impl Inner {
 
     fn restore(&mut self, value: &Value) -> Result<()> {
         let stored = Stored::deserialize(value).ok().context("its state is damaged")?;
+        let parsed = stored.headphones.map(|stored| {
+            headphones::parse(&stored.text).map(|parsed| (stored, parsed.headphones))
+        });
+        let correction = parsed.transpose().map(|parsed| self.headphones = parsed);
         if stored.head != *self.head.stored {
             self.head = KeptHead::restore(stored.head)?;
         }
         self.swap_ears = stored.swap_ears;
-        Ok(())
+        correction.context("its headphone correction is damaged")
     }
 }
 
@@ -98,7 +113,7 @@ impl State {
         let started = Renderer::new(sample_rate, head.clone(), settings, mode);
         let failure =
             started.as_ref().err().map(|error| format!("cannot use {}: {error}", head.name()));
-        let renderer =
+        let mut renderer =
             started.or_else(|_| Renderer::new(sample_rate, Head::Kemar, settings, mode)).ok();
         let mut inner = self.shared.lock();
         inner.remote = renderer.as_ref().map(Renderer::remote);
@@ -107,18 +122,43 @@ impl State {
             // The head may have changed meanwhile.
             None => inner.apply(),
         }
+        drop(inner);
+        renderer.iter_mut().for_each(Renderer::wait);
         renderer
     }
 
     /// Starts to load a built-in head by its id, or a SOFA file.
-    pub fn load_head(&self, name: PathBuf) {
-        let mut loader = self.loader.lock().unwrap_or_else(PoisonError::into_inner);
-        *loader = None;
-        *loader = Some(Loader::start(self.shared.clone(), name));
+    pub fn load_head(&self, name: PathBuf, preferences: Preferences) {
+        self.cancel_loading();
+        self.loaders()[0] = Some(Loader::of_head(self.shared.clone(), name, preferences));
+    }
+
+    /// Starts to load a headphone correction, or removes the one there is.
+    pub fn load_headphones(&self, file: Option<PathBuf>) {
+        self.loaders()[1] = None;
+        match file {
+            Some(file) => {
+                self.loaders()[1] = Some(Loader::of_headphones(self.shared.clone(), file))
+            }
+            None => {
+                let mut inner = self.shared.lock();
+                inner.headphones = None;
+                inner.forget_trouble();
+                inner.apply();
+            }
+        }
+    }
+
+    fn loaders(&self) -> MutexGuard<'_, [Option<Loader>; 2]> {
+        self.loaders.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn report(&self, error: String) {
+        self.shared.lock().error = Some(error);
     }
 
     pub fn cancel_loading(&self) {
-        *self.loader.lock().unwrap_or_else(PoisonError::into_inner) = None;
+        self.loaders()[0] = None;
     }
 
     pub fn set_swap_ears(&self, swap_ears: bool) {
@@ -134,6 +174,7 @@ impl State {
     }
 
     pub fn status(&self) -> Status {
+        let is_busy = self.loaders().iter().flatten().any(Loader::is_running);
         let inner = self.shared.lock();
         let (warnings, seems_mirrored) = match &*inner.head.stored {
             StoredHead::Embedded { warnings, mirrored, .. } => (warnings.clone(), *mirrored),
@@ -145,11 +186,13 @@ impl State {
             swap_ears: inner.swap_ears,
             seems_mirrored,
             warnings,
-            error: inner
-                .error
-                .clone()
-                .or_else(|| Some(inner.remote.as_ref()?.error()?.to_string())),
+            headphones: inner
+                .headphones
+                .as_ref()
+                .map(|(stored, filters)| (stored.name.clone(), filters.clone())),
+            error: inner.error.clone(),
             loading: inner.loading.clone(),
+            is_busy,
         }
     }
 
@@ -173,7 +216,7 @@ impl PersistentField<'_, Value> for State {
             _ if value["version"].as_u64().is_some_and(|version| version > VERSION) => Some(
                 "this project was saved by a newer Tragus, and may sound different here".into(),
             ),
-            Err(error) => Some(format!("the project's HRTF set cannot be restored: {error:#}")),
+            Err(error) => Some(format!("this project cannot be restored whole: {error:#}")),
             Ok(()) => None,
         };
         if let Some(trouble) = trouble {
@@ -196,6 +239,7 @@ impl PersistentField<'_, Value> for State {
             version: VERSION,
             head: StoredHead::clone(&inner.head.stored),
             swap_ears: inner.swap_ears,
+            headphones: inner.headphones.as_ref().map(|(stored, _)| stored.clone()),
         };
         function(&serde_json::to_value(stored).unwrap_or_default())
     }

@@ -21,6 +21,15 @@ pub struct Stored {
     pub head: StoredHead,
     #[serde(default)]
     pub swap_ears: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub headphones: Option<StoredHeadphones>,
+}
+
+/// A correction's file, as text.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct StoredHeadphones {
+    pub name: String,
+    pub text: String,
 }
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -26,7 +26,7 @@ pub use waves::{Limit, Waves};
 const BLOCK: usize = 340;
 /// Modes are trusted half where they miss a measurement, fitted without it, by this share of its
 /// power.
-const HALF_TRUSTED: f64 = 0.25;
+const HALF_TRUSTED: f64 = 0.18;
 /// Their errors and cross-ear selection's are independent, so even a perfect fit gains from some.
 const MOST_TRUST: f64 = 0.85;
 

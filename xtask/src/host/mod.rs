@@ -1,4 +1,7 @@
-//! A small CLAP host without sound card or window, for the demo and the tests.
+//! A small CLAP host without a sound card, for the demo and the tests.
+
+mod stream;
+mod window;
 
 use anyhow::{Context, Result, anyhow};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
@@ -13,6 +16,7 @@ use clack_host::prelude::*;
 use std::ffi::CString;
 use std::path::Path;
 use tragus_dsp::Ears;
+use window::{Host, Requests};
 
 /// A parameter's new value, from one sample on.
 #[derive(Clone, Copy, Debug)]
@@ -24,8 +28,8 @@ pub struct Change {
 
 /// One instance of a plugin.
 pub struct Plugin {
-    processor: Option<StartedPluginAudioProcessor<()>>,
-    instance: PluginInstance<()>,
+    processor: Option<StartedPluginAudioProcessor<Host>>,
+    instance: PluginInstance<Host>,
     /// Each parameter's name and id.
     parameters: Vec<(String, ClapId)>,
 }
@@ -43,7 +47,7 @@ impl Plugin {
             .find_map(|plugin| plugin.id())
             .context("the bundle has no plugins")?;
         let info = HostInfo::new("Tragus xtask", "Tragus", "", env!("CARGO_PKG_VERSION"))?;
-        let instance = PluginInstance::new(|_| (), |_| (), &entry, id, &info)?;
+        let instance = PluginInstance::new(|_| Requests::default(), |_| (), &entry, id, &info)?;
 
         let mut plugin = Self { processor: None, instance, parameters: Vec::new() };
         let params: PluginParams = plugin.extension()?;
@@ -162,40 +166,10 @@ impl Plugin {
         &mut self,
         input: &[&[f32]],
         block: usize,
-        mut changes: &[Change],
+        changes: &[Change],
     ) -> Result<Ears<Vec<f32>>> {
         let processor = self.processor.as_mut().context("the plugin is not active")?;
-        let len = input[0].len();
-        let mut input: Vec<Vec<f32>> = input.iter().map(|channel| channel.to_vec()).collect();
-        let mut output = Ears::new(vec![0.0; len], vec![0.0; len]);
-        let (mut input_ports, mut output_ports) =
-            (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
-        for start in (0..len).step_by(block) {
-            let end = len.min(start + block);
-            let due;
-            (due, changes) =
-                changes.split_at(changes.partition_point(|change| change.sample < end));
-            let events: Vec<ParamValueEvent> =
-                due.iter().map(|change| change.event(start)).collect();
-            let inputs =
-                input.iter_mut().map(|channel| InputChannel::variable(&mut channel[start..end]));
-            let outputs = output.as_mut().into_iter().map(|channel| &mut channel[start..end]);
-            processor.process(
-                &input_ports.with_input_buffers([AudioPortBuffer {
-                    latency: 0,
-                    channels: AudioPortBufferType::f32_input_only(inputs),
-                }]),
-                &mut output_ports.with_output_buffers([AudioPortBuffer {
-                    latency: 0,
-                    channels: AudioPortBufferType::f32_output_only(outputs),
-                }]),
-                &InputEvents::from_buffer(&events),
-                &mut OutputEvents::void(),
-                None,
-                None,
-            )?;
-        }
-        Ok(output)
+        stream::play(processor, input, block, changes, &mut OutputEvents::void())
     }
 
     fn id(&self, name: &str) -> Result<ClapId> {

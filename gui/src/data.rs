@@ -1,0 +1,177 @@
+//! What the editor is shown, and what it asks for.
+
+use std::path::PathBuf;
+use tragus_dsp::{Direction, Ears, Position};
+
+/// A parameter's id, as hosts store it.
+pub type Id = &'static str;
+
+/// One parameter as it stands.
+pub struct Parameter {
+    /// What hosts call it.
+    pub name: String,
+    /// From 0 to 1.
+    pub value: f32,
+    /// From 0 to 1.
+    pub default: f32,
+    /// The value with its unit.
+    pub text: String,
+    /// The text of each step, if it is a choice among a few.
+    pub choices: Vec<String>,
+}
+
+/// A step in the user's handling of a parameter, which a host records as automation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gesture {
+    /// The user takes hold of it.
+    Begin,
+    /// And moves it to this value, from 0 to 1.
+    Set(f32),
+    /// And lets go.
+    End,
+}
+
+/// What the user asks for, besides parameters.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Request {
+    /// A built-in head by its id, or a SOFA file.
+    LoadHead(PathBuf),
+    /// Keep the head that is playing.
+    CancelLoading,
+    /// Swap the set's ears, or stop doing so.
+    SwapEars(bool),
+    /// A file of headphone filters, or none.
+    Headphones(Option<PathBuf>),
+    /// The error has been read.
+    DismissError,
+    /// Put the clip light out.
+    ClearClip,
+    /// The way that the head points now is straight ahead.
+    Recentre,
+    /// New settings for the tracker.
+    Tracker(TrackerSettings),
+}
+
+/// Whoever holds the parameters.
+pub trait Host {
+    /// The parameter `id`.
+    fn parameter(&self, id: Id) -> Parameter;
+    /// The value from 0 to 1 that typing `text` into the parameter `id` gives.
+    fn parse(&self, id: Id, text: &str) -> Option<f32>;
+    /// Passes a gesture on.
+    fn gesture(&mut self, id: Id, gesture: Gesture);
+    /// Starts to carry out `request`, without waiting.
+    fn request(&mut self, request: Request);
+
+    /// Sets a parameter in one whole gesture.
+    fn set(&mut self, id: Id, value: f32) {
+        for gesture in [Gesture::Begin, Gesture::Set(value), Gesture::End] {
+            self.gesture(id, gesture);
+        }
+    }
+}
+
+/// Everything that is drawn, besides the parameters.
+#[derive(Clone, Default)]
+pub struct Scene {
+    /// Where the parameters put the source.
+    pub placed: Position,
+    /// The degrees that the orbit adds to that azimuth, if it is on.
+    pub orbit: Option<f64>,
+    /// The azimuth between the sources, if there are two.
+    pub width: Option<f64>,
+    /// Which way the tracked head points.
+    pub facing: Option<Direction>,
+    /// What the ears get from the source.
+    pub response: Response,
+    /// Each ear's peak since the last frame, where 1 is full scale.
+    pub peaks: Ears<f32>,
+    /// Whether the output has been over full scale.
+    pub has_clipped: bool,
+    /// The head.
+    pub hrtf: Hrtf,
+    /// The name of the headphone correction.
+    pub headphones: Option<String>,
+    /// What the headphone correction does: hertz and decibels.
+    pub headphone_curve: Vec<[f32; 2]>,
+    /// The head tracker.
+    pub tracker: Tracker,
+    /// What last went wrong.
+    pub error: Option<String>,
+}
+
+/// What the ears get from the source.
+#[derive(Clone, Default)]
+pub struct Response {
+    /// Hertz and decibels.
+    pub curves: Ears<Vec<[f32; 2]>>,
+    /// In seconds, positive when the left ear leads.
+    pub itd: f64,
+    /// In decibels, positive when the left ear is louder.
+    pub ild: f64,
+    /// The source's direction as the head sees it, then the corners of the triangle around it.
+    pub triangle: Option<(Direction, [Direction; 3])>,
+    /// The directions that were measured.
+    pub measured: std::sync::Arc<[Direction]>,
+    /// The directions that fill the gaps between them.
+    pub made_up: std::sync::Arc<[Direction]>,
+}
+
+/// The head that is heard.
+#[derive(Clone, Default)]
+pub struct Hrtf {
+    /// Its name.
+    pub name: String,
+    /// Its grid and size, in words.
+    pub summary: String,
+    /// The near-field method that is in use, and why, in words.
+    pub method: String,
+    /// What is wrong with it.
+    pub warnings: Vec<String>,
+    /// Whether its file has left and right mixed up.
+    pub seems_mirrored: bool,
+    /// Whether its ears are swapped.
+    pub is_swapped: bool,
+    /// What is being loaded or prepared, and the share that is done.
+    pub loading: Option<(String, f32)>,
+    /// The files used last, the latest first.
+    pub recent: Vec<PathBuf>,
+    /// The set that won the listener's last tournament.
+    pub winner: Option<PathBuf>,
+}
+
+/// The head tracker.
+#[derive(Clone, Default)]
+pub struct Tracker {
+    /// How it is set up.
+    pub settings: TrackerSettings,
+    /// How it is doing, in words.
+    pub status: String,
+    /// How it is doing, as a colour.
+    pub health: Health,
+}
+
+/// How the head tracker is set up.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct TrackerSettings {
+    /// The UDP port.
+    pub port: u16,
+    /// Whether other computers may send to it.
+    pub is_open_to_network: bool,
+    /// Whether yaw, pitch and roll are turned around.
+    pub inverted: [bool; 3],
+}
+
+/// The colour of a status light.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Health {
+    /// Switched off.
+    #[default]
+    Off,
+    /// Waiting for something.
+    Waiting,
+    /// Working.
+    Good,
+    /// Not working.
+    Bad,
+}

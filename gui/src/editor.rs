@@ -1,0 +1,162 @@
+//! The whole editor: its layout, and what dragging the source does.
+
+use crate::controls::{KNOB_SIZE, knob};
+use crate::pages::Pages;
+use crate::readouts::{self, Meters};
+use crate::stage::{Action, Stage};
+use crate::theme::*;
+use crate::widgets::{banner, card, from_right, row, split_left, split_top, switch, within};
+use crate::{Gesture, Host, Id, Request, Scene, globe, header};
+use egui::*;
+use std::collections::VecDeque;
+use tragus_dsp::Position;
+
+/// The size of a new window, in points.
+pub const DEFAULT_SIZE: Vec2 = vec2(1040.0, 600.0);
+/// The smallest that a window can be.
+pub const SMALLEST_SIZE: Vec2 = vec2(840.0, 500.0);
+/// The largest that a window can be.
+pub const LARGEST_SIZE: Vec2 = vec2(2560.0, 1440.0);
+
+const DECK_HEIGHT: f32 = KNOB_SIZE.y + 2.0 * PADDING + 30.0;
+const TRAIL_SECONDS: f64 = 1.2;
+const POSITION: [Id; 3] = ["azimuth", "elevation", "distance"];
+
+/// What the editor remembers from frame to frame.
+#[derive(Default)]
+pub struct Editor {
+    pages: Pages,
+    meters: Meters,
+    shows_grid: bool,
+    /// Where the source has been, and when.
+    trail: VecDeque<(Position, f64)>,
+    /// Which of the position's parameters the running drag has taken hold of.
+    held: [bool; 3],
+}
+
+impl Editor {
+    /// Draws one frame in `rect`.
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn Host) {
+        ui.painter().rect_filled(rect, 0.0, BACKDROP);
+        let (top, rest) = split_top(rect.shrink(GAP), header::HEIGHT);
+        let (middle, deck) = split_top(rest, rest.height() - DECK_HEIGHT - GAP);
+        let (views, output) =
+            split_left(middle, middle.width() - (0.25 * middle.width()).max(232.0) - GAP);
+        let (position, pages) = split_left(deck, 3.0 * KNOB_SIZE.x + 2.0 * (GAP + PADDING));
+
+        header::show(ui, top, scene, host);
+        self.views(ui, views, scene, host);
+        self.output(ui, output, scene, host);
+        let knobs = card(ui, position, "Position");
+        within(ui, knobs.with_min_y(knobs.bottom() - KNOB_SIZE.y + 2.0), |ui| {
+            ui.horizontal_top(|ui| POSITION.into_iter().for_each(|id| knob(ui, host, id)));
+        });
+        self.pages.show(ui, card(ui, pages, ""), scene, host);
+        if scene.error.as_ref().is_some_and(|error| banner(ui, "editor", middle, error)) {
+            host.request(Request::DismissError);
+        }
+    }
+
+    fn views(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn Host) {
+        let turned = |degrees: f64| Position {
+            azimuth: scene.placed.azimuth + scene.orbit.unwrap_or(0.0) + degrees,
+            ..scene.placed
+        };
+        let sources = match scene.width {
+            Some(width) => vec![(turned(-width / 2.0), "R"), (turned(width / 2.0), "L")],
+            None => vec![(turned(0.0), "")],
+        };
+        let trail = self.trail(ui, turned(0.0));
+        for action in (Stage {
+            handle: Some(scene.placed),
+            sources: &sources,
+            trail: &trail,
+            facing: scene.facing,
+        })
+        .show(ui, rect)
+        {
+            match action {
+                Action::Move(to) => self.drag(host, scene.placed, to),
+                Action::Release => {
+                    let held = POSITION.into_iter().zip(std::mem::take(&mut self.held));
+                    held.filter(|&(_, is_held)| is_held)
+                        .for_each(|(id, _)| host.gesture(id, Gesture::End));
+                }
+                Action::Scale(factor) => {
+                    let value =
+                        host.parse("distance", &(factor * scene.placed.distance).to_string());
+                    value.into_iter().for_each(|value| host.set("distance", value));
+                }
+                Action::Reset => {
+                    POSITION.into_iter().for_each(|id| host.set(id, host.parameter(id).default))
+                }
+            }
+        }
+    }
+
+    /// Takes hold only of the parameters that change, so that the others' automation plays on.
+    fn drag(&mut self, host: &mut dyn Host, from: Position, to: Position) {
+        let numbers = |p: Position| [p.azimuth, p.elevation, p.distance];
+        for (index, id) in POSITION.into_iter().enumerate() {
+            let (from, to) = (numbers(from)[index], numbers(to)[index]);
+            if let Some(value) =
+                host.parse(id, &to.to_string()).filter(|_| from != to || self.held[index])
+            {
+                if !std::mem::replace(&mut self.held[index], true) {
+                    host.gesture(id, Gesture::Begin);
+                }
+                host.gesture(id, Gesture::Set(value));
+            }
+        }
+    }
+
+    fn trail(&mut self, ui: &Ui, position: Position) -> Vec<(Position, f32)> {
+        let now = ui.input(|input| input.time);
+        if self.trail.back().is_none_or(|&(last, _)| last != position) {
+            self.trail.push_back((position, now));
+        }
+        // Each point is the end of a segment, so the oldest goes once the next one has faded.
+        while self.trail.get(1).is_some_and(|&(_, then)| now - then > TRAIL_SECONDS) {
+            self.trail.pop_front();
+        }
+        if self.trail.len() > 1 {
+            ui.ctx().request_repaint_after_secs(0.04);
+        }
+        self.trail
+            .iter()
+            .map(|&(position, then)| {
+                (position, (1.0 - (now - then) / TRAIL_SECONDS).max(0.0) as f32)
+            })
+            .collect()
+    }
+
+    fn output(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn Host) {
+        let inside = card(ui, rect, "At the ears");
+        let (title, rest) = split_top(inside, 16.0);
+        row(ui, title.expand2(vec2(0.0, 4.0)), |ui| {
+            from_right(ui, |ui| {
+                switch(
+                    ui,
+                    &mut self.shows_grid,
+                    "Grid",
+                    "Shows the measurement grid and the active triangle.",
+                )
+            })
+        });
+        let (picture, rest) = split_top(rest.with_min_y(rest.top() + 4.0), rest.height() - 84.0);
+        if self.shows_grid {
+            globe::show(ui, picture, &scene.response);
+        } else {
+            readouts::response(ui, picture, &scene.response);
+        }
+        let (figures, meters) = split_top(rest, 37.0);
+        readouts::differences(ui, figures, &scene.response);
+        self.meters.show(
+            ui,
+            meters.with_min_y(meters.bottom() - 20.0),
+            host,
+            scene.peaks,
+            scene.has_clipped,
+        );
+    }
+}

@@ -1,0 +1,21 @@
+//! The views of the Tragus editor, over plain data. The interface is not stable.
+//!
+//! [`Editor::show`] draws a [`Scene`] and tells a [`Host`] what the user does.
+
+mod controls;
+mod data;
+mod editor;
+mod globe;
+mod header;
+mod pages;
+pub mod picker;
+mod presets;
+mod readouts;
+pub mod stage;
+pub mod theme;
+mod tips;
+pub mod widgets;
+
+pub use data::*;
+pub use editor::{DEFAULT_SIZE, Editor, LARGEST_SIZE, SMALLEST_SIZE};
+pub use presets::PRESETS;

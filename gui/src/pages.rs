@@ -1,0 +1,287 @@
+//! The pages of controls under the head views.
+
+use crate::controls::{choice, knob, switch};
+use crate::picker::Picker;
+use crate::theme::*;
+use crate::widgets::{
+    self, button, entry, light, line, menu, option, row, split_left, split_top, within,
+};
+use crate::{Host, Request, Scene, readouts};
+use egui::*;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Page {
+    #[default]
+    Source,
+    Orbit,
+    Room,
+    Ears,
+    Headphones,
+    Tracking,
+    Expert,
+}
+
+const PAGES: [(Page, &str, &str); 7] = [
+    (Page::Source, "Source", "Which channels are placed, and how loud they are"),
+    (Page::Orbit, "Motion", "Movement without automation"),
+    (Page::Room, "Space", "A room, and the air in it"),
+    (Page::Ears, "Ears", "The HRTF set: whose ears you listen through"),
+    (Page::Headphones, "Headphones", "A correction for your headphones"),
+    (Page::Tracking, "Tracking", "Head tracking"),
+    (Page::Expert, "Expert", "The methods behind the sound"),
+];
+
+/// What a picked file is for.
+#[derive(Clone, Copy)]
+enum Purpose {
+    Head,
+    Headphones,
+}
+
+#[derive(Default)]
+pub struct Pages {
+    page: Page,
+    picker: Option<(Purpose, Picker)>,
+}
+
+impl Pages {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn Host) {
+        let (tabs, body) = split_top(rect.translate(vec2(0.0, -5.0)), 24.0);
+        row(ui, tabs, |ui| self.tabs(ui));
+        within(ui, body.translate(vec2(0.0, 5.0)), |ui| match self.page {
+            Page::Source => across(ui, |ui| source(ui, scene, host)),
+            Page::Orbit => across(ui, |ui| orbit(ui, scene, host)),
+            Page::Room => across(ui, |ui| room(ui, host)),
+            Page::Ears => self.ears(ui, scene, host),
+            Page::Headphones => self.headphones(ui, scene, host),
+            Page::Tracking => tracking(ui, scene, host),
+            Page::Expert => across(ui, |ui| expert(ui, scene, host)),
+        });
+        if let Some((purpose, picker)) = &mut self.picker
+            && let Some(picked) = picker.show(ui)
+        {
+            match (*purpose, picked) {
+                (Purpose::Head, Some(path)) => host.request(Request::LoadHead(path)),
+                (Purpose::Headphones, path @ Some(_)) => host.request(Request::Headphones(path)),
+                (_, None) => {}
+            }
+            self.picker = None;
+        }
+    }
+
+    fn tabs(&mut self, ui: &mut Ui) {
+        ui.spacing_mut().item_spacing.x = 20.0;
+        for (page, name, tip) in PAGES {
+            let is_open = self.page == page;
+            let tab = Button::new(RichText::new(name).color(if is_open { TEXT } else { FAINT }))
+                .frame(false);
+            let response = ui.add(tab).on_hover_text(tip);
+            response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_open, name));
+            if is_open || response.hovered() || response.has_focus() {
+                ui.painter().hline(
+                    response.rect.x_range(),
+                    response.rect.bottom(),
+                    Stroke::new(2.0, if is_open { ACCENT } else { LINE }),
+                );
+            }
+            if response.clicked() {
+                self.page = page;
+            }
+        }
+    }
+
+    fn ears(&mut self, ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
+        let hrtf = &scene.hrtf;
+        let (left, right) =
+            split_left(ui.max_rect(), ui.max_rect().width() - crate::controls::KNOB_SIZE.x - GAP);
+        within(ui, right, |ui| knob(ui, host, "head_radius"));
+        within(ui, left, |ui| {
+            ui.horizontal(|ui| {
+                menu(
+                    ui,
+                    "HRTF set",
+                    "The built-in heads and the files used last.",
+                    &hrtf.name,
+                    180.0,
+                    |ui| {
+                        let built_in = [("MIT KEMAR", "kemar"), ("Sphere", "sphere")]
+                            .map(|(name, id)| (name.into(), id.into()));
+                        let files = hrtf.recent.iter().map(|path| {
+                            (path.file_stem().unwrap_or_default().to_string_lossy(), path.clone())
+                        });
+                        for (name, path) in built_in.into_iter().chain(files) {
+                            if ui
+                                .selectable_label(name == hrtf.name, name.as_ref())
+                                .on_hover_text(path.display().to_string())
+                                .clicked()
+                            {
+                                host.request(Request::LoadHead(path));
+                            }
+                        }
+                    },
+                );
+                if hrtf.loading.is_some() {
+                    button(ui, "Cancel", "Keep the set that is playing")
+                        .then(|| host.request(Request::CancelLoading));
+                } else if button(
+                    ui,
+                    "Open…",
+                    "Load your own HRTF from a SOFA file. The project keeps a copy.",
+                ) {
+                    self.picker = Some((
+                        Purpose::Head,
+                        Picker::file("Open a SOFA file", &["sofa"], hrtf.recent.first()),
+                    ));
+                }
+                if let Some(winner) = &hrtf.winner
+                    && button(
+                        ui,
+                        "My best match",
+                        &format!("Load the winner of Find my HRTF: {}", winner.display()),
+                    )
+                {
+                    host.request(Request::LoadHead(winner.clone()));
+                }
+            });
+            line(ui, &hrtf.summary, SOFT);
+            if !hrtf.warnings.is_empty() {
+                line(ui, &format!("Warning: {}", hrtf.warnings.join("; ")), AMBER);
+            }
+            if hrtf.seems_mirrored || hrtf.is_swapped {
+                ui.horizontal(|ui| {
+                    let mut is_swapped = hrtf.is_swapped;
+                    if widgets::switch(
+                        ui,
+                        &mut is_swapped,
+                        "Swap ears",
+                        "Gives each ear the other's responses.",
+                    ) {
+                        host.request(Request::SwapEars(is_swapped));
+                    }
+                    if !is_swapped {
+                        line(ui, "Left and right seem to be mirrored", AMBER);
+                    }
+                });
+            }
+        });
+    }
+
+    fn headphones(&mut self, ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
+        let (left, right) = split_left(ui.max_rect(), 230.0);
+        within(ui, left, |ui| {
+            ui.horizontal(|ui| {
+                if button(ui, "Open…", "Load a ParametricEQ.txt file from AutoEq or Equalizer APO.")
+                {
+                    self.picker = Some((
+                        Purpose::Headphones,
+                        Picker::file("Open a headphone correction", &["txt"], None),
+                    ));
+                }
+                if scene.headphones.is_some() && button(ui, "Remove", "Switch the correction off") {
+                    host.request(Request::Headphones(None));
+                }
+            });
+            match &scene.headphones {
+                Some(name) => line(ui, name, TEXT),
+                None => {
+                    _ = ui.label(
+                        "No correction. AutoEq has a ParametricEQ.txt file for most headphones.",
+                    )
+                }
+            }
+        });
+        readouts::plot(ui, right, -20.0..=10.0, 10.0, &[(&scene.headphone_curve, ACCENT)]);
+    }
+}
+
+fn across(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    ui.horizontal_top(contents);
+}
+
+fn source(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
+    choice(ui, host, "input");
+    ui.add_enabled_ui(scene.width.is_some(), |ui| knob(ui, host, "width"));
+    ["rolloff", "boost_limit", "gain"].into_iter().for_each(|id| knob(ui, host, id));
+}
+
+fn orbit(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
+    choice(ui, host, "orbit");
+    let rate = if host.parameter("orbit_sync").value > 0.5 { "orbit_beats" } else { "orbit_rate" };
+    ui.add_enabled_ui(scene.orbit.is_some(), |ui| knob(ui, host, rate));
+    ui.vertical(|ui| {
+        ui.add_space(21.0);
+        ui.add_enabled_ui(scene.orbit.is_some(), |ui| switch(ui, host, "orbit_sync"));
+    });
+}
+
+fn room(ui: &mut Ui, host: &mut dyn Host) {
+    knob(ui, host, "room");
+    let is_on = host.parameter("room").value > 0.0;
+    for id in ["room_size", "decay", "damping"] {
+        ui.add_enabled_ui(is_on, |ui| knob(ui, host, id));
+    }
+    ui.vertical(|ui| {
+        ui.add_space(21.0);
+        ["air", "doppler"].into_iter().for_each(|id| switch(ui, host, id));
+    });
+}
+
+fn tracking(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
+    let mut settings = scene.tracker.settings;
+    ui.horizontal(|ui| {
+        switch(ui, host, "head_tracking");
+        ui.add_space(GAP);
+        if button(ui, "Recentre", "Look straight ahead and press this.") {
+            host.request(Request::Recentre);
+        }
+        ui.add_space(GAP);
+        ui.label("Invert");
+        for (is_inverted, axis) in settings.inverted.iter_mut().zip(["Yaw", "Pitch", "Roll"]) {
+            *is_inverted ^= option(
+                ui,
+                *is_inverted,
+                axis,
+                "Turns this axis around, if the sound moves the wrong way.",
+            );
+        }
+    });
+    ui.add_space(2.0);
+    ui.horizontal(|ui| {
+        widgets::switch(
+            ui,
+            &mut settings.is_open_to_network,
+            "Open to the network",
+            "Lets a phone or another computer send. Off, only this computer can.",
+        );
+        ui.add_space(GAP);
+        ui.label("OSC port");
+        let (rect, _) = ui.allocate_exact_size(vec2(56.0, 20.0), Sense::hover());
+        ui.painter().rect_filled(rect, 4.0, RAISED);
+        let typed = entry(
+            ui,
+            rect,
+            "OSC port value",
+            "The UDP port that the tracker sends to.",
+            &settings.port.to_string(),
+        );
+        settings.port = typed
+            .and_then(|text| text.trim().parse().ok())
+            .filter(|&port| port > 0)
+            .unwrap_or(settings.port);
+    });
+    ui.add_space(2.0);
+    ui.horizontal(|ui| light(ui, scene.tracker.health, &scene.tracker.status));
+    if settings != scene.tracker.settings {
+        host.request(Request::Tracker(settings));
+    }
+}
+
+fn expert(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
+    ui.vertical(|ui| {
+        across(ui, |ui| {
+            ["engine", "near_field", "eq"].into_iter().for_each(|id| choice(ui, host, id))
+        });
+        ui.add_space(GAP);
+        ui.label(&scene.hrtf.method);
+    });
+}

@@ -1,0 +1,123 @@
+//! The head from above and from the side, with a source to drag.
+
+mod drawing;
+mod projection;
+
+use crate::theme::GAP;
+use crate::widgets::{arrows, card, fineness, split_left, wheel};
+use egui::*;
+pub use projection::{Projection, View};
+use tragus_dsp::{Direction, Position};
+
+/// A press this many points from the handle takes hold of it where it is.
+const GRIP: f32 = 14.0;
+
+/// What is drawn around the head.
+#[derive(Default)]
+pub struct Stage<'a> {
+    /// What the user drags.
+    pub handle: Option<Position>,
+    /// The sources as they are heard, each with a letter.
+    pub sources: &'a [(Position, &'a str)],
+    /// Where the source has been, each with its strength from 0 to 1.
+    pub trail: &'a [(Position, f32)],
+    /// Which way the tracked head points.
+    pub facing: Option<Direction>,
+}
+
+/// What the user does in a view.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    /// Puts the source here, and holds on to it.
+    Move(Position),
+    /// Lets go of it.
+    Release,
+    /// Multiplies its distance by this.
+    Scale(f64),
+    /// Puts it back.
+    Reset,
+}
+
+impl Stage<'_> {
+    /// Draws both views side by side in `rect`.
+    pub fn show(&self, ui: &mut Ui, rect: Rect) -> Vec<Action> {
+        let (top, side) = split_left(rect, (rect.width() - GAP) / 2.0);
+        [(View::Top, top), (View::Side, side)]
+            .into_iter()
+            .flat_map(|(view, rect)| self.view(ui, view, rect))
+            .collect()
+    }
+
+    fn view(&self, ui: &mut Ui, view: View, rect: Rect) -> Vec<Action> {
+        card(ui, rect, view.name());
+        let projection = Projection::new(view, rect);
+        let response = ui.interact(rect, ui.scope_id().with(view.name()), Sense::click_and_drag());
+        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, view.name()));
+        let actions = self.actions(ui, &response, &projection);
+        drawing::draw(&ui.painter_at(rect), &projection, self);
+        let response = response.on_hover_cursor(CursorIcon::Crosshair);
+        if ui.rect_contains_pointer(rect.with_max_y(rect.top() + 30.0))
+            || self.is_at_handle(response.hover_pos(), &projection)
+        {
+            response.on_hover_text_at_pointer("Drag the sound. The wheel changes its distance, Shift is fine control, and a double click resets it.");
+        }
+        actions
+    }
+
+    fn is_at_handle(&self, point: Option<Pos2>, projection: &Projection) -> bool {
+        point
+            .zip(self.handle)
+            .is_some_and(|(point, handle)| point.distance(projection.point(handle)) < GRIP)
+    }
+
+    fn actions(&self, ui: &Ui, response: &Response, projection: &Projection) -> Vec<Action> {
+        let handle = self.handle.unwrap_or_default();
+        let mut actions = Vec::new();
+        // The pointer, and the point that follows it.
+        let mut drag: Option<(Pos2, Pos2)> = ui.data(|data| data.get_temp(response.id));
+        let is_held =
+            response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down());
+        let pointer = response
+            .interact_pointer_pos()
+            .filter(|_| is_held || response.clicked() || drag.is_some());
+        if let Some(pointer) = pointer {
+            let (last, point) = drag.unwrap_or_else(|| {
+                let pressed = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
+                let stays = self.is_at_handle(Some(pressed), projection)
+                    || (self.handle.is_some() && fineness(ui) < 1.0);
+                if !stays {
+                    actions.push(Action::Move(projection.position(pressed, handle)));
+                }
+                (pressed, if stays { projection.point(handle) } else { pressed })
+            });
+            let point = point + (pointer - last) * fineness(ui);
+            if pointer != last {
+                actions.push(Action::Move(projection.position(point, handle)));
+            }
+            drag = Some((pointer, point));
+        }
+        match drag {
+            Some(drag) if is_held => _ = ui.data_mut(|data| data.insert_temp(response.id, drag)),
+            Some(_) => {
+                ui.data_mut(|data| data.remove::<(Pos2, Pos2)>(response.id));
+                actions.push(Action::Release);
+            }
+            None => {
+                let (keys, notches) = (arrows(ui, response), wheel(ui, response));
+                if keys != Vec2::ZERO {
+                    let point = projection.point(handle) + 5.0 * vec2(keys.x, -keys.y);
+                    actions.extend([
+                        Action::Move(projection.position(point, handle)),
+                        Action::Release,
+                    ]);
+                } else if notches != 0.0 {
+                    actions.push(Action::Scale(1.12_f64.powf(notches.into())));
+                }
+            }
+        }
+        if response.double_clicked() {
+            actions.push(Action::Reset);
+        }
+        actions
+    }
+}

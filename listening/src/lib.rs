@@ -1,0 +1,11 @@
+//! Listening tests: their plans, their sound, their results and the statistics of those.
+//!
+//! This crate serves Tragus's own programs, and its interface is not stable. Its file formats are.
+
+mod loudness;
+pub mod plan;
+pub mod report;
+mod results;
+pub mod run;
+pub mod stage;
+pub mod trials;

@@ -1,0 +1,159 @@
+//! One condition of a plan. Its keys are the flags of `tragus render`.
+
+use super::{Kind, Script};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use clap::error::{ContextKind, ErrorKind};
+use clap::{CommandFactory, Parser};
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::path::Path;
+use toml::{Spanned, Value};
+use tragus_dsp::internal::Extrapolator;
+use tragus_dsp::{Head, Headphones, NearField, Settings};
+use tragus_files::flags::{PositionFlags, SoundFlags};
+use tragus_files::path::SourcePath;
+use tragus_files::{headphones, heads, text};
+
+/// A table of a plan.
+pub type Keys = BTreeMap<Spanned<String>, Value>;
+
+/// The keys that would move the source of a localisation away from its position.
+const MOVING: [&str; 5] = ["azimuth", "elevation", "distance", "orbit", "path"];
+
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+struct Flags {
+    #[command(flatten)]
+    position: PositionFlags,
+    #[command(flatten)]
+    sound: SoundFlags,
+}
+
+/// One way to render a sound.
+#[derive(Clone)]
+pub struct Condition {
+    /// What results call it.
+    pub name: String,
+    /// All but the position.
+    pub settings: Settings,
+    /// Where the source goes, over and over.
+    pub path: SourcePath,
+    /// Turns a second around the head.
+    pub orbit: f64,
+    /// Whose ears it is heard through.
+    pub head: Head,
+    /// The correction for the headphones.
+    pub headphones: Headphones,
+}
+
+impl Condition {
+    /// The condition that has its `own` keys, and the `common` ones that those leave out.
+    pub(super) fn check(script: &Script, kind: Kind, common: &Keys, own: &Keys) -> Result<Self> {
+        let spelled = |(key, value): (&Spanned<String>, &Value)| {
+            (
+                key.get_ref().to_lowercase().replace('_', "-"),
+                (script.line(key.span()), value.clone()),
+            )
+        };
+        let mut keys: BTreeMap<String, (String, Value)> =
+            common.iter().chain(own).map(spelled).collect();
+        if let Some((key, (line, _))) = MOVING
+            .iter()
+            .find_map(|&key| keys.get_key_value(key))
+            .filter(|_| kind == Kind::Localisation)
+        {
+            bail!(
+                "{line}: in a localisation `positions` places the source, so there can be no {key}"
+            );
+        }
+        let mut take = |key: &str| match keys.remove(key) {
+            Some((line, Value::String(text))) => Ok(Some((line, text))),
+            Some((line, _)) => bail!("{line}: the {key} must be in quotes"),
+            None => Ok(None),
+        };
+        let [name, hrtf, path, correction] =
+            [take("name")?, take("hrtf")?, take("path")?, take("headphones")?];
+        let swaps_ears = match keys.remove("swap-ears") {
+            Some((line, value)) => value
+                .as_bool()
+                .with_context(|| format!("{line}: swap-ears must be true or false"))?,
+            None => false,
+        };
+        let arguments = keys.iter().filter_map(|(key, (line, value))| {
+            argument(key, value).with_context(|| line.clone()).transpose()
+        });
+        let flags = Flags::try_parse_from(arguments.collect::<Result<Vec<String>>>()?)?;
+        let settings = flags.sound.settings(flags.position.position());
+
+        let file = |name: &str| script.folder.join(name);
+        let head = match &hrtf {
+            Some((line, name)) => {
+                let name = if heads::built_in(Path::new(name)).is_some() {
+                    name.into()
+                } else {
+                    file(name)
+                };
+                heads::load(&name, |_| ControlFlow::Continue(())).with_context(|| line.clone())?.0
+            }
+            None => Head::Kemar,
+        };
+        if let Some((line, _)) = keys.get("near-field").filter(|_| {
+            ![NearField::Auto, NearField::Off, NearField::Sphere].contains(&settings.near_field)
+        }) {
+            Extrapolator::new(&head.set())?
+                .method(settings.near_field)
+                .with_context(|| line.clone())?;
+        }
+        let path = path.map(|(line, name)| {
+            text::read(&file(&name), |text| SourcePath::parse(text, settings.position))
+                .context(line)
+        });
+        let correction = correction
+            .map(|(line, name)| text::read(&file(&name), headphones::parse).context(line));
+        Ok(Self {
+            name: name
+                .map(|(_, name)| name.replace(char::is_control, " ").trim().into())
+                .unwrap_or_default(),
+            settings,
+            path: path
+                .transpose()?
+                .unwrap_or_else(|| SourcePath::through(vec![(0.0, settings.position)])),
+            orbit: flags.position.orbit,
+            head: if swaps_ears { heads::swapped(&head) } else { head },
+            headphones: correction.transpose()?.unwrap_or_default().headphones,
+        })
+    }
+}
+
+/// The flag that a key stands for, checked alone so that a mistake can be placed.
+fn argument(key: &str, value: &Value) -> Result<Option<String>> {
+    let command = Flags::command();
+    let find = |long: &str| command.get_arguments().find(|flag| flag.get_long() == Some(long));
+    let negated = format!("no-{key}");
+    let Some(flag) = find(key).or_else(|| find(&negated)) else {
+        bail!("\"{key}\" is no setting; the settings are the flags of `tragus render`")
+    };
+    if !flag.get_action().takes_values() {
+        let is_on = value.as_bool().with_context(|| format!("{key} must be true or false"))?;
+        return Ok(flag
+            .get_long()
+            .filter(|&long| is_on == (long == key))
+            .map(|long| format!("--{long}")));
+    }
+    let text = value
+        .as_str()
+        .map(String::from)
+        .or(value.as_integer().map(|n| n.to_string()))
+        .or(value.as_float().map(|n| n.to_string()));
+    ensure!(text.is_some(), "{key} must be a number or a name in quotes");
+    let argument = format!("--{key}={}", text.unwrap_or_default());
+    let Err(error) = Flags::try_parse_from([&argument]) else { return Ok(Some(argument)) };
+    Err(
+        match (error.kind(), error.get(ContextKind::ValidValue), std::error::Error::source(&error))
+        {
+            (ErrorKind::InvalidValue, Some(valid), _) => anyhow!("{key} must be one of {valid}"),
+            (_, _, Some(cause)) => anyhow!("{key}: {cause}"),
+            _ => anyhow!("{key} cannot have this value"),
+        },
+    )
+}

@@ -1,0 +1,306 @@
+//! Plans: what a test plays and asks.
+
+mod condition;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+pub use condition::Condition;
+use condition::Keys;
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use toml::Spanned;
+use tragus_dsp::{Choice, Position, Settings, Sound};
+use tragus_files::clip::Clip;
+use tragus_files::text;
+
+const VERSION: u32 = 1;
+/// The names under which results hold the anchors of a rating, and their cut-offs in hertz.
+pub const ANCHORS: [(&str, f64); 2] = [("anchor 3.5 kHz", 3500.0), ("anchor 7 kHz", 7000.0)];
+/// With the anchors, as many stimuli as ITU-R BS.1534 allows in a trial.
+const MOST_RATED: usize = 10;
+const MOST_CONDITIONS: usize = 24;
+
+/// The plans that need no files.
+pub const READY: [&str; 3] = [
+    include_str!("../../plans/engines.toml"),
+    include_str!("../../plans/near-field.toml"),
+    include_str!("../../plans/localisation.toml"),
+];
+
+/// A plan as it was written.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Script {
+    /// What messages call it.
+    pub name: String,
+    /// Its TOML.
+    pub text: String,
+    /// Where the files that it names are looked for.
+    pub folder: PathBuf,
+}
+
+impl Script {
+    /// Reads the plan at `path`.
+    pub fn read(path: &Path) -> Result<Self> {
+        let folder = std::path::absolute(path)?.parent().map(Path::to_owned).unwrap_or_default();
+        Ok(Self {
+            name: path.display().to_string(),
+            text: text::read(path, |text| Ok(text.into()))?,
+            folder,
+        })
+    }
+
+    /// One of the [`READY`] plans.
+    pub fn ready(text: &str) -> Self {
+        Self { name: "the ready plan".into(), text: text.into(), folder: PathBuf::new() }
+    }
+
+    /// The plan of a tournament among the SOFA files in `folder`.
+    pub fn tournament(folder: &Path) -> Self {
+        let text = "title = \"Find my HRTF\"\nkind = \"tournament\"\nfolder = \".\"\n\n[common]\norbit = 0.2\nnear-field = \"off\"\n";
+        Self { name: "Find my HRTF".into(), text: text.into(), folder: folder.into() }
+    }
+
+    /// Its title, without checking the rest.
+    pub fn title(&self) -> String {
+        let title = toml::from_str::<Written>(&self.text).ok().and_then(|written| written.title);
+        title.unwrap_or_else(|| {
+            Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into()
+        })
+    }
+
+    /// Names the line at which `span` begins.
+    fn line(&self, span: Range<usize>) -> String {
+        format!(
+            "line {}",
+            1 + self.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()
+        )
+    }
+}
+
+/// What a test asks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Whether X is A or B.
+    Abx,
+    /// How near each stimulus comes to a reference, after ITU-R BS.1534.
+    Rating,
+    /// Where the sound is.
+    Localisation,
+    /// Which of a few HRTF sets is the best.
+    Tournament,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct Written {
+    #[expect(dead_code, reason = "it is read before the rest")]
+    version: Option<u32>,
+    title: Option<String>,
+    kind: Spanned<String>,
+    instructions: Option<String>,
+    sound: Option<Spanned<String>>,
+    sounds: Option<Spanned<Vec<Spanned<String>>>>,
+    repeats: Option<Spanned<usize>>,
+    practice: Option<Spanned<usize>>,
+    seed: Option<u64>,
+    #[serde(alias = "match_loudness")]
+    match_loudness: Option<bool>,
+    #[serde(default, alias = "head_tracking")]
+    head_tracking: bool,
+    reference: Option<Spanned<String>>,
+    positions: Option<Spanned<Vec<Spanned<[f64; 3]>>>>,
+    folder: Option<Spanned<PathBuf>>,
+    #[serde(default)]
+    common: Keys,
+    #[serde(default)]
+    condition: Vec<Spanned<Keys>>,
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    version: Option<Spanned<u32>>,
+}
+
+/// A plan that has been checked, with all that it names loaded.
+pub struct Plan {
+    /// What it is called.
+    pub title: String,
+    /// What it asks.
+    pub kind: Kind,
+    /// What the listener is told first, besides the usual.
+    pub instructions: String,
+    /// The sounds, each with its name in the plan.
+    pub sounds: Vec<(String, Clip)>,
+    /// In a rating the reference comes first. A tournament has one, which its entrants share.
+    pub conditions: Vec<Condition>,
+    /// Where the sources of a localisation are.
+    pub positions: Vec<Position>,
+    /// Where the entrants of a tournament are.
+    pub folder: PathBuf,
+    /// How often each trial comes.
+    pub repeats: usize,
+    /// How many trials come first and do not count.
+    pub practice: usize,
+    /// The seed of every run, if they are all to be alike.
+    pub seed: Option<u64>,
+    /// Whether conditions are made equally loud.
+    pub matches_loudness: bool,
+    /// Whether the head is tracked.
+    pub tracks_head: bool,
+}
+
+impl Plan {
+    /// Checks `script`, and loads the files that it names. A mistake names its line.
+    pub fn check(script: &Script) -> Result<Self> {
+        Self::from(script).with_context(|| script.name.clone())
+    }
+
+    fn from(script: &Script) -> Result<Self> {
+        let mistake = |error: toml::de::Error| {
+            anyhow!("{}: {}", script.line(error.span().unwrap_or(0..0)), error.message().trim())
+        };
+        if let Some(version) = toml::from_str::<Versioned>(&script.text).map_err(mistake)?.version {
+            ensure!(
+                *version.get_ref() <= VERSION,
+                "{}: this plan needs a newer Tragus",
+                script.line(version.span())
+            );
+        }
+        let written: Written = toml::from_str(&script.text).map_err(mistake)?;
+        let kind_line = script.line(written.kind.span());
+        let kind = match written.kind.get_ref().trim().to_lowercase().as_str() {
+            "abx" => Kind::Abx,
+            "rating" | "mushra" => Kind::Rating,
+            "localisation" | "localization" => Kind::Localisation,
+            "tournament" => Kind::Tournament,
+            other => bail!(
+                "{kind_line}: \"{other}\" is none of abx, rating, localisation and tournament"
+            ),
+        };
+        for (key, span, owner) in [
+            ("reference", written.reference.as_ref().map(Spanned::span), Kind::Rating),
+            ("positions", written.positions.as_ref().map(Spanned::span), Kind::Localisation),
+            ("folder", written.folder.as_ref().map(Spanned::span), Kind::Tournament),
+        ] {
+            match span {
+                Some(span) if owner != kind => {
+                    bail!("{}: this kind of test takes no {key}", script.line(span))
+                }
+                None if owner == kind => bail!("{kind_line}: this kind of test needs `{key}`"),
+                _ => {}
+            }
+        }
+        let count = |given: &Option<Spanned<usize>>, range: Range<usize>, usual: usize| match given
+        {
+            Some(count) if !range.contains(count.get_ref()) => bail!(
+                "{}: it must be from {} to {}",
+                script.line(count.span()),
+                range.start,
+                range.end - 1
+            ),
+            _ => Ok(given.as_ref().map_or(usual, |count| *count.get_ref())),
+        };
+        Ok(Self {
+            title: script.title(),
+            kind,
+            instructions: written.instructions.clone().unwrap_or_default(),
+            repeats: count(&written.repeats, 1..1001, if kind == Kind::Abx { 16 } else { 1 })?,
+            practice: count(
+                &written.practice,
+                0..101,
+                if matches!(kind, Kind::Abx | Kind::Localisation) { 2 } else { 1 },
+            )?,
+            seed: written.seed,
+            matches_loudness: written.match_loudness.unwrap_or(true),
+            tracks_head: written.head_tracking,
+            positions: positions(script, &written)?,
+            sounds: sounds(script, &written)?,
+            conditions: conditions(script, &written, kind)?,
+            folder: written
+                .folder
+                .map(|folder| script.folder.join(folder.get_ref()))
+                .unwrap_or_default(),
+        })
+    }
+}
+
+fn positions(script: &Script, written: &Written) -> Result<Vec<Position>> {
+    let Some(list) = &written.positions else { return Ok(Vec::new()) };
+    ensure!(!list.get_ref().is_empty(), "{}: there are no positions", script.line(list.span()));
+    let checked = |position: &Spanned<[f64; 3]>| {
+        let [azimuth, elevation, distance] = *position.get_ref();
+        let is_valid = azimuth.abs() <= 360.0
+            && elevation.abs() <= 90.0
+            && Settings::DISTANCE.contains(&distance);
+        ensure!(
+            is_valid,
+            "{}: a position is an azimuth, an elevation from -90 to 90 and a distance from 0.1 to 50",
+            script.line(position.span())
+        );
+        Ok(Position::new(azimuth, elevation, distance))
+    };
+    list.get_ref().iter().map(checked).collect()
+}
+
+fn sounds(script: &Script, written: &Written) -> Result<Vec<(String, Clip)>> {
+    let names = written.sound.iter().chain(written.sounds.iter().flat_map(Spanned::get_ref));
+    let load = |name: &Spanned<String>| {
+        let clip = Sound::from_id(name.get_ref()).map_or_else(
+            || Clip::read(&script.folder.join(name.get_ref())),
+            |sound| Ok(Clip::BuiltIn(sound)),
+        );
+        Ok((name.get_ref().clone(), clip.with_context(|| script.line(name.span()))?))
+    };
+    let sounds: Vec<(String, Clip)> = names.map(load).collect::<Result<_>>()?;
+    Ok(if sounds.is_empty() {
+        vec![(Sound::Noise.id().into(), Clip::BuiltIn(Sound::Noise))]
+    } else {
+        sounds
+    })
+}
+
+fn conditions(script: &Script, written: &Written, kind: Kind) -> Result<Vec<Condition>> {
+    let (fewest, most) = match kind {
+        Kind::Abx => (2, MOST_CONDITIONS),
+        Kind::Rating => (2, MOST_RATED),
+        Kind::Localisation => (1, MOST_CONDITIONS),
+        Kind::Tournament => (0, 0),
+    };
+    let count = written.condition.len();
+    ensure!(
+        (fewest..=most).contains(&count),
+        "{}: this kind of test takes {fewest} to {most} [[condition]] tables, not {count}",
+        script.line(written.kind.span())
+    );
+    if kind == Kind::Tournament {
+        return Ok(vec![Condition::check(script, kind, &written.common, &Keys::new())?]);
+    }
+    let mut conditions: Vec<Condition> = Vec::new();
+    for keys in &written.condition {
+        let (condition, line) = (
+            Condition::check(script, kind, &written.common, keys.get_ref())?,
+            script.line(keys.span()),
+        );
+        ensure!(!condition.name.is_empty(), "{line}: this condition has no name");
+        let is_taken = conditions.iter().any(|other| other.name == condition.name)
+            || ANCHORS.iter().any(|&(name, _)| name == condition.name);
+        ensure!(
+            !is_taken,
+            "{line}: the name \"{}\" is taken",
+            condition.name
+        );
+        conditions.push(condition);
+    }
+    if let Some(reference) = &written.reference {
+        let found = conditions.iter().position(|condition| condition.name == *reference.get_ref());
+        let index = found.with_context(|| {
+            format!(
+                "{}: no condition is called \"{}\"",
+                script.line(reference.span()),
+                reference.get_ref()
+            )
+        })?;
+        conditions[..=index].rotate_right(1);
+    }
+    Ok(conditions)
+}

@@ -1,0 +1,110 @@
+//! The rows of result files, however a spreadsheet has saved them.
+
+use crate::plan::Kind;
+use crate::results::{columns, unquoted};
+use anyhow::{Context, Error, Result, anyhow, bail, ensure};
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::rc::Rc;
+use tragus_files::quantity::number;
+use tragus_files::table::{Comments, Row, Table};
+use tragus_files::text;
+
+const KINDS: [Kind; 4] = [Kind::Abx, Kind::Rating, Kind::Localisation, Kind::Tournament];
+
+struct Sheet {
+    name: String,
+    columns: Vec<String>,
+}
+
+pub struct Record {
+    pub kind: Kind,
+    sheet: Rc<Sheet>,
+    row: Row,
+}
+
+fn column_name(cell: &str) -> String {
+    cell.to_lowercase().replace([' ', '-', '.'], "_")
+}
+
+fn needed(kind: Kind) -> impl Iterator<Item = &'static str> {
+    ["listener", "trial"].into_iter().chain(columns(kind).iter().copied())
+}
+
+pub fn read(path: &Path) -> Result<Vec<Record>> {
+    text::read(path, |text| {
+        let found = |kind: Kind, cells: &[String]| {
+            needed(kind).filter(|name| cells.iter().any(|cell| column_name(cell) == *name)).count()
+        };
+        let known = |cells: &[String]| {
+            KINDS
+                .into_iter()
+                .map(|kind| found(kind, cells))
+                .max()
+                .filter(|&count| count > 2)
+                .unwrap_or(0)
+        };
+        let Table { header, rows, .. } = Table::parse(text, Comments::Kept, known)?.context(
+            "no line names the columns of a test's results, such as listener,trial,a,b,x,answer",
+        )?;
+        let is_whole = |kind: Kind| found(kind, &header.cells) == needed(kind).count();
+        let kind = KINDS
+            .into_iter()
+            .rev()
+            .max_by_key(|&kind| (is_whole(kind), found(kind, &header.cells)))
+            .unwrap_or(Kind::Abx);
+        let columns: Vec<String> = header.cells.iter().map(|cell| column_name(cell)).collect();
+        for name in needed(kind) {
+            match columns.iter().filter(|&column| column == name).count() {
+                0 => bail!("line {}: there is no {name} column", header.line),
+                count => ensure!(count == 1, "line {}: there are two {name} columns", header.line),
+            }
+        }
+        let sheet = Rc::new(Sheet { name: path.display().to_string(), columns });
+        Ok(rows.into_iter().map(|row| Record { kind, sheet: Rc::clone(&sheet), row }).collect())
+    })
+}
+
+impl Record {
+    /// Places a `complaint` about this row.
+    pub fn mistake(&self, complaint: &str) -> Error {
+        anyhow!("{}: line {}: {complaint}", self.sheet.name, self.row.line)
+    }
+
+    /// The cell in the column `name`, which is empty if there is none.
+    pub fn optional(&self, name: &str) -> &str {
+        self.sheet
+            .columns
+            .iter()
+            .position(|column| column == name)
+            .map_or("", |column| unquoted(self.row.cell(column)))
+    }
+
+    pub fn text(&self, name: &str) -> Result<String> {
+        let text = self.optional(name).replace(char::is_control, " ");
+        if text.is_empty() {
+            Err(self.mistake(&format!("the {name} is missing")))
+        } else {
+            Ok(text)
+        }
+    }
+
+    pub fn number(&self, name: &str, range: RangeInclusive<f64>) -> Result<f64> {
+        let text = self.text(name)?;
+        let complaint = || {
+            self.mistake(&format!(
+                "the {name} \"{text}\" is not a number from {} to {}",
+                range.start(),
+                range.end()
+            ))
+        };
+        number(text.trim_start_matches('\''))
+            .filter(|value| range.contains(value))
+            .ok_or_else(complaint)
+    }
+
+    /// Tells one run from every other: its file and its listener.
+    pub fn run(&self) -> [String; 2] {
+        [self.sheet.name.clone(), self.optional("listener").into()]
+    }
+}

@@ -1,0 +1,49 @@
+//! Tournaments: which set each listener chose last.
+
+use super::records::Record;
+use super::{Section, grouped};
+use anyhow::Result;
+use serde::Serialize;
+
+#[derive(Serialize)]
+pub struct Winner {
+    listener: String,
+    /// The sets that were heard.
+    entrants: usize,
+    /// The one that never lost, if there is just one.
+    winner: Option<String>,
+}
+
+pub fn winners(records: &[&Record]) -> Result<Vec<Winner>> {
+    let of_run = |(_, records): (_, Vec<&&Record>)| {
+        let heats: Vec<(String, bool)> = records
+            .iter()
+            .map(|record| Ok((record.text("set")?, record.number("chosen", 0.0..=1.0)? > 0.5)))
+            .collect::<Result<_>>()?;
+        let sets = grouped(heats, |(set, _)| set.clone());
+        let unbeaten: Vec<&String> = sets
+            .iter()
+            .filter(|(_, heats)| heats.iter().all(|&(_, has_won)| has_won))
+            .map(|(set, _)| set)
+            .collect();
+        let winner = if let [only] = unbeaten[..] { Some(only.clone()) } else { None };
+        Ok(Winner { listener: records[0].text("listener")?, entrants: sets.len(), winner })
+    };
+    grouped(records, |record| record.run()).into_iter().map(of_run).collect()
+}
+
+pub fn section(winners: &[Winner]) -> Section {
+    let row = |one: &Winner| {
+        vec![
+            one.listener.clone(),
+            one.entrants.to_string(),
+            one.winner.clone().unwrap_or_else(|| "undecided".into()),
+        ]
+    };
+    Section::new(
+        "Find my HRTF",
+        &["Listener", "Sets", "Winner"],
+        "The winner is the set that was chosen in every heat it was in.",
+        winners.iter().map(row),
+    )
+}

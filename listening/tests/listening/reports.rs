@@ -1,0 +1,98 @@
+use serde_json::Value;
+use tragus_listening::report::Report;
+
+fn report(files: &[&[u8]]) -> Result<Value, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let paths: Vec<_> = (0..files.len()).map(|n| folder.path().join(format!("{n}.csv"))).collect();
+    paths.iter().zip(files).for_each(|(path, bytes)| std::fs::write(path, bytes).unwrap());
+    let report = Report::of(&paths.iter().map(|path| path.as_path()).collect::<Vec<_>>());
+    Ok(serde_json::from_str(&report.map_err(|error| format!("{error:#}"))?.json().unwrap()).unwrap())
+}
+
+#[track_caller]
+fn assert_near(value: &Value, expected: f64) {
+    assert!((value.as_f64().unwrap() - expected).abs() < 1e-9, "{value} is not {expected}");
+}
+
+/// Nine of ten right.
+fn abx() -> String {
+    let row = |n: u32| format!("Zoë,{n},IPTF,FIR,a,{}\n", if n == 4 { "b" } else { "a" });
+    "listener,trial,a,b,x,answer\n".to_owned() + &(1..=10).map(row).collect::<String>()
+}
+
+#[test]
+fn abx_pools_listeners_whichever_condition_was_a() {
+    assert_near(&report(&[abx().as_bytes()]).unwrap()["abx"][0]["p_value"], 11.0 / 1024.0);
+    let other = b"listener,trial,a,b,x,answer\nP2,1,FIR,IPTF,b,b\nP2,2,FIR,Bilinear,b,a\n";
+    let pairs = &report(&[abx().as_bytes(), other]).unwrap()["abx"];
+    assert_near(&pairs[0]["p_value"], 12.0 / 2048.0);
+    assert_near(&pairs[1]["p_value"], 1.0);
+    assert_near(&pairs[1]["d_prime"], 0.0);
+}
+
+#[test]
+fn a_spreadsheet_may_save_the_results_again() {
+    let (clean, expected) = (abx(), report(&[abx().as_bytes()]));
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let backwards = |line: &str| line.rsplit(',').collect::<Vec<_>>().join(",") + ",,\r\n,,,\r\n";
+    for saved in [
+        format!("\u{feff}{}", clean.replace(',', ";").replace('\n', "\r\n")).into_bytes(),
+        utf16(&format!("\u{feff}{}", clean.replace(',', "\t"))),
+        clean.chars().map(|letter| letter as u8).collect(),
+        format!("My test\n\n{}", clean.replace(",a,b,x,answer", ",A,B,X,Answer")).into_bytes(),
+        clean.lines().map(backwards).collect::<String>().into_bytes(),
+        clean.replace("IPTF", "\"IPTF\"").replace(",a\n", ", A\r").into_bytes(),
+    ] {
+        assert_eq!(report(&[&saved]), expected, "{}", String::from_utf8_lossy(&saved));
+    }
+}
+
+#[test]
+fn a_bad_row_is_named() {
+    for (from, to, expected) in [
+        ("3,IPTF,FIR,a,a", "3,IPTF,FIR,a,c", "line 4: the answer \"c\" is neither a nor b"),
+        ("3,IPTF,FIR,a,a", "3,IPTF,FIR,a", "line 4: the answer"),
+        (",answer", ",reply", "line 1: there is no answer column"),
+    ] {
+        let error = report(&[abx().replace(from, to).as_bytes()]).unwrap_err();
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn listeners_are_screened_as_the_standard_says() {
+    // Of twenty trials, three slips are 15 %, and allowed.
+    let excluded = |slips: &[(u32, u32)]| {
+        let mut text = String::from("listener,trial,condition,role,rating,sound\n");
+        for (listener, &(missed, fooled)) in slips.iter().enumerate() {
+            for n in 0..20 {
+                let reference = if n < missed { 89 } else { 90 };
+                let anchor = if n < fooled { 91 } else { 90 };
+                text += &format!("{listener},{n},R,reference,{reference},{n}\n");
+                text += &format!("{listener},{n},M,mid-anchor,{anchor},{n}\n");
+            }
+        }
+        let report = report(&[text.as_bytes()]).unwrap();
+        let names = report["excluded_listeners"].as_array().unwrap().iter();
+        names.map(|one| one["listener"].as_str().unwrap()).collect::<String>()
+    };
+    assert_eq!(excluded(&[(3, 0), (4, 0), (0, 0), (0, 4)]), "13");
+    assert_eq!(excluded(&[(0, 3), (0, 0), (0, 0), (0, 0)]), "");
+    // Sounds whose anchor fools more than a quarter of the listeners count against nobody.
+    assert_eq!(excluded(&[(0, 9), (0, 9), (0, 0), (0, 0)]), "");
+}
+
+#[test]
+fn localisation_errors_are_taken_about_the_interaural_axis() {
+    let text = "listener,trial,condition,azimuth,elevation,distance,answer_azimuth,answer_elevation,answer_distance
+        P,1,C,0,0,1,0,30,2
+        P,2,C,30,0,1,150,0,0.5
+        P,3,C,180,10,1,180,-10,4
+        P,4,C,90,0,1,70,0,1";
+    let errors = &report(&[text.as_bytes()]).unwrap()["localisation"][0];
+    assert_near(&errors["lateral_error"], 5.0);
+    assert_near(&errors["polar_error"], 25.0);
+    assert_near(&errors["front_back_confusions"], 1.0 / 3.0);
+    assert_near(&errors["distance_error"], 2.0);
+    assert_near(&errors["distance_bias"], 2.0_f64.sqrt());
+}

@@ -1,0 +1,95 @@
+use crate::{script, sides};
+use std::path::Path;
+use tragus_listening::report::Report;
+use tragus_listening::run::{Run, unfinished};
+use tragus_listening::trials::Answer;
+
+fn start(more: &str, listener: &str, folder: &Path) -> Run {
+    Run::start(script(&sides(more), folder), listener, folder).unwrap()
+}
+
+/// Gives `count` right answers, and returns them.
+fn answer(run: &mut Run, count: usize) -> Vec<usize> {
+    let right = |_| {
+        let place = run.trial().unwrap().stimuli[2].condition;
+        run.answer(Answer::Choice(place), 1.5).unwrap();
+        place
+    };
+    (0..count).map(right).collect()
+}
+
+fn table(run: &Run) -> String {
+    std::fs::read_to_string(run.results()).unwrap()
+}
+
+#[test]
+fn the_order_follows_from_the_seed_and_practice_does_not_count() {
+    let folder = tempfile::tempdir().unwrap();
+    let [one, same, other] = ["seed = 1", "seed = 1", "seed = 2"].map(|seed| {
+        let mut run = start(&format!("{seed}\nrepeats = 30\npractice = 3"), "P1", folder.path());
+        let order = answer(&mut run, 33);
+        assert!(run.trial().is_none() && table(&run).lines().count() == 31);
+        order
+    });
+    assert!(one == same && one != other && (8..25).contains(&one.iter().sum::<usize>()));
+    // Three runs of one listener in one second, and none has replaced another.
+    assert_eq!(folder.path().read_dir().unwrap().count(), 6);
+}
+
+#[test]
+fn a_run_resumes_after_any_answer_even_if_its_table_lags() {
+    let (folder, more) = (tempfile::tempdir().unwrap(), "seed = 9\nrepeats = 5");
+    let mut whole = start(more, "P1", folder.path());
+    answer(&mut whole, 7);
+    let mut run = start(more, "P1", folder.path());
+    for done in 1..7 {
+        let before = table(&run);
+        answer(&mut run, 1);
+        std::fs::write(run.results(), before).unwrap();
+        let [(journal, words)] = &unfinished(folder.path())[..] else { panic!("one is open") };
+        assert_eq!(*words, format!("P1: plan, {done} of 7 answered"));
+        run = Run::resume(journal).unwrap();
+    }
+    answer(&mut run, 1);
+    assert!(table(&run) == table(&whole) && unfinished(folder.path()).is_empty());
+}
+
+#[test]
+fn a_table_that_somebody_has_changed_is_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut run = start("practice = 0", "P1", folder.path());
+    answer(&mut run, 2);
+    std::fs::write(run.results(), "my remarks").unwrap();
+    answer(&mut run, 1);
+    let mut files = folder.path().read_dir().unwrap().map(|file| file.unwrap().path());
+    assert!(files.any(|file| std::fs::read(file).unwrap() == b"my remarks"));
+    assert_eq!(table(&run).lines().count(), 4);
+}
+
+#[test]
+fn names_stay_text_in_the_table_the_page_and_the_files_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = sides("practice = 0").replace("Left", "<b>&x").replace("Right", "@SUM(1,2)");
+    let listener = "=1+1/../<script>";
+    let mut run = Run::start(script(&text, folder.path()), listener, folder.path()).unwrap();
+    answer(&mut run, 1);
+    assert_eq!(run.results().parent().unwrap(), folder.path());
+    assert!(table(&run).contains("\n'=1+1/../<script>,1,<b>&x,\"'@SUM(1,2)\","));
+    let report = Report::of(&[&run.results()]).unwrap();
+    let page = report.html();
+    assert!(page.contains("&lt;b&gt;&amp;x") && !page.contains("<b>") && !page.contains("<script"));
+    assert!(report.json().unwrap().contains(&format!("\"listener\": \"{listener}\"")));
+}
+
+#[test]
+fn the_saved_samples_of_version_1_resume_to_the_same_tables() {
+    let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples");
+    for kind in ["abx", "rating", "localisation", "tournament"] {
+        let folder = tempfile::tempdir().unwrap();
+        let journal = folder.path().join("run.json");
+        std::fs::copy(samples.join(format!("{kind}-1.json")), &journal).unwrap();
+        let (run, saved) = (Run::resume(&journal).unwrap(), samples.join(format!("{kind}-1.csv")));
+        assert_eq!(table(&run), std::fs::read_to_string(&saved).unwrap());
+        assert_eq!(Report::of(&[&saved]).unwrap().sections().len(), 1);
+    }
+}

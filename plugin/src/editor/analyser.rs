@@ -1,0 +1,161 @@
+//! Finds what the ears get, with a renderer of its own that shares the audio thread's tables.
+
+use std::sync::Arc;
+use std::thread::JoinHandle;
+use tragus_dsp::internal::spectrum::Fourier;
+use tragus_dsp::internal::{Grid, Probe, interpolate};
+use tragus_dsp::measures::{self, Bands};
+use tragus_dsp::{Direction, Ears, Head, Input, Mode, NearField, Settings};
+use tragus_gui::Response;
+
+/// The rate at which a plugin that has never been activated is shown.
+const USUAL_RATE: f64 = 48_000.0;
+/// New tables may come this many seconds after the work on them seems over.
+const LINGER: f64 = 0.2;
+
+/// The frequencies of a curve, in hertz.
+pub fn frequencies() -> impl Iterator<Item = f64> {
+    (0..=208).map(|step| 50.0 * (f64::from(step) / 24.1).exp2())
+}
+
+#[derive(Clone, Default)]
+pub struct Findings {
+    pub response: Response,
+    pub summary: String,
+    pub method: String,
+    pub progress: Option<f32>,
+    /// Whether they will change without anybody doing anything.
+    pub is_busy: bool,
+}
+
+struct Bench {
+    probe: Probe,
+    fourier: Fourier,
+    bands: Bands,
+}
+
+#[derive(Default)]
+pub struct Analyser {
+    bench: Option<Bench>,
+    /// Making one may take as long as preparing a head, so a thread does it.
+    starting: Option<JoinHandle<Option<Bench>>>,
+    has_failed: bool,
+    /// What the findings are of.
+    subject: Option<(Settings, Grid)>,
+    findings: Findings,
+    busy_until: f64,
+}
+
+impl Analyser {
+    pub fn rest(&mut self) {
+        (self.bench, self.subject, self.has_failed, self.busy_until) = (None, None, false, 0.0);
+    }
+
+    pub fn analyse(
+        &mut self,
+        head: &Head,
+        sample_rate: f64,
+        settings: &Settings,
+        now: f64,
+    ) -> Findings {
+        let sample_rate = if sample_rate > 0.0 { sample_rate } else { USUAL_RATE };
+        let mut dry = *settings;
+        (dry.room, dry.doppler, dry.bypass, dry.input) = (0.0, false, false, Input::Mono);
+        if let Some(thread) = self.starting.take_if(|thread| thread.is_finished()) {
+            self.bench = thread.join().ok().flatten();
+            self.has_failed = self.bench.is_none();
+        }
+        self.bench.take_if(|bench| bench.probe.sample_rate() != sample_rate);
+        let Some(bench) = &mut self.bench else {
+            if self.starting.is_none() && !self.has_failed {
+                let head = head.clone();
+                self.starting = std::thread::Builder::new()
+                    .spawn(move || Bench::new(head, sample_rate, &dry))
+                    .ok();
+            }
+            return Findings { is_busy: self.starting.is_some(), ..self.findings.clone() };
+        };
+
+        let remote = bench.probe.remote();
+        remote.set_head(head.clone());
+        let (ears, grid) = (bench.probe.response(&dry), bench.probe.grid());
+        let is_same_grid = self.subject.as_ref().is_some_and(|(_, known)| known.is_same(&grid));
+        if !is_same_grid {
+            let Response { measured, made_up, .. } = &mut self.findings.response;
+            (*measured, *made_up) = (Arc::from(grid.measured()), Arc::from(grid.made_up()));
+        }
+        let progress = remote.progress();
+        if progress.is_some()
+            || !is_same_grid
+            || self.subject.as_ref().is_none_or(|(known, _)| *known != dry)
+        {
+            self.busy_until = now + LINGER;
+        }
+        if now <= self.busy_until {
+            bench.measure(&ears, &mut self.findings.response);
+            let direction: Direction = dry.orientation.sees(dry.position.direction());
+            self.findings.response.triangle = Some((direction, grid.triangle(direction)));
+            (self.findings.summary, self.findings.method) =
+                (summary(&grid), method(&grid, dry.near_field));
+        }
+        self.subject = Some((dry, grid));
+        Findings {
+            progress: progress.filter(|&share| share > 0.0),
+            is_busy: now <= self.busy_until,
+            ..self.findings.clone()
+        }
+    }
+}
+
+impl Drop for Analyser {
+    fn drop(&mut self) {
+        let _ = self.starting.take().map(JoinHandle::join);
+    }
+}
+
+impl Bench {
+    fn new(head: Head, sample_rate: f64, settings: &Settings) -> Option<Self> {
+        let probe = Probe::new(sample_rate, head, settings, Mode::Live).ok()?;
+        Some(Self {
+            probe,
+            fourier: Fourier::resolving(25.0, sample_rate, 0),
+            bands: Bands::new(200.0, 16_000.0, sample_rate, 0),
+        })
+    }
+
+    fn measure(&self, ears: &Ears<Vec<f32>>, response: &mut Response) {
+        let rate = self.probe.sample_rate();
+        response.curves = ears.as_ref().map(|ear| {
+            let power = self.fourier.power(ear);
+            let level = |hz: f64| {
+                10.0 * (interpolate(&power, hz / rate * self.fourier.len() as f64) + 1e-20).log10()
+            };
+            frequencies()
+                .filter(|&hz| hz < 0.45 * rate)
+                .map(|hz| [hz as f32, level(hz) as f32])
+                .collect()
+        });
+        let sums = ears.as_ref().map(|ear| self.bands.levels(ear).iter().sum::<f64>());
+        response.ild = (sums.left - sums.right) / self.bands.centres().len() as f64;
+        response.itd = measures::itd(ears.as_ref().map(Vec::as_slice), rate);
+    }
+}
+
+fn summary(grid: &Grid) -> String {
+    format!(
+        "{} directions at {:.1} m, head radius {:.1} cm",
+        grid.measured().len(),
+        grid.distance(),
+        100.0 * grid.head_radius()
+    )
+}
+
+fn method(grid: &Grid, asked: NearField) -> String {
+    match (grid.refusal(), asked) {
+        (Some(refusal), _) => format!("The sphere filter is in use, since {refusal}."),
+        (_, NearField::Auto) => {
+            format!("For this set, Auto takes the near-field method: {}.", grid.method().name())
+        }
+        _ => String::new(),
+    }
+}

@@ -1,0 +1,191 @@
+//! The editor: ties the views to the parameters and the state.
+
+mod analyser;
+#[cfg(test)]
+mod tests;
+pub mod window;
+
+use crate::parameters::{Automation, Handles, Parameters};
+use crate::preferences::Preferred;
+use analyser::Analyser;
+use egui::{Rect, Ui};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use tragus_dsp::{Direction, Input};
+use tragus_gui::{Editor, Gesture, Host, Hrtf, Id, Parameter, Request, Scene};
+
+/// How often, in seconds, a running editor looks whether another program changed the preferences.
+const REREAD: f64 = 2.0;
+
+/// The editor, for any window to show.
+pub struct Panel {
+    editor: Editor,
+    desk: Desk,
+    analyser: Analyser,
+    /// The preferences, and when they were read.
+    preferred: Option<(Preferred, f64)>,
+}
+
+/// Carries out what the user does.
+struct Desk {
+    parameters: Arc<Parameters>,
+    handles: Handles,
+    automation: Option<Box<dyn Automation>>,
+    /// The parameters whose gestures have begun and not ended.
+    held: Vec<Id>,
+    /// Whether something was asked for, whose outcome has yet to be drawn.
+    has_asked: bool,
+}
+
+impl Panel {
+    /// A panel that is closed.
+    pub fn new(parameters: Arc<Parameters>) -> Self {
+        let desk = Desk {
+            handles: Handles::new(Arc::clone(&parameters)),
+            parameters,
+            automation: None,
+            held: Vec::new(),
+            has_asked: false,
+        };
+        Self { editor: Editor::default(), desk, analyser: Analyser::default(), preferred: None }
+    }
+
+    /// Begins to send gestures to `automation`.
+    pub fn open(&mut self, automation: impl Automation + 'static) {
+        self.desk.automation = Some(Box::new(automation));
+        self.desk.parameters.monitor.take_peaks();
+    }
+
+    /// Ends the gestures that are under way, and lets go of what only drawing needs.
+    pub fn close(&mut self) {
+        std::mem::take(&mut self.desk.held)
+            .into_iter()
+            .for_each(|id| self.desk.gesture(id, Gesture::End));
+        (self.editor, self.desk.automation, self.preferred) = (Editor::default(), None, None);
+        self.analyser.rest();
+    }
+
+    /// The parameters and the state, as the views reach them.
+    pub fn host(&mut self) -> &mut dyn Host {
+        &mut self.desk
+    }
+
+    /// How the head tracker is doing.
+    pub fn tracker(&self) -> tragus_gui::Tracker {
+        self.desk.parameters.tracker.status()
+    }
+
+    /// Draws one frame in `rect`.
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect) {
+        let scene = self.scene(ui);
+        self.editor.show(ui, rect, &scene, &mut self.desk);
+        if std::mem::take(&mut self.desk.has_asked) {
+            ui.ctx().request_repaint();
+        }
+    }
+
+    fn scene(&mut self, ui: &Ui) -> Scene {
+        let Parameters { state, monitor, tracker, preferences, .. } = &*self.desk.parameters;
+        let (settings, status, now) =
+            (self.desk.parameters.settings(), state.status(), ui.input(|input| input.time));
+        let orbit = self.desk.parameters.pace().map(|_| monitor.orbit());
+        let mut heard = settings;
+        heard.position.azimuth += orbit.unwrap_or(0.0);
+        let findings = self.analyser.analyse(
+            &status.heard,
+            monitor.sample_rate.load(Relaxed).into(),
+            &heard,
+            now,
+        );
+
+        let tracker = tracker.status();
+        if status.is_busy || findings.is_busy || tracker.health == tragus_gui::Health::Good {
+            ui.ctx().request_repaint_after_secs(0.04);
+        } else if tracker.health != tragus_gui::Health::Off {
+            ui.ctx().request_repaint_after_secs(0.5);
+        }
+        let known = self.preferred.take().filter(|&(_, then)| now - then < REREAD);
+        let (preferred, then) = known.unwrap_or_else(|| (preferences.read(), now));
+        self.preferred = (!status.is_busy).then(|| (preferred.clone(), then));
+
+        let curve = |headphones: &tragus_dsp::Headphones| {
+            analyser::frequencies()
+                .map(|hz| [hz as f32, headphones.response_db(hz, 48_000.0).left as f32])
+                .collect()
+        };
+        let loading = status.loading.map(|loading| (loading.name, loading.share));
+        Scene {
+            placed: settings.position,
+            orbit,
+            width: (settings.input == Input::Stereo).then_some(settings.width),
+            facing: (tracker.health != tragus_gui::Health::Off).then(|| {
+                Direction::from_degrees(settings.orientation.yaw, settings.orientation.pitch)
+            }),
+            response: findings.response,
+            peaks: monitor.take_peaks(),
+            has_clipped: monitor.has_clipped.load(Relaxed),
+            hrtf: Hrtf {
+                loading: loading.or(findings.progress.map(|share| (status.name.clone(), share))),
+                name: status.name,
+                summary: findings.summary,
+                method: findings.method,
+                warnings: status.warnings,
+                seems_mirrored: status.seems_mirrored,
+                is_swapped: status.swap_ears,
+                recent: preferred.recent,
+                winner: preferred.winner,
+            },
+            headphone_curve: status
+                .headphones
+                .as_ref()
+                .map(|(_, filters)| curve(filters))
+                .unwrap_or_default(),
+            headphones: status.headphones.map(|(name, _)| name),
+            tracker,
+            error: status.error,
+        }
+    }
+}
+
+impl Host for Desk {
+    fn parameter(&self, id: Id) -> Parameter {
+        self.handles.get(id).describe()
+    }
+
+    fn parse(&self, id: Id, text: &str) -> Option<f32> {
+        self.handles.get(id).parse(text.trim())
+    }
+
+    fn gesture(&mut self, id: Id, gesture: Gesture) {
+        match gesture {
+            Gesture::Begin => self.held.push(id),
+            Gesture::Set(_) => self.has_asked = true,
+            Gesture::End => self.held.retain(|&held| held != id),
+        }
+        self.automation
+            .iter_mut()
+            .for_each(|automation| automation.pass(self.handles.get(id), gesture));
+    }
+
+    fn request(&mut self, request: Request) {
+        let Parameters { state, monitor, tracker, preferences, .. } = &*self.parameters;
+        self.has_asked = true;
+        match request {
+            Request::LoadHead(name) => state.load_head(name, preferences.clone()),
+            Request::CancelLoading => state.cancel_loading(),
+            Request::SwapEars(is_swapped) => state.set_swap_ears(is_swapped),
+            Request::Headphones(file) => state.load_headphones(file),
+            Request::DismissError => state.dismiss_error(),
+            Request::ClearClip => monitor.has_clipped.store(false, Relaxed),
+            Request::Recentre => tracker.recentre(),
+            Request::Tracker(settings) => {
+                tracker.configure(settings);
+                let saved = preferences.update(|preferred| {
+                    (preferred.port, preferred.open_to_network, preferred.inverted) =
+                        (settings.port, settings.is_open_to_network, settings.inverted);
+                });
+                saved.unwrap_or_else(|error| state.report(format!("{error:#}")));
+            }
+        }
+    }
+}

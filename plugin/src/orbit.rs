@@ -1,0 +1,128 @@
+//! The phase of the orbit, locked to the host's transport.
+
+/// How fast a source circles to the left.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pace {
+    TurnsASecond(f64),
+    TurnsABeat(f64),
+}
+
+/// Where a host's transport is at the start of a block.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Playhead {
+    /// Samples and beats from the start of the song, while it plays.
+    pub sample: Option<i64>,
+    /// See `sample`.
+    pub beat: Option<f64>,
+    /// Beats a minute.
+    pub tempo: Option<f64>,
+}
+
+/// The orbit over one block.
+#[derive(Clone, Copy)]
+pub struct Arc {
+    /// The song's sample at which the block begins.
+    pub start: i64,
+    turns: f64,
+    turns_a_sample: f64,
+}
+
+impl Arc {
+    /// The degrees of the orbit at a `sample` of the song.
+    pub fn degrees(&self, sample: f64) -> f64 {
+        360.0 * (self.turns + self.turns_a_sample * (sample - self.start as f64)).fract()
+    }
+}
+
+/// Wherever playing starts, the phase is the song's time times the pace. From there it runs on, so
+/// that a change of pace does not throw the source around, and so does a transport that stands.
+#[derive(Default)]
+pub struct Orbit {
+    /// The sample and the beat at which the next block should begin.
+    next: (i64, f64),
+    was_playing: bool,
+    /// The last pace, and the turns that are added to time times that pace.
+    last: Option<(Pace, f64)>,
+}
+
+impl Orbit {
+    /// Moves on by a block of `len` samples.
+    pub fn advance(
+        &mut self,
+        pace: Option<Pace>,
+        playhead: Playhead,
+        len: usize,
+        sample_rate: f64,
+    ) -> Option<Arc> {
+        let beats_a_sample =
+            playhead.tempo.filter(|tempo| tempo.is_finite()).unwrap_or(120.0) / 60.0 / sample_rate;
+        let (start, beat) = (
+            playhead.sample.unwrap_or(self.next.0),
+            playhead.beat.filter(|beat| beat.is_finite()).unwrap_or(self.next.1),
+        );
+        let has_jumped =
+            playhead.sample.is_some() && (!self.was_playing || start.abs_diff(self.next.0) > 2);
+        (self.next, self.was_playing) = (
+            (start.wrapping_add(len as i64), beat + beats_a_sample * len as f64),
+            playhead.sample.is_some(),
+        );
+
+        let turns = |pace: Pace| match pace {
+            Pace::TurnsASecond(rate) => (rate * start as f64 / sample_rate, rate / sample_rate),
+            Pace::TurnsABeat(rate) => (rate * beat, rate * beats_a_sample),
+        };
+        let last = self.last.take().filter(|_| !has_jumped);
+        let (pace, (locked, turns_a_sample)) = (pace?, turns(pace?));
+        let offset = match last {
+            Some((last, offset)) if last == pace => offset,
+            Some((last, offset)) => (turns(last).0 + offset - locked).fract(),
+            // Switched on while the transport stands, it sets out from where the source is.
+            None if playhead.sample.is_none() => -locked.fract(),
+            None => 0.0,
+        };
+        self.last = Some((pace, offset));
+        Some(Arc { start, turns: locked + offset, turns_a_sample })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn degrees(orbit: &mut Orbit, pace: Pace, sample: Option<i64>) -> f64 {
+        let playhead = Playhead {
+            sample,
+            beat: sample.map(|sample| sample as f64 / 500.0),
+            tempo: Some(120.0),
+        };
+        let arc = orbit.advance(Some(pace), playhead, 250, 1000.0).unwrap();
+        arc.degrees(arc.start as f64).rem_euclid(360.0).round()
+    }
+
+    #[test]
+    fn the_phase_follows_the_song_wherever_playing_starts() {
+        let mut orbit = Orbit::default();
+        assert_eq!(
+            [None, None, Some(10_500), Some(10_750), None, Some(0)].map(|at| degrees(
+                &mut orbit,
+                Pace::TurnsASecond(0.5),
+                at
+            )),
+            [0.0, 45.0, 90.0, 135.0, 180.0, 0.0]
+        );
+        assert_eq!(
+            [Some(3000), Some(3250)].map(|at| degrees(&mut orbit, Pace::TurnsABeat(-0.25), at)),
+            [180.0, 135.0]
+        );
+    }
+
+    #[test]
+    fn a_change_of_pace_does_not_throw_the_source_around() {
+        let mut orbit = Orbit::default();
+        let changes = [(0.1, 101_000), (0.37, 101_250), (1.0, 101_500), (1.0, 101_750)];
+        assert_eq!(
+            changes.map(|(rate, at)| degrees(&mut orbit, Pace::TurnsASecond(rate), Some(at))),
+            [36.0, 45.0, 78.0, 168.0]
+        );
+    }
+}

@@ -1,0 +1,111 @@
+//! What belongs to the user and their computer, not to a project.
+
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+use tragus_files::output::Output;
+
+const VERSION: u64 = 1;
+const MOST_RECENT: usize = 8;
+
+/// The file in which preferences are kept. Every Tragus program reads it afresh.
+#[derive(Clone)]
+pub struct Preferences(Option<PathBuf>);
+
+/// What that file holds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Preferred {
+    version: u64,
+    /// SOFA files, the latest first.
+    pub recent: Vec<PathBuf>,
+    /// The set that won the last tournament.
+    pub winner: Option<PathBuf>,
+    /// The head tracker's UDP port.
+    pub port: u16,
+    /// Whether other computers may send to it.
+    pub open_to_network: bool,
+    /// Whether its yaw, pitch and roll are turned around.
+    pub inverted: [bool; 3],
+    /// The standalone's sound device.
+    pub device: Option<String>,
+    /// The standalone's width and height in points.
+    pub window: Option<[f32; 2]>,
+}
+
+impl Default for Preferred {
+    fn default() -> Self {
+        Self {
+            version: VERSION,
+            recent: Vec::new(),
+            winner: None,
+            port: 9000,
+            open_to_network: false,
+            inverted: [false; 3],
+            device: None,
+            window: None,
+        }
+    }
+}
+
+impl Preferred {
+    pub(crate) fn remember(&mut self, file: PathBuf) {
+        self.recent.retain(|known| *known != file);
+        self.recent.insert(0, file);
+        self.recent.truncate(MOST_RECENT);
+    }
+}
+
+impl Preferences {
+    /// The user's own, in the folder that `TRAGUS_CONFIG` names or else the system's usual one.
+    pub fn of_user() -> Self {
+        let folder = std::env::var_os("TRAGUS_CONFIG")
+            .map(PathBuf::from)
+            .or_else(|| Some(dirs::config_dir()?.join("Tragus")));
+        folder.map_or(Self(None), Self::within)
+    }
+
+    /// Those in `folder`.
+    pub fn within(folder: PathBuf) -> Self {
+        Self(Some(folder.join("preferences.json")))
+    }
+
+    /// What is stored, or the defaults.
+    pub fn read(&self) -> Preferred {
+        let bytes = self.0.as_ref().and_then(|path| std::fs::read(path).ok());
+        bytes.and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
+    }
+
+    /// Changes what is stored.
+    pub fn update(&self, change: impl FnOnce(&mut Preferred)) -> Result<()> {
+        let (Some(path), mut preferred) = (&self.0, self.read()) else { return Ok(()) };
+        ensure!(
+            preferred.version <= VERSION,
+            "the preferences are those of a newer Tragus, and were not changed"
+        );
+        change(&mut preferred);
+        path.parent().map(std::fs::create_dir_all).transpose()?;
+        Output::create(path, &[])?.finish_with(&serde_json::to_vec_pretty(&preferred)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn version_1_opens_whole_and_a_newer_one_is_left_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        let (preferences, path) =
+            (Preferences::within(folder.path().into()), folder.path().join("preferences.json"));
+        assert_eq!((preferences.read().port, preferences.read().open_to_network), (9000, false));
+        let sample = r#"{"version":1,"recent":["a.sofa"],"winner":"b.sofa","port":7120,"open_to_network":true,"inverted":[false,true,false],"device":"JACK","window":[900.0,700.0]}"#;
+        std::fs::write(&path, sample).unwrap();
+        assert_eq!(serde_json::to_string(&preferences.read()).unwrap(), sample);
+        std::fs::write(&path, r#"{"version":2}"#).unwrap();
+        assert!(
+            preferences.update(|preferred| preferred.port = 1).is_err()
+                && preferences.read().port == 9000
+        );
+    }
+}

@@ -1,0 +1,175 @@
+//! The whole window: a bar with the transport and the device, over the editor or a listening test.
+
+use crate::backend::Backend;
+use crate::engine::Engine;
+use crate::experiment::Experiment;
+use crate::playground::Playground;
+use egui::{Key, Modifiers, Ui, vec2};
+use std::path::PathBuf;
+use std::sync::Arc;
+use tragus_gui::widgets::{banner, button, from_right, light, menu, row};
+use tragus_gui::{Health, theme};
+use tragus_plugin::{Direct, Panel, Parameters};
+
+/// The height of the bar, in points.
+pub const BAR_HEIGHT: f32 = 40.0;
+
+/// What the program is started with.
+pub struct Start {
+    /// An audio file to loop, or a plan.
+    pub file: Option<PathBuf>,
+    /// Part of the name of the sound device.
+    pub device: Option<String>,
+    /// Where results and recordings go.
+    pub folder: PathBuf,
+}
+
+/// The program. Dropping it stops the sound and completes a recording.
+pub struct App {
+    engine: Engine,
+    parameters: Arc<Parameters>,
+    panel: Panel,
+    playground: Playground,
+    experiment: Option<Experiment>,
+    folder: PathBuf,
+    error: Option<String>,
+    size: Option<[f32; 2]>,
+}
+
+impl App {
+    /// Starts the sound.
+    pub fn new(parameters: Arc<Parameters>, backend: impl Backend, start: Start) -> Self {
+        let repaint = parameters.repaint_notifier();
+        let mut app = Self {
+            engine: Engine::start(backend, start.device, move || repaint.request_repaint()),
+            panel: Panel::new(Arc::clone(&parameters)),
+            playground: Playground::new(Arc::clone(&parameters)),
+            experiment: None,
+            parameters,
+            folder: start.folder,
+            error: None,
+            size: None,
+        };
+        app.panel.open(Direct);
+        app.playground.enter(&app.engine, false);
+        match start.file {
+            Some(plan)
+                if plan
+                    .extension()
+                    .is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) =>
+            {
+                app.enter_tests(Some(plan))
+            }
+            Some(audio) => app.playground.open(audio),
+            None => {}
+        }
+        app
+    }
+
+    /// Notes the size that the window is to open with next time.
+    pub fn remember_size(&mut self, size: [f32; 2]) {
+        self.size = Some(size);
+    }
+
+    /// Draws one frame.
+    pub fn show(&mut self, ui: &mut Ui) {
+        let (bar, rest) = ui.ctx().content_rect().split_top_bottom_at_y(BAR_HEIGHT);
+        ui.painter().rect_filled(bar, 0.0, theme::CARD);
+        ui.painter().rect_filled(rest, 0.0, theme::BACKDROP);
+        let mut outcome = row(ui, bar.shrink2(vec2(theme::GAP, 0.0)), |ui| self.bar(ui));
+        match &mut self.experiment {
+            Some(experiment) => {
+                outcome = outcome.and(experiment.show(ui, rest, &self.engine, &mut self.panel))
+            }
+            None => self.panel.show(ui, rest),
+        }
+        self.error = outcome
+            .err()
+            .map(|error| format!("{error:#}"))
+            .or_else(|| self.engine.take_error())
+            .or(self.error.take());
+        if self.error.as_ref().is_some_and(|error| {
+            banner(ui, "program", rest, error) || ui.input(|input| input.key_pressed(Key::Escape))
+        }) {
+            self.error = None;
+        }
+    }
+
+    fn enter_tests(&mut self, plan: Option<PathBuf>) {
+        self.engine.wish(|wishes| {
+            (wishes.recipe, wishes.live_input, wishes.recording) = (None, false, None)
+        });
+        self.experiment =
+            Some(Experiment::new(Arc::clone(&self.parameters), self.folder.clone(), plan));
+    }
+
+    fn bar(&mut self, ui: &mut Ui) -> anyhow::Result<()> {
+        let is_switched = ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::L));
+        let mut outcome = Ok(());
+        if self.experiment.is_none() {
+            outcome = self.playground.show(ui, &self.engine, &self.folder);
+            if button(
+                ui,
+                "Listening tests",
+                "ABX, ratings, localisation, and Find my HRTF (Ctrl+L)",
+            ) || is_switched
+            {
+                self.enter_tests(None);
+            }
+        } else if button(
+            ui,
+            "Back to the editor",
+            "A test that is under way can be resumed later (Ctrl+L)",
+        ) || is_switched
+        {
+            self.experiment = None;
+            self.playground.enter(&self.engine, false);
+        }
+        outcome.and(from_right(ui, |ui| self.device(ui)))
+    }
+
+    fn device(&mut self, ui: &mut Ui) -> anyhow::Result<()> {
+        let (status, wished) = (self.engine.status(), self.engine.wishes().device);
+        let shown = status
+            .playing
+            .as_ref()
+            .map(|(name, ..)| name.as_str())
+            .or(wished.as_deref())
+            .unwrap_or("Usual device");
+        let mut chosen: Option<Option<String>> = None;
+        menu(ui, "Device", "Where the sound goes.", shown, 150.0, |ui| {
+            for device in [None].into_iter().chain(status.devices.iter().cloned().map(Some)) {
+                if ui
+                    .selectable_label(device == wished, device.as_deref().unwrap_or("Usual device"))
+                    .clicked()
+                {
+                    chosen = Some(device);
+                }
+            }
+            if ui.selectable_label(false, "Look again").clicked() {
+                self.engine.wish(|wishes| wishes.device_list = true);
+            }
+        });
+        match &status.playing {
+            Some((_, rate, block)) => light(
+                ui,
+                Health::Good,
+                &format!("{} kHz, {block} samples", f64::from(*rate) / 1000.0),
+            ),
+            None if status.problem.is_empty() => light(ui, Health::Waiting, "Opening the device"),
+            None => light(ui, Health::Bad, &format!("No sound: {}", status.problem)),
+        }
+        let Some(device) = chosen else { return Ok(()) };
+        self.engine.wish(|wishes| wishes.device.clone_from(&device));
+        self.parameters.preferences.update(|preferred| preferred.device = device)
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        if self.size.is_some() {
+            // Nobody is left to tell if this fails.
+            let _ = self.parameters.preferences.update(|preferred| preferred.window = self.size);
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! Real sound devices, through cpal.
+
+use crate::Player;
+use crate::backend::{Backend, Device, Frame};
+use anyhow::{Context, Result, bail};
+use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
+use cpal::{
+    BufferSize, ErrorKind, FromSample, Host, SampleFormat, SizedSample, Stream, StreamConfig,
+};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// A device that has asked for nothing in this long has gone, whatever it says.
+const STALLED: Duration = Duration::from_secs(3);
+/// JACK has no devices to choose from, only a server.
+const JACK: &str = "JACK";
+
+/// The sound system of this computer.
+pub struct Cards;
+
+/// Every host that is there, with JACK first: whoever runs it means to use it.
+fn hosts() -> Vec<Host> {
+    let mut ids = cpal::available_hosts();
+    ids.sort_by_key(|id| id.name() != JACK);
+    ids.into_iter().filter_map(|id| cpal::host_from_id(id).ok()).collect()
+}
+
+fn name_of(host: &Host, device: &cpal::Device) -> String {
+    if host.id().name() == JACK { JACK.into() } else { device.to_string() }
+}
+
+fn outputs(host: &Host) -> impl Iterator<Item = (String, cpal::Device)> {
+    host.output_devices().into_iter().flatten().map(|device| (name_of(host, &device), device))
+}
+
+impl Backend for Cards {
+    fn devices(&self) -> Vec<String> {
+        let mut names: Vec<String> =
+            hosts().iter().flat_map(outputs).map(|(name, _)| name).collect();
+        let mut seen = std::collections::HashSet::new();
+        names.retain(|name| seen.insert(name.clone()));
+        names
+    }
+
+    fn open(&self, wanted: Option<&str>) -> Result<Box<dyn Device>> {
+        let find = |host: &Host| match wanted {
+            Some(JACK) if host.id().name() != JACK => None,
+            Some(wanted) => outputs(host)
+                .filter(|(name, _)| name.to_lowercase().contains(&wanted.to_lowercase()))
+                .min_by_key(|(name, _)| name.len()),
+            None => host.default_output_device().map(|device| (name_of(host, &device), device)),
+        };
+        let found = hosts().into_iter().find_map(|host| Some((find(&host)?, host)));
+        let ((name, device), host) = found.with_context(|| {
+            wanted.map_or("there is no sound device".into(), |name| format!("{name} is not there"))
+        })?;
+        let usual = device.default_output_config().ok().with_context(|| {
+            wanted.map_or("there is no sound device".into(), |_| format!("{name} cannot be opened"))
+        })?;
+        let config = StreamConfig {
+            channels: usual.channels().max(2),
+            sample_rate: usual.sample_rate(),
+            buffer_size: BufferSize::Default,
+        };
+        let signs = Arc::default();
+        Ok(Box::new(Card {
+            name,
+            host,
+            device,
+            config,
+            format: usual.sample_format(),
+            streams: [None, None],
+            signs,
+            last_sign: Instant::now(),
+        }))
+    }
+}
+
+/// What a stream's callbacks say of it.
+#[derive(Default)]
+struct Signs {
+    has_played: AtomicBool,
+    has_failed: AtomicBool,
+}
+
+struct Card {
+    name: String,
+    /// The output and the input.
+    streams: [Option<Stream>; 2],
+    device: cpal::Device,
+    host: Host,
+    config: StreamConfig,
+    format: SampleFormat,
+    signs: Arc<Signs>,
+    last_sign: Instant,
+}
+
+/// Calls a generic function with the type of a sample format.
+macro_rules! in_format {
+    ($format:expr, $function:ident($($argument:expr),*)) => {
+        match $format {
+            SampleFormat::F32 => $function::<f32>($($argument),*),
+            SampleFormat::F64 => $function::<f64>($($argument),*),
+            SampleFormat::I32 => $function::<i32>($($argument),*),
+            SampleFormat::I24 => $function::<cpal::I24>($($argument),*),
+            SampleFormat::I16 => $function::<i16>($($argument),*),
+            SampleFormat::U16 => $function::<u16>($($argument),*),
+            other => bail!("its samples are of the kind {other}, which Tragus does not have"),
+        }
+    };
+}
+
+fn output<T: SizedSample + FromSample<f32>>(card: &Card, mut player: Player) -> Result<Stream> {
+    let (channels, signs, failures) =
+        (usize::from(card.config.channels), Arc::clone(&card.signs), Arc::clone(&card.signs));
+    let play = move |samples: &mut [T], _: &cpal::OutputCallbackInfo| {
+        samples.fill(T::EQUILIBRIUM);
+        let count = samples.len() / channels;
+        let mut frames = samples.chunks_exact_mut(channels);
+        player.play(count, |pair| {
+            let frame = frames.next().unwrap_or_default();
+            frame
+                .iter_mut()
+                .zip(pair)
+                .for_each(|(to, sample)| *to = T::from_sample(sample.clamp(-1.0, 0.999_999)));
+        });
+        signs.has_played.store(true, Relaxed);
+    };
+    let fail = move |error: cpal::Error| {
+        if matches!(
+            error.kind(),
+            ErrorKind::DeviceNotAvailable
+                | ErrorKind::StreamInvalidated
+                | ErrorKind::HostUnavailable
+        ) {
+            failures.has_failed.store(true, Relaxed);
+        }
+    };
+    Ok(card.device.build_output_stream(card.config, play, fail, None)?)
+}
+
+fn input<T: SizedSample>(
+    device: &cpal::Device,
+    config: StreamConfig,
+    mut sink: rtrb::Producer<Frame>,
+) -> Result<Stream>
+where
+    f32: FromSample<T>,
+{
+    let channels = usize::from(config.channels);
+    let hear = move |samples: &[T], _: &cpal::InputCallbackInfo| {
+        for frame in samples.chunks_exact(channels) {
+            // What nobody has room for is dropped.
+            let _ = sink.push([frame[0], frame[1.min(channels - 1)]].map(T::to_sample));
+        }
+    };
+    Ok(device.build_input_stream(config, hear, |_| {}, None)?)
+}
+
+impl Device for Card {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn sample_rate(&self) -> u32 {
+        self.config.sample_rate
+    }
+
+    fn start(&mut self, player: Player) -> Result<()> {
+        let stream = in_format!(self.format, output(self, player))
+            .with_context(|| format!("{} cannot be opened", self.name))?;
+        self.streams[0].insert(stream).play()?;
+        self.last_sign = Instant::now();
+        Ok(())
+    }
+
+    fn listen(&mut self, sink: Option<rtrb::Producer<Frame>>) -> Result<()> {
+        self.streams[1] = None;
+        let Some(sink) = sink else { return Ok(()) };
+        let own = Some(self.device.clone()).filter(DeviceTrait::supports_input);
+        let device =
+            own.or_else(|| self.host.default_input_device()).context("there is no input device")?;
+        let usual = device.default_input_config().context("there is no input device")?;
+        let config = StreamConfig { channels: usual.channels().max(1), ..self.config };
+        let stream = in_format!(usual.sample_format(), input(&device, config, sink));
+        Ok(self.streams[1]
+            .insert(stream.with_context(|| {
+                format!("the input cannot be opened at {} Hz", config.sample_rate)
+            })?)
+            .play()?)
+    }
+
+    fn failure(&mut self) -> Option<String> {
+        if self.signs.has_played.swap(false, Relaxed) {
+            self.last_sign = Instant::now();
+        }
+        (self.signs.has_failed.load(Relaxed) || self.last_sign.elapsed() > STALLED)
+            .then(|| format!("{} has gone", self.name))
+    }
+}

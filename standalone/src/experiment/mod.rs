@@ -1,0 +1,161 @@
+//! Listening tests, from the menu to the results.
+
+mod menu;
+mod pages;
+mod questions;
+
+use crate::engine::{Engine, Programme};
+use crate::task::Task;
+use anyhow::Result;
+use egui::{Rect, Ui};
+use menu::Menu;
+use questions::Question;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use tragus_files::output::Output;
+use tragus_listening::report::{Report, Section};
+use tragus_listening::run::Run;
+use tragus_listening::stage::Stage;
+use tragus_plugin::{Panel, Parameters};
+
+/// The stimulus that the listener wants to hear, shared with the audio thread.
+#[derive(Clone, Default)]
+pub struct Selection(Arc<AtomicUsize>);
+
+impl Selection {
+    fn get(&self) -> Option<usize> {
+        self.0.load(Relaxed).checked_sub(1)
+    }
+
+    fn set(&self, stimulus: Option<usize>) {
+        self.0.store(stimulus.map_or(0, |stimulus| stimulus + 1), Relaxed);
+    }
+}
+
+struct Performance {
+    stage: Stage,
+    selection: Selection,
+    /// Whose tracker the head follows, if the plan tracks it.
+    tracking: Option<Arc<Parameters>>,
+}
+
+impl Programme for Performance {
+    fn play(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let orientation =
+            self.tracking.as_ref().map(|parameters| parameters.settings().orientation);
+        self.stage.play(self.selection.get(), orientation.unwrap_or_default(), left, right);
+    }
+}
+
+enum Screen {
+    Menu,
+    Instructions(Run),
+    Trial(Run, Question),
+    Results(Run, Vec<Section>),
+}
+
+pub struct Experiment {
+    parameters: Arc<Parameters>,
+    menu: Menu,
+    checking: Task<Run>,
+    screen: Screen,
+}
+
+impl Experiment {
+    /// Opens the menu, with `plan` first on it. Results go into `folder`.
+    pub fn new(parameters: Arc<Parameters>, folder: PathBuf, plan: Option<PathBuf>) -> Self {
+        Self {
+            parameters,
+            menu: Menu::new(folder, plan),
+            checking: Task::NONE,
+            screen: Screen::Menu,
+        }
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        engine: &Engine,
+        panel: &mut Panel,
+    ) -> Result<()> {
+        let mut outcome = Ok(());
+        let next = match std::mem::replace(&mut self.screen, Screen::Menu) {
+            Screen::Menu if self.checking.is_running() => {
+                pages::waiting(ui, rect, "Checking the plan…");
+                let Some(run) = self.checking.poll(ui).transpose()? else { return Ok(()) };
+                if run.plan().tracks_head {
+                    panel.host().set("head_tracking", 1.0);
+                }
+                Screen::Instructions(run)
+            }
+            Screen::Menu => {
+                self.checking = self.menu.show(ui, rect).unwrap_or(Task::NONE);
+                self.checking.is_running().then(|| ui.ctx().request_repaint());
+                return Ok(());
+            }
+            Screen::Instructions(run) if pages::instructions(ui, rect, &run, panel) => {
+                self.next_trial(run, engine, &mut outcome)
+            }
+            Screen::Trial(mut run, mut question) => {
+                match question.show(ui, rect, &run, engine.is_ready(), panel) {
+                    Some((answer, seconds)) => {
+                        outcome = run.answer(answer, seconds);
+                        if outcome.is_ok() {
+                            self.next_trial(run, engine, &mut outcome)
+                        } else {
+                            Screen::Trial(run, question)
+                        }
+                    }
+                    None => Screen::Trial(run, question),
+                }
+            }
+            Screen::Results(run, sections) if pages::results(ui, rect, &run, &sections) => {
+                self.menu.refresh();
+                Screen::Menu
+            }
+            unchanged => unchanged,
+        };
+        self.screen = next;
+        outcome
+    }
+
+    fn next_trial(&self, run: Run, engine: &Engine, outcome: &mut Result<()>) -> Screen {
+        let Some(trial) = run.trial() else {
+            engine.wish(|wishes| wishes.recipe = None);
+            let sections = self.conclude(&run).unwrap_or_else(|error| {
+                *outcome = Err(error);
+                Vec::new()
+            });
+            return Screen::Results(run, sections);
+        };
+        let (selection, casting) = (Selection::default(), run.casting());
+        let (question, tracking) = (
+            Question::new(trial, selection.clone()),
+            run.plan().tracks_head.then(|| Arc::clone(&self.parameters)),
+        );
+        let recipe = move |rate: f64| -> Result<Box<dyn Programme>> {
+            Ok(Box::new(Performance {
+                stage: Stage::new(&casting()?, rate)?,
+                selection: selection.clone(),
+                tracking: tracking.clone(),
+            }))
+        };
+        engine.wish(|wishes| wishes.recipe = Some(Arc::new(recipe)));
+        Screen::Trial(run, question)
+    }
+
+    /// Writes the report beside the results, and tells the plugin of a tournament's winner.
+    fn conclude(&self, run: &Run) -> Result<Vec<Section>> {
+        if let Some(winner) = run.winner() {
+            self.parameters
+                .preferences
+                .update(|preferred| preferred.winner = Some(winner.into()))?;
+        }
+        let report = Report::of(&[&run.results()])?;
+        Output::create(&run.results().with_extension("html"), &[])?
+            .finish_with(report.html().as_bytes())?;
+        Ok(report.sections())
+    }
+}

@@ -1,0 +1,13 @@
+//! Tragus in a window of its own, with listening tests. The interface is not stable.
+
+mod app;
+pub mod backend;
+#[cfg(feature = "audio")]
+pub mod cards;
+mod engine;
+mod experiment;
+mod playground;
+mod task;
+
+pub use app::{App, BAR_HEIGHT, Start};
+pub use engine::Player;

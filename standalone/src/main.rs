@@ -1,0 +1,104 @@
+//! The standalone program.
+
+use clap::Parser;
+use nice_plug_egui::baseview::dpi::LogicalSize;
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
+use nice_plug_egui::{EguiWindow, EguiWindowSettings, Frame};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use tragus_gui::{DEFAULT_SIZE, SMALLEST_SIZE, theme};
+use tragus_plugin::{FRAME, Parameters};
+use tragus_standalone::cards::Cards;
+use tragus_standalone::{App, BAR_HEIGHT, Start};
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Tragus in a window of its own, with listening tests
+#[derive(Parser)]
+#[command(name = "tragus-standalone", version)]
+struct Arguments {
+    /// An audio file to loop, or the plan of a listening test
+    #[arg(value_name = "FILE")]
+    file: Option<PathBuf>,
+    /// The sound device, by any part of its name [default: the last one chosen]
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
+    /// Where results and recordings go [default: Tragus in your documents]
+    #[arg(long, value_name = "FOLDER")]
+    folder: Option<PathBuf>,
+}
+
+/// The window's hold on the program, which outlives it so that a recording is always finished.
+struct Window(Arc<Mutex<Option<App>>>);
+
+impl nice_plug_egui::App for Window {
+    fn build(&mut self, context: egui::Context, _: &mut Frame) -> Result<(), HandlerError> {
+        theme::apply(&context);
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut Frame) {
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .iter_mut()
+            .for_each(|app| app.show(ui));
+        if INTERRUPTED.load(Relaxed) {
+            ui.send_viewport_cmd(egui::ViewportCommand::Close);
+        }
+    }
+
+    fn resized(&mut self, WindowSize { logical, .. }: WindowSize) {
+        let size = [logical.width as f32, logical.height as f32];
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .iter_mut()
+            .for_each(|app| app.remember_size(size));
+    }
+}
+
+fn main() -> ExitCode {
+    let Arguments { file, device, folder } = Arguments::parse();
+    let parameters = Arc::<Parameters>::default();
+    let (repaint, preferred) = (parameters.repaint_notifier(), parameters.preferences.read());
+    let size =
+        preferred.window.map_or(DEFAULT_SIZE + egui::vec2(0.0, BAR_HEIGHT), egui::Vec2::from);
+    let settings = EguiWindowSettings::new()
+        .with_title("Tragus")
+        .with_size(LogicalSize::new(
+            size.x.max(SMALLEST_SIZE.x),
+            size.y.max(SMALLEST_SIZE.y + BAR_HEIGHT),
+        ))
+        .with_min_size(Some(LogicalSize::new(SMALLEST_SIZE.x, SMALLEST_SIZE.y + BAR_HEIGHT)))
+        .with_repaint_notifier(repaint.clone())
+        .with_repaint_poll_interval(FRAME);
+    // Without the handler, Ctrl-C still ends the program, but not its recording.
+    let _ = ctrlc::set_handler(move || {
+        if INTERRUPTED.swap(true, Relaxed) {
+            std::process::exit(1);
+        }
+        repaint.request_repaint();
+    });
+
+    let folder = folder.unwrap_or_else(|| {
+        dirs::document_dir().or_else(dirs::home_dir).unwrap_or_default().join("Tragus")
+    });
+    let app = Arc::new(Mutex::new(Some(App::new(
+        parameters,
+        Cards,
+        Start { file, device: device.or(preferred.device), folder },
+    ))));
+    let outcome = EguiWindow::create(settings, Window(Arc::clone(&app)))
+        .and_then(|window| window.run_until_closed());
+    drop(app.lock().unwrap_or_else(PoisonError::into_inner).take());
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("tragus-standalone: cannot open a window: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! Scripted responders, which know no more than the screen and the sound tell them.
+
+use crate::rig::{Rig, energy, write_wav};
+use egui::{Event, Key, Modifiers, PointerButton};
+use egui_kittest::kittest::Queryable;
+use serde_json::Value;
+use std::path::Path;
+use tempfile::TempDir;
+use tragus_dsp::{Ears, Head, HrtfSet, Position, measures};
+use tragus_gui::stage::{Projection, View};
+use tragus_listening::report::Report;
+use tragus_plugin::Preferences;
+use tragus_sofa::write::{Description, impulse_responses};
+
+const SIDES: &str = "[[condition]]\nname = 'Left'\nazimuth = 60\n[[condition]]\nname = 'Right'\nazimuth = -60";
+
+fn folder_with(plan: &str) -> TempDir {
+    let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
+    write_wav(&folder.path().join("noise.wav"), |_| 0.2 * (random.f32() - 0.5));
+    std::fs::write(folder.path().join("plan.toml"), format!("sound = 'noise.wav'\n{plan}")).unwrap();
+    folder
+}
+
+/// Starts the plan in `folder` with the keyboard alone.
+fn begin(folder: &Path) -> Rig {
+    let mut rig = Rig::start(folder, Some("plan.toml"), Some(48_000));
+    rig.write("Robot");
+    rig.press(Key::Tab);
+    rig.press(Key::Enter);
+    rig.wait_for("Begin");
+    rig.press(Key::Enter);
+    rig
+}
+
+/// Waits for the next trial. Returns false once the test is over.
+fn is_asked(rig: &mut Rig) -> bool {
+    rig.wait(|rig| rig.shows("Silence") || rig.shows("The test is over"));
+    rig.harness.run_steps(2);
+    rig.shows("Silence")
+}
+
+fn listen(rig: &mut Rig, key: Key) -> Ears<Vec<f32>> {
+    rig.press(key);
+    rig.hear(4800);
+    rig.hear(9600)
+}
+
+fn itd(heard: &Ears<Vec<f32>>) -> f64 {
+    measures::itd(heard.as_ref().map(Vec::as_slice), 48_000.0)
+}
+
+fn report(folder: &Path) -> Value {
+    let mut files = folder.join("results").read_dir().unwrap().map(|file| file.unwrap().path());
+    let table = files.find(|file| file.extension().unwrap() == "csv").unwrap();
+    assert!(table.with_extension("html").exists() && table.with_extension("json").exists());
+    serde_json::from_str(&Report::of(&[&table]).unwrap().json().unwrap()).unwrap()
+}
+
+#[test]
+fn an_abx_that_is_stopped_and_resumed_counts_every_answer() {
+    let folder = folder_with(&format!("kind = 'abx'\nrepeats = 12\npractice = 1\n{SIDES}"));
+    let (mut rig, mut count) = (begin(folder.path()), 0);
+    while is_asked(&mut rig) {
+        // Nothing goes on before all three have been heard and there is an answer.
+        rig.press(Key::Enter);
+        let [a, _, x] = [Key::A, Key::B, Key::X].map(|key| itd(&listen(&mut rig, key)) > 0.0);
+        // The practice is answered wrongly, and so are three trials.
+        rig.press(if (a == x) == (count % 4 != 0) { Key::ArrowLeft } else { Key::ArrowRight });
+        rig.press(Key::Enter);
+        count += 1;
+        if count == 6 {
+            rig = Rig::start(folder.path(), None, Some(48_000));
+            rig.click("Listening tests");
+            rig.click("Resume Robot: plan, 6 of 13 answered");
+            rig.wait_for("Go on");
+            rig.press(Key::Enter);
+            rig.wait_for("Trial 6 of 12");
+        }
+    }
+    let pair = &report(folder.path())["abx"][0];
+    assert!(pair["trials"] == 12 && pair["correct"] == 9 && rig.shows("9 of 12"));
+    assert!((pair["p_value"].as_f64().unwrap() - 299.0 / 4096.0).abs() < 1e-12);
+}
+
+#[test]
+fn a_rating_gives_each_stimulus_what_it_was_given() {
+    let folder = folder_with(&format!("kind = 'rating'\nreference = 'Left'\nrepeats = 2\n{SIDES}"));
+    let mut rig = begin(folder.path());
+    let fourier = tragus_dsp::internal::spectrum::Fourier::new(9600);
+    while is_asked(&mut rig) {
+        let reference = listen(&mut rig, Key::R);
+        for _ in 0..4 {
+            let heard = listen(&mut rig, Key::ArrowRight);
+            let [own, whole] = [&heard, &reference].map(|ears| fourier.power(&ears.left));
+let band = |power: &[f64], hz: usize| power[hz / 5..][..100].iter().sum::<f64>();
+let has = |hz: usize| band(&own, hz) > 0.1 * band(&whole, hz);
+            let tens = match (has(5000), has(9000)) {
+                _ if itd(&heard) * itd(&reference) < 0.0 => 7,
+                (true, true) => 10,
+                (true, false) => 5,
+                _ => 2,
+            };
+            (0..tens).for_each(|_| rig.harness.key_press_modifiers(Modifiers::SHIFT, Key::ArrowUp));
+            rig.harness.run_steps(2);
+        }
+        rig.press(Key::Enter);
+    }
+    let report = report(folder.path());
+    let mean = |one: &Value| format!("{} {} {}", one["condition"], one["ratings"], one["mean"]);
+    assert_eq!(
+        report["ratings"].as_array().unwrap().iter().map(mean).collect::<Vec<_>>().join(", "),
+        r#""Left" 2 100.0, "Right" 2 70.0, "anchor 7 kHz" 2 50.0, "anchor 3.5 kHz" 2 20.0"#
+    );
+}
+
+#[test]
+fn a_localisation_measures_where_the_listener_points() {
+    let folder = folder_with(
+        "kind = 'localisation'\npositions = [[30, 0, 0.5], [-30, 0, 0.5], [150, 0, 0.5], [-30, 0, 0.5]]\n[[condition]]\nname = 'KEMAR'",
+    );
+    let mut rig = begin(folder.path());
+    while is_asked(&mut rig) {
+        // It gets the side right, and always points 40 degrees from the front and 1 m away.
+        let heard = listen(&mut rig, Key::Num1);
+        let azimuth = 40.0_f64.copysign((energy(&heard.left) - energy(&heard.right)).into());
+        let view = rig.harness.get_by_label(View::Top.name()).rect();
+        let pos = Projection::new(View::Top, view).point(Position::new(azimuth, 0.0, 1.0));
+        rig.harness.event(Event::PointerMoved(pos));
+        for pressed in [true, false] {
+            let (button, modifiers) = (PointerButton::Primary, Modifiers::NONE);
+            rig.harness.event(Event::PointerButton { pos, button, pressed, modifiers });
+            rig.harness.step();
+        }
+        rig.click("Next");
+    }
+    let errors = &report(folder.path())["localisation"][0];
+    for (name, expected) in [
+        ("trials", 4.0),
+        ("lateral_error", 10.0),
+        ("polar_error", 0.0),
+        ("front_back_confusions", 0.25),
+        ("distance_error", 2.0),
+    ] {
+        assert!((errors[name].as_f64().unwrap() - expected).abs() < 0.02, "{name} in {errors}");
+    }
+}
+
+/// Sets whose right ears are each later than the last one's, and a file that is no set.
+fn write_sets(folder: &Path, count: usize) {
+    for late in 0..count {
+        let mut measurements: Vec<_> =
+            Head::Kemar.set().measurements().iter().step_by(20).cloned().collect();
+        measurements.iter_mut().for_each(|one| one.responses.right.rotate_right(3 * late));
+        let description =
+            Description { attributes: &Default::default(), history: "", head_radius: 0.09 };
+        let set = HrtfSet::new("", 44_100.0, measurements).unwrap();
+        let bytes = impulse_responses(&set, &description).unwrap();
+        std::fs::write(folder.join(format!("set {late}.sofa")), bytes).unwrap();
+    }
+    std::fs::write(folder.join("broken.sofa"), "no").unwrap();
+}
+
+#[test]
+fn a_tournament_finds_the_favourite_and_offers_it_to_the_editor() {
+    let folder = folder_with("kind = 'tournament'\nfolder = '.'");
+    write_sets(folder.path(), 9);
+    let mut rig = begin(folder.path());
+    while is_asked(&mut rig) {
+        let keys = [Key::Num1, Key::Num2, Key::Num3, Key::Num4];
+        let count = if rig.shows("Play 4") { 4 } else { 2 };
+        let heard: Vec<_> = keys[..count].iter().map(|&key| itd(&listen(&mut rig, key))).collect();
+        rig.press(keys[(0..count).max_by(|&a, &b| heard[a].total_cmp(&heard[b])).unwrap()]);
+        rig.press(Key::Enter);
+    }
+    let result = &report(folder.path())["tournaments"][0];
+    assert!(result["entrants"] == 9 && result["winner"] == "set 8.sofa", "{result}");
+    let winner = Preferences::within(folder.path().into()).read().winner;
+    assert_eq!(winner, Some(folder.path().join("set 8.sofa")));
+    rig.click("Back to the editor");
+    rig.click("Ears");
+    rig.click("My best match");
+    rig.wait_for("Ears: set 8");
+}
+
+#[test]
+fn the_menu_starts_ready_plans_and_tournaments_and_shows_a_plans_mistake() {
+    let folder = folder_with("kind = 'abx'\nrepeats = many");
+    write_sets(folder.path(), 2);
+    let open = |entry: &str| {
+        let mut rig = Rig::start(folder.path(), Some("plan.toml"), Some(48_000));
+        rig.write("Robot");
+        rig.click(entry);
+        rig
+    };
+    open("plan.toml").wait_for("plan.toml: line 3");
+    for title in ["IPTF against bilinear interpolation", "Near field on against off", "Localisation"] {
+        let mut rig = open(title);
+        rig.wait_for("Begin");
+        rig.click("Begin");
+        assert!(is_asked(&mut rig) && rig.shows("Practice 1 of 2"));
+    }
+    let mut rig = open("Find my HRTF…");
+    rig.wait_for("Files of type");
+    rig.harness.run_steps(20);
+    rig.click("Path");
+    rig.write(folder.path().to_str().unwrap());
+    rig.press(Key::Enter);
+    rig.wait_for("sofa here: 3");
+    rig.click("Use this folder");
+    rig.wait_for("broken.sofa");
+    assert!(rig.shows("Begin"));
+}

@@ -1,0 +1,5 @@
+//! The whole program, driven as a user drives it, on a made-up sound card.
+
+mod experiments;
+mod playing;
+mod rig;

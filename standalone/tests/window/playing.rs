@@ -1,0 +1,78 @@
+use crate::rig::{Rig, energy, write_wav};
+use std::f32::consts::TAU;
+
+fn is_sounding(rig: &Rig) -> bool {
+    energy(&rig.hear(256).left) > 1e-4
+}
+
+#[test]
+fn a_file_keeps_its_pitch_on_a_device_that_comes_late_goes_and_changes_its_rate() {
+    let folder = tempfile::tempdir().unwrap();
+    write_wav(&folder.path().join("tone.wav"), |time| 0.2 * (TAU * 1000.0 * time).sin());
+    let mut rig = Rig::start(folder.path(), Some("tone.wav"), None);
+    for (rate, shown) in [(44_100, "44.1 kHz, 256 samples"), (96_000, "96 kHz, 256 samples")] {
+        rig.wait_for("No sound: ");
+        rig.socket.lock().unwrap().rate = Some(rate);
+        rig.wait_for(shown);
+        rig.wait(is_sounding);
+        let heard = rig.hear(2 * rate as usize).left;
+        let rises = heard.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+        assert!(rises.abs_diff(2000) <= 1, "{rises}");
+        rig.socket.lock().unwrap().rate = None;
+    }
+}
+
+#[test]
+fn the_live_input_starts_muted_even_if_a_sound_was_playing() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut rig = Rig::start(folder.path(), None, Some(48_000));
+    rig.click("Play");
+    rig.wait(is_sounding);
+    rig.click("Sound");
+    rig.click("Live input");
+    let speak = |rig: &Rig| {
+        let mut socket = rig.socket.lock().unwrap();
+        socket.input.iter_mut().for_each(|input| (0..512).for_each(|_| _ = input.push([0.3; 2])));
+    };
+    let mut silent = 0;
+    rig.wait(|rig| {
+        speak(rig);
+        let has_input = rig.socket.lock().unwrap().input.is_some();
+        silent = if is_sounding(rig) || !has_input { 0 } else { silent + 1 };
+        silent > 300
+    });
+    rig.click("Unmute");
+    rig.wait(|rig| {
+        speak(rig);
+        is_sounding(rig)
+    });
+}
+
+#[test]
+fn a_recording_holds_what_was_heard_even_if_the_program_is_closed() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut rig = Rig::start(folder.path(), None, Some(48_000));
+    rig.wait_for("48 kHz");
+    rig.click("Record");
+    rig.wait(|_| folder.path().join("results").exists());
+    rig.click("Sound");
+    rig.click("Clicks");
+    rig.click("Play");
+    rig.wait(is_sounding);
+    let heard = rig.hear(48_000).right;
+    drop(rig);
+    let file = folder.path().join("results").read_dir().unwrap().next().unwrap().unwrap().path();
+    let samples = hound::WavReader::open(file).unwrap().into_samples::<f32>();
+    let recorded: Vec<f32> = samples.skip(1).step_by(2).map(Result::unwrap).collect();
+    assert!(energy(&heard) > 0.0 && recorded.ends_with(&heard));
+}
+
+#[test]
+fn a_bad_file_is_named_and_the_sound_goes_on() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("song.wav"), "not audio").unwrap();
+    let mut rig = Rig::start(folder.path(), Some("song.wav"), Some(48_000));
+    rig.wait_for("song.wav");
+    rig.click("Play");
+    rig.wait(is_sounding);
+}

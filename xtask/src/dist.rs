@@ -1,0 +1,33 @@
+//! The archive that users install from.
+
+use crate::bundle::Bundles;
+use crate::{notices, release_program, workspace_root};
+use anyhow::{Context, Result};
+use flate2::{Compression, write::GzEncoder};
+use std::env::consts::{ARCH, OS};
+use std::path::{Path, PathBuf};
+use tragus_files::output::Output;
+
+const TEXTS: [&str; 6] =
+    ["README.md", "CREDITS.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "listening/plans"];
+
+/// Packs the plugins, the programs, the manual and the licences into `folder`, and says where the
+/// archive is.
+pub fn pack(bundles: &Bundles, standalone: Option<PathBuf>, folder: &Path) -> Result<PathBuf> {
+    let name = format!("tragus-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
+    let mut archive = tar::Builder::new(GzEncoder::new(Vec::new(), Compression::default()));
+    archive.mode(tar::HeaderMode::Deterministic);
+    let built = [bundles.vst3.clone(), bundles.clap.clone(), release_program("tragus")?];
+    let texts = TEXTS.map(|text| workspace_root().join(text));
+    for path in built.into_iter().chain(standalone).chain(texts).chain([notices::write(folder)?]) {
+        let inside = Path::new(&name).join(path.file_name().unwrap_or_default());
+        match path.is_dir() {
+            true => archive.append_dir_all(inside, &path),
+            false => archive.append_path_with_name(&path, inside),
+        }
+        .with_context(|| format!("cannot pack {}", path.display()))?;
+    }
+    let path = folder.join(name + ".tar.gz");
+    Output::create(&path, &[])?.finish_with(&archive.into_inner()?.finish()?)?;
+    Ok(path)
+}
