@@ -86,6 +86,7 @@ pub fn menu(
     ui.allocate_ui(vec2(width, 24.0), |ui| {
         let response = ComboBox::from_id_salt(label)
             .width(width)
+            .height(400.0)
             .truncate()
             .selected_text(shown)
             .show_ui(ui, |ui| {

@@ -82,7 +82,7 @@ impl Playground {
         };
         engine.wish(|wishes| {
             wishes.recipe = Some(Arc::new(recipe));
-wishes.live_input = self.clip.is_none();
+            wishes.live_input = self.clip.is_none();
         });
     }
 

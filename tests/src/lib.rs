@@ -1,5 +1,7 @@
 //! The release build of the plugin and the command, for tests that use them as a user would.
 
+pub mod desktop;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::OnceLock;
@@ -40,6 +42,16 @@ pub fn program() -> &'static Path {
     })
 }
 
+/// The standalone program, built once.
+pub fn standalone() -> &'static Path {
+    static STANDALONE: OnceLock<PathBuf> = OnceLock::new();
+    STANDALONE.get_or_init(|| {
+        // Cargo may rebuild the plugin for it, which must not happen while that is being bundled.
+        bundles();
+        xtask::standalone::build().expect("the standalone builds")
+    })
+}
+
 /// A scratch folder in which programs run.
 pub struct Folder(tempfile::TempDir);
 
@@ -75,12 +87,19 @@ impl Folder {
         samples.for_each(|sample| writer.write_sample(sample).expect("the disk has room"));
     }
 
-    /// Reads a stereo float WAV file.
+    /// Reads a stereo WAV file.
     pub fn read_wav(&self, name: &str) -> Ears<Vec<f32>> {
         let reader = hound::WavReader::open(self.path(name)).expect("the file is WAV");
         assert_eq!(reader.spec().channels, 2);
-        let samples: Vec<f32> =
-            reader.into_samples().collect::<Result<_, _>>().expect("the samples are floats");
+        let (format, full) =
+            (reader.spec().sample_format, 2_f32.powi(reader.spec().bits_per_sample.into()) / 2.0);
+        let samples: Result<Vec<f32>, _> = match format {
+            hound::SampleFormat::Float => reader.into_samples().collect(),
+            hound::SampleFormat::Int => {
+                reader.into_samples::<i32>().map(|sample| Ok(sample? as f32 / full)).collect()
+            }
+        };
+        let samples = samples.expect("the file is whole");
         Ears::new(0, 1).map(|ear| samples.iter().skip(ear).step_by(2).copied().collect())
     }
 

@@ -27,7 +27,8 @@ pub fn cargo(arguments: &[&str]) -> Result<()> {
 
 /// The folder that Cargo builds into.
 pub fn target_dir() -> Result<PathBuf> {
-    let metadata: serde_json::Value = serde_json::from_str(&cargo_output("metadata --no-deps --format-version=1")?)?;
+    let metadata: serde_json::Value =
+        serde_json::from_str(&cargo_output("metadata --no-deps --format-version=1")?)?;
     Ok(metadata["target_directory"].as_str().context("cargo named no target folder")?.into())
 }
 

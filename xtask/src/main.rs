@@ -57,18 +57,20 @@ fn run(task: Task) -> Result<()> {
                 println!("Installed {}", path.display());
             }
         }
-Task::Standalone { arguments } => {
- let status = Command::new(standalone::build()?).args(arguments).status()?;
- ensure!(status.success(), "the standalone ended with {status}");
-}
-Task::Dist => {
- let missing = standalone::check_packages().err();
- let program = missing.is_none().then(standalone::build).transpose()?;
- let archive = dist::pack(&bundle()?, program, &target_dir()?.join("dist"))?;
- println!("Wrote {}", archive.display());
- missing.iter().for_each(|why| eprintln!("warning: it lacks the standalone, since {why}"));
-}
-Task::Bench { arguments } => {
+        Task::Standalone { arguments } => {
+            let status = Command::new(standalone::build()?).args(arguments).status()?;
+            ensure!(status.success(), "the standalone ended with {status}");
+        }
+        Task::Dist => {
+            let missing = standalone::check_packages().err();
+            let program = missing.is_none().then(standalone::build).transpose()?;
+            let archive = dist::pack(&bundle()?, program, &target_dir()?.join("dist"))?;
+            println!("Wrote {}", archive.display());
+            missing
+                .iter()
+                .for_each(|why| eprintln!("warning: it lacks the standalone, since {why}"));
+        }
+        Task::Bench { arguments } => {
             let run = ["run", "--release", "--package", "tragus-bench", "--"];
             cargo(
                 &run.into_iter().chain(arguments.iter().map(String::as_str)).collect::<Vec<_>>(),

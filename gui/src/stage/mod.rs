@@ -56,8 +56,14 @@ impl Stage<'_> {
         let actions = self.actions(ui, &response, &projection);
         drawing::draw(&ui.painter_at(rect), &projection, self);
         let response = response.on_hover_cursor(CursorIcon::Crosshair);
+        // Whoever has moved the source once needs no tip in the way of it.
+        let has_moved = ui.data_mut(|data| {
+            let known = data.get_temp_mut_or_default::<bool>(egui::Id::unique("has moved"));
+            *known |= !actions.is_empty();
+            *known
+        });
         if ui.rect_contains_pointer(rect.with_max_y(rect.top() + 30.0))
-            || self.is_at_handle(response.hover_pos(), &projection)
+            || !has_moved && self.is_at_handle(response.hover_pos(), &projection)
         {
             response.on_hover_text_at_pointer("Drag the sound. The wheel changes its distance, Shift is fine control, and a double click resets it.");
         }

@@ -284,11 +284,7 @@ fn conditions(script: &Script, written: &Written, kind: Kind) -> Result<Vec<Cond
         ensure!(!condition.name.is_empty(), "{line}: this condition has no name");
         let is_taken = conditions.iter().any(|other| other.name == condition.name)
             || ANCHORS.iter().any(|&(name, _)| name == condition.name);
-        ensure!(
-            !is_taken,
-            "{line}: the name \"{}\" is taken",
-            condition.name
-        );
+        ensure!(!is_taken, "{line}: the name \"{}\" is taken", condition.name);
         conditions.push(condition);
     }
     if let Some(reference) = &written.reference {

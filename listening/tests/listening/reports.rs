@@ -6,7 +6,8 @@ fn report(files: &[&[u8]]) -> Result<Value, String> {
     let paths: Vec<_> = (0..files.len()).map(|n| folder.path().join(format!("{n}.csv"))).collect();
     paths.iter().zip(files).for_each(|(path, bytes)| std::fs::write(path, bytes).unwrap());
     let report = Report::of(&paths.iter().map(|path| path.as_path()).collect::<Vec<_>>());
-    Ok(serde_json::from_str(&report.map_err(|error| format!("{error:#}"))?.json().unwrap()).unwrap())
+    Ok(serde_json::from_str(&report.map_err(|error| format!("{error:#}"))?.json().unwrap())
+        .unwrap())
 }
 
 #[track_caller]

@@ -78,7 +78,7 @@ pub fn instructions(ui: &mut Ui, rect: Rect, run: &Run, panel: &mut Panel) -> bo
                 ui.add_space(GAP);
             }
             ui.label("Wear headphones, the right way round, and start at a low volume. Every answer is saved at once, so you can stop and resume at any time.");
-            ui.label(format!("There are {} trials, after {} for practice.", total - plan.practice, plan.practice));
+            ui.label(format!("Trials: {}, after {} for practice.", total - plan.practice, plan.practice));
             run.left_out.iter().for_each(|reason| line(ui, &format!("Left out: {reason}"), AMBER));
         });
         ui.add_space(PADDING);

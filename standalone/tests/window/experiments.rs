@@ -12,12 +12,14 @@ use tragus_listening::report::Report;
 use tragus_plugin::Preferences;
 use tragus_sofa::write::{Description, impulse_responses};
 
-const SIDES: &str = "[[condition]]\nname = 'Left'\nazimuth = 60\n[[condition]]\nname = 'Right'\nazimuth = -60";
+const SIDES: &str =
+    "[[condition]]\nname = 'Left'\nazimuth = 60\n[[condition]]\nname = 'Right'\nazimuth = -60";
 
 fn folder_with(plan: &str) -> TempDir {
     let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
     write_wav(&folder.path().join("noise.wav"), |_| 0.2 * (random.f32() - 0.5));
-    std::fs::write(folder.path().join("plan.toml"), format!("sound = 'noise.wav'\n{plan}")).unwrap();
+    std::fs::write(folder.path().join("plan.toml"), format!("sound = 'noise.wav'\n{plan}"))
+        .unwrap();
     folder
 }
 
@@ -92,8 +94,8 @@ fn a_rating_gives_each_stimulus_what_it_was_given() {
         for _ in 0..4 {
             let heard = listen(&mut rig, Key::ArrowRight);
             let [own, whole] = [&heard, &reference].map(|ears| fourier.power(&ears.left));
-let band = |power: &[f64], hz: usize| power[hz / 5..][..100].iter().sum::<f64>();
-let has = |hz: usize| band(&own, hz) > 0.1 * band(&whole, hz);
+            let band = |power: &[f64], hz: usize| power[hz / 5..][..100].iter().sum::<f64>();
+            let has = |hz: usize| band(&own, hz) > 0.1 * band(&whole, hz);
             let tens = match (has(5000), has(9000)) {
                 _ if itd(&heard) * itd(&reference) < 0.0 => 7,
                 (true, true) => 10,
@@ -193,7 +195,9 @@ fn the_menu_starts_ready_plans_and_tournaments_and_shows_a_plans_mistake() {
         rig
     };
     open("plan.toml").wait_for("plan.toml: line 3");
-    for title in ["IPTF against bilinear interpolation", "Near field on against off", "Localisation"] {
+    for title in
+        ["IPTF against bilinear interpolation", "Near field on against off", "Localisation"]
+    {
         let mut rig = open(title);
         rig.wait_for("Begin");
         rig.click("Begin");

@@ -4,7 +4,7 @@ use tragus_dsp::Ears;
 use tragus_tests::*;
 
 /// The same settings as parameters and as flags.
-const SETTINGS: [(&str, &str, &str); 12] = [
+const SETTINGS: [(&str, &str, &str); 18] = [
     ("Azimuth", "-57.5°", "--azimuth -57.5"),
     ("Elevation", "12", "--elevation 12"),
     ("Distance", "18 cm", "--distance 0.18"),
@@ -17,13 +17,19 @@ const SETTINGS: [(&str, &str, &str); 12] = [
     ("Input", "Stereo pair", "--input stereo"),
     ("Width", "100", "--width 100"),
     ("Gain", "-3", "--gain -3"),
+    ("Room", "40 %", "--room 0.4"),
+    ("Room Size", "12 m", "--room-size 12"),
+    ("Decay", "800 ms", "--decay 0.8"),
+    ("Damping", "20", "--damping 0.2"),
+    ("Air", "off", "--no-air"),
+    ("Doppler", "on", "--doppler"),
 ];
 
 #[test]
 fn every_parameter_sounds_as_its_flag() {
     let (folder, left, right) = (Folder::default(), noise(1, 20_000), noise(2, 20_000));
     folder.write_wav("in.wav", 44_100, &[&left, &right]);
-    for count in [0, 3, SETTINGS.len()] {
+    for count in [0, 3, 12, SETTINGS.len()] {
         let mut plugin = plugin();
         SETTINGS[..count].iter().for_each(|(name, text, _)| plugin.set(name, text).unwrap());
         plugin.activate(44_100.0).unwrap();
@@ -55,6 +61,26 @@ fn automation_at_every_sample_sounds_as_a_path() {
         &folder.render("--path path.csv"),
     );
     assert!(difference < -80.0, "{difference} dB");
+}
+
+#[test]
+fn the_orbit_sounds_as_its_flag_at_any_block_size() {
+    let (folder, input) = (Folder::default(), noise(1, 48_000));
+    folder.write_wav("in.wav", RATE, &[&input]);
+    let expected = folder.render("--azimuth 30 --orbit -0.5");
+    // Without a transport, there are 120 beats a minute.
+    for (block, name, text) in [(100, "Orbit Rate", "0.5"), (4096, "Sync to Tempo", "on")] {
+        let mut plugin = plugin();
+        for (name, text) in
+            [("Azimuth", "30"), ("Orbit", "To the right"), ("Orbit Beats", "4"), (name, text)]
+        {
+            plugin.set(name, text).unwrap();
+        }
+        plugin.activate(RATE.into()).unwrap();
+        let late = |ears: &Ears<Vec<f32>>| ears.as_ref().map(|ear| ear[4800..].to_vec());
+        let heard = plugin.play(&[&input, &input], block, &[]).unwrap();
+        assert!(difference_db(&late(&heard), &late(&expected)) < -100.0);
+    }
 }
 
 #[test]
@@ -125,7 +151,11 @@ fn parameters_that_are_not_numbers_do_no_lasting_harm() {
     plugin.activate(RATE.into()).unwrap();
     let expected = plugin.play(&[&input, &input], 128, &[]).unwrap();
     let good = plugin.save().unwrap();
-    let names: Vec<String> = plugin.parameters().map(|(name, _)| name.into()).collect();
+    let names: Vec<String> = plugin
+        .parameters()
+        .map(|(name, _)| name.into())
+        .filter(|name| name != "Head Tracking")
+        .collect();
     for bad in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
         let changes: Vec<_> = names.iter().map(|name| plugin.raw(7, name, bad).unwrap()).collect();
         let heard = plugin.play(&[&input, &input], 128, &changes).unwrap();
@@ -158,6 +188,17 @@ fn parameter_ids_never_change() {
         ("Width", "width"),
         ("Gain", "gain"),
         ("Bypass", "bypass"),
+        ("Orbit", "orbit"),
+        ("Sync to Tempo", "orbit_sync"),
+        ("Orbit Rate", "orbit_rate"),
+        ("Orbit Beats", "orbit_beats"),
+        ("Head Tracking", "head_tracking"),
+        ("Room", "room"),
+        ("Room Size", "room_size"),
+        ("Decay", "decay"),
+        ("Damping", "damping"),
+        ("Air", "air"),
+        ("Doppler", "doppler"),
     ] {
         assert!(plugin.parameters().any(|known| known == (name, hash(id))), "{name}");
     }

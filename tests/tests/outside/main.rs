@@ -2,8 +2,12 @@
 
 mod chores;
 mod clap;
+mod editor;
 mod extrapolate;
 mod render;
+mod report;
 mod sofa;
+mod standalone;
 mod state;
+mod tracking;
 mod vst3;

@@ -139,7 +139,9 @@ fn the_saved_sample_of_version_1_opens_whole() {
     let folder = Folder::default();
     folder.write_wav("in.wav", RATE, &[&noise(1, 4000)]);
     std::fs::copy(kept("samples/eight.sofa"), folder.path("eight.sofa")).unwrap();
-    let expected = folder.render("--hrtf eight.sofa --swap-ears --azimuth -35 --distance 0.5 --engine fir --head-radius 0.08");
+    folder.write("eq.txt", "Preamp: -3 dB\nFilter 1: ON PK Fc 1000 Hz Gain 3 dB Q 1");
+    let head = "--hrtf eight.sofa --swap-ears --head-radius 0.08 --headphones eq.txt";
+    let expected = folder.render(&format!("{head} --azimuth -35 --distance 0.5 --engine fir"));
     assert!(difference_db(&bounce(&mut plugin), &expected) < -100.0);
     assert_eq!(field(&mut plugin)["head"]["name"], "eight");
 }

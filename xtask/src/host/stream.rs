@@ -69,36 +69,33 @@ pub fn play(
     mut changes: &[Change],
     said: &mut OutputEvents,
 ) -> Result<Ears<Vec<f32>>> {
-        let len = input[0].len();
-        let mut input: Vec<Vec<f32>> = input.iter().map(|channel| channel.to_vec()).collect();
-        let mut output = Ears::new(vec![0.0; len], vec![0.0; len]);
-        let (mut input_ports, mut output_ports) =
-            (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
-        for start in (0..len).step_by(block) {
-            let end = len.min(start + block);
-            let due;
-            (due, changes) =
-                changes.split_at(changes.partition_point(|change| change.sample < end));
-            let events: Vec<ParamValueEvent> =
-                due.iter().map(|change| change.event(start)).collect();
-            let inputs =
-                input.iter_mut().map(|channel| InputChannel::variable(&mut channel[start..end]));
-            let outputs = output.as_mut().into_iter().map(|channel| &mut channel[start..end]);
-            processor.process(
-                &input_ports.with_input_buffers([AudioPortBuffer {
-                    latency: 0,
-                    channels: AudioPortBufferType::f32_input_only(inputs),
-                }]),
-                &mut output_ports.with_output_buffers([AudioPortBuffer {
-                    latency: 0,
-                    channels: AudioPortBufferType::f32_output_only(outputs),
-                }]),
-                &InputEvents::from_buffer(&events),
-                said,
-                None,
-                None,
-            )?;
-        }
-        Ok(output)
+    let len = input[0].len();
+    let mut input: Vec<Vec<f32>> = input.iter().map(|channel| channel.to_vec()).collect();
+    let mut output = Ears::new(vec![0.0; len], vec![0.0; len]);
+    let (mut input_ports, mut output_ports) =
+        (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
+    for start in (0..len).step_by(block) {
+        let end = len.min(start + block);
+        let due;
+        (due, changes) = changes.split_at(changes.partition_point(|change| change.sample < end));
+        let events: Vec<ParamValueEvent> = due.iter().map(|change| change.event(start)).collect();
+        let inputs =
+            input.iter_mut().map(|channel| InputChannel::variable(&mut channel[start..end]));
+        let outputs = output.as_mut().into_iter().map(|channel| &mut channel[start..end]);
+        processor.process(
+            &input_ports.with_input_buffers([AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_input_only(inputs),
+            }]),
+            &mut output_ports.with_output_buffers([AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_output_only(outputs),
+            }]),
+            &InputEvents::from_buffer(&events),
+            said,
+            None,
+            None,
+        )?;
     }
-
+    Ok(output)
+}
