@@ -5,6 +5,7 @@ mod head;
 mod inspect;
 mod render;
 mod report;
+mod simulate;
 mod terminal;
 
 use clap::Parser;
@@ -22,6 +23,8 @@ enum Command {
     Extrapolate(extrapolate::Arguments),
     /// Give the statistics of listening tests
     Report(report::Arguments),
+    /// Compute an HRTF from a head mesh
+    Simulate(simulate::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -32,6 +35,7 @@ fn main() -> ExitCode {
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Extrapolate(arguments) => extrapolate::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
+        Command::Simulate(arguments) => simulate::run(&arguments),
     });
     match result {
         Ok(Ok(())) => ExitCode::SUCCESS,

@@ -6,6 +6,7 @@ mod editor;
 mod extrapolate;
 mod render;
 mod report;
+mod simulate;
 mod sofa;
 mod standalone;
 mod state;

@@ -1,0 +1,184 @@
+//! The multilevel fast multipole method: what distant elements add to a product.
+
+mod coaxial;
+mod leaf;
+mod matrix;
+mod rotation;
+mod translation;
+pub mod tree;
+
+use crate::integrals::Receiver;
+use crate::kernel::Layer;
+use crate::triangle::Triangle;
+use crate::waves::Waves;
+use coaxial::Kind;
+pub use leaf::Moments;
+use leaf::Readings;
+use num_complex::Complex32;
+use rayon::prelude::*;
+use translation::{Pair, Translations};
+use tree::{Cell, Leaf, Tree};
+
+/// The degrees that keep a product within a part in 1000, for boxes `size` radians in radius.
+fn degrees(size: f64) -> usize {
+    let oscillating = size + 1.4 * size.cbrt() + 1.0;
+    (7_f64.powi(3) + oscillating.powi(3)).cbrt().round() as usize
+}
+
+/// One level of the tree.
+struct Stage {
+    waves: Waves,
+    cells: usize,
+    across: Translations,
+    /// To and from the next level, if there is one.
+    up_and_down: Option<[Translations; 2]>,
+}
+
+/// The translations of one tree at one wavenumber.
+pub struct FarField<'a> {
+    tree: &'a Tree,
+    /// The first level in which boxes are far enough apart, and the stages from there on.
+    top: usize,
+    stages: Vec<Stage>,
+    readings: Vec<Readings>,
+}
+
+/// The first level of `tree` that has expansions, and the wave functions of each from there on.
+fn plan(tree: &Tree, wavenumber: f64) -> (usize, impl Iterator<Item = Waves>) {
+    let top =
+        tree.levels.iter().take_while(|cells| cells.iter().all(|cell| cell.far.is_empty())).count();
+    let waves = move |cells: &Vec<Cell>| {
+        let radius = cells.iter().map(|cell| cell.source_radius).fold(0.0, f64::max);
+        Waves::new(wavenumber, radius, degrees(wavenumber * radius))
+    };
+    (top, tree.levels[top..].iter().map(waves))
+}
+
+impl<'a> FarField<'a> {
+    pub fn new(tree: &'a Tree, receivers: &[Receiver], wavenumber: f64) -> Self {
+        let (top, waves) = plan(tree, wavenumber);
+        let waves: Vec<Waves> = waves.collect();
+        let translations = |stage: usize| {
+            let (level, here) = (top + stage, &waves[stage]);
+            let (cells, width) = (&tree.levels[level], tree.width(level));
+            let across =
+                Translations::new(Kind::Across, far_pairs(cells), width, wavenumber, here, here);
+            let up_and_down = waves.get(stage + 1).map(|below| {
+                let down = child_pairs(cells, &tree.levels[level + 1]);
+                let reverse = |pair: &Pair| Pair {
+                    from: pair.to,
+                    to: pair.from,
+                    offset: pair.offset.map(|step| -step),
+                };
+                [
+                    Translations::new(
+                        Kind::Up,
+                        down.iter().map(reverse).collect(),
+                        width / 4.0,
+                        wavenumber,
+                        below,
+                        here,
+                    ),
+                    Translations::new(Kind::Down, down, width / 4.0, wavenumber, here, below),
+                ]
+            });
+            (cells.len(), across, up_and_down)
+        };
+        let translations: Vec<_> = (0..waves.len()).into_par_iter().map(translations).collect();
+        let stage =
+            |(waves, (cells, across, up_and_down))| Stage { waves, cells, across, up_and_down };
+        let stages = waves.into_iter().zip(translations).map(stage).collect();
+        let mut field = Self { tree, top, stages, readings: Vec::new() };
+        field.readings = field.each_leaf(|leaf, waves, cell| {
+            Readings::new(waves, &receivers[leaf.elements.clone()], cell.centre)
+        });
+        field
+    }
+
+    /// The moments of a `layer` on each leaf's elements.
+    pub fn moments(&self, layer: Layer, triangles: &[Triangle]) -> Vec<Moments> {
+        self.each_leaf(|leaf, waves, cell| {
+            Moments::new(waves, layer, &triangles[leaf.elements.clone()], cell.centre)
+        })
+    }
+
+    fn each_leaf<T: Default + Send>(
+        &self,
+        make: impl Fn(&Leaf, &Waves, &Cell) -> T + Sync,
+    ) -> Vec<T> {
+        let of_leaf = |leaf: &Leaf| match leaf.level.checked_sub(self.top) {
+            Some(stage) => {
+                make(leaf, &self.stages[stage].waves, &self.tree.levels[leaf.level][leaf.cell])
+            }
+            None => T::default(),
+        };
+        self.tree.leaves.par_iter().map(of_leaf).collect()
+    }
+
+    /// The stage of a leaf that has expansions, and their place in it.
+    fn place(&self, leaf: &Leaf) -> Option<(usize, std::ops::Range<usize>)> {
+        let stage = leaf.level.checked_sub(self.top)?;
+        let terms = self.stages[stage].waves.terms();
+        Some((stage, leaf.cell * terms..(leaf.cell + 1) * terms))
+    }
+
+    /// The field at every receiver of the distant elements, which have `strengths`.
+    pub fn apply(&self, moments: &[Moments], strengths: &[Complex32]) -> Vec<Complex32> {
+        let empty = |stage: &Stage| vec![Complex32::ZERO; stage.cells * stage.waves.terms()];
+        let leaves = &self.tree.leaves;
+        let expand =
+            |(leaf, moments): (&Leaf, &Moments)| moments.expand(&strengths[leaf.elements.clone()]);
+        let expansions: Vec<_> = leaves.par_iter().zip(moments).map(expand).collect();
+        let mut multipoles: Vec<_> = self.stages.iter().map(empty).collect();
+        for (leaf, expansion) in leaves.iter().zip(expansions) {
+            if let Some((stage, terms)) = self.place(leaf) {
+                multipoles[stage][terms].copy_from_slice(&expansion);
+            }
+        }
+        for (index, stage) in self.stages.iter().enumerate().rev() {
+            if let (Some([up, _]), [here, below, ..]) =
+                (&stage.up_and_down, &mut multipoles[index..])
+            {
+                up.add(below, here);
+            }
+        }
+        let across = |(stage, multipoles): (&Stage, Vec<Complex32>)| {
+            let mut locals = empty(stage);
+            stage.across.add(&multipoles, &mut locals);
+            locals
+        };
+        let mut locals: Vec<_> = self.stages.par_iter().zip(multipoles).map(across).collect();
+        for (index, stage) in self.stages.iter().enumerate() {
+            if let (Some([_, down]), [here, below, ..]) = (&stage.up_and_down, &mut locals[index..])
+            {
+                down.add(here, below);
+            }
+        }
+        let read = |(leaf, readings): (&Leaf, &Readings)| match self.place(leaf) {
+            Some((stage, terms)) => readings.read(&locals[stage][terms]),
+            None => vec![Complex32::ZERO; leaf.elements.len()],
+        };
+        leaves.par_iter().zip(&self.readings).flat_map_iter(read).collect()
+    }
+}
+
+fn far_pairs(cells: &[Cell]) -> Vec<Pair> {
+    let pair = |from: usize, to: usize| Pair {
+        from,
+        to,
+        offset: [0, 1, 2].map(|axis| cells[to].place[axis] - cells[from].place[axis]),
+    };
+    (0..cells.len()).flat_map(|to| cells[to].far.iter().map(move |&from| pair(from, to))).collect()
+}
+
+/// From each parent to its children, in quarters of the parent's width.
+fn child_pairs(parents: &[Cell], children: &[Cell]) -> Vec<Pair> {
+    let pair = |from: usize, to: usize| Pair {
+        from,
+        to,
+        offset: children[to].place.map(|place| 2 * (place % 2) - 1),
+    };
+    (0..parents.len())
+        .flat_map(|from| parents[from].children.clone().map(move |to| pair(from, to)))
+        .collect()
+}

@@ -1,0 +1,151 @@
+//! The flags of `tragus simulate`.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::path::{Path, PathBuf};
+use tragus_bem::{Elements, Options, Side, Source, Unit};
+use tragus_dsp::Ears;
+use tragus_files::flags::number;
+use tragus_files::quantity::{self, Quantity};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A closed PLY, STL or OBJ mesh: x to the front, y through the left ear, z up, and the origin
+    /// between the ears
+    #[arg(value_name = "MESH")]
+    pub mesh: PathBuf,
+    /// The result: impulse responses at 48 kHz
+    #[arg(value_name = "OUT.sofa")]
+    pub output: PathBuf,
+
+    /// Which ears to solve. Impulse responses of one ear get its mirror image as the other
+    #[arg(long, help_heading = "Head", ignore_case = true, default_value = "both",
+        value_parser = one_of([("left", &[Side::Left][..]), ("right", &[Side::Right]), ("both", &[Side::Left, Side::Right])]))]
+    pub ear: &'static [Side],
+    /// The left ear canal, in the mesh's units [default: on the y axis]
+    #[arg(long, help_heading = "Head", value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    left_ear: Option<[f64; 3]>,
+    /// The right ear canal, in the mesh's units [default: on the y axis]
+    #[arg(long, help_heading = "Head", value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    right_ear: Option<[f64; 3]>,
+    /// Another mesh for the right ear, as when each is graded for its own
+    #[arg(long, help_heading = "Head", value_name = "MESH")]
+    pub right_mesh: Option<PathBuf>,
+    /// The mesh's units [default: told by its size]
+    #[arg(long, help_heading = "Head", ignore_case = true,
+        value_parser = one_of([Unit::Millimetre, Unit::Centimetre, Unit::Metre].map(|unit| (unit.symbol(), unit))))]
+    pub units: Option<Unit>,
+    /// Where to draw the mesh with its axes and ears [default: OUT.pose.png]
+    #[arg(long, help_heading = "Head", value_name = "FILE.png")]
+    picture: Option<PathBuf>,
+    /// Check and draw the mesh, estimate the time and memory, and stop
+    #[arg(long, help_heading = "Head", conflicts_with = "merge")]
+    pub check: bool,
+
+    /// The top frequency, 300 to 24000
+    #[arg(long, help_heading = "Result", value_name = "HZ", default_value_t = 20_000.0, allow_hyphen_values = true,
+        value_parser = number(Quantity::Frequency, 300.0..=24_000.0))]
+    pub max_frequency: f64,
+    /// Solve just these, 20 to 24000, and write them as SimpleFreeFieldHRTF
+    #[arg(long, help_heading = "Result", value_name = "HZ[,HZ...]", value_delimiter = ',', allow_hyphen_values = true,
+        conflicts_with = "max_frequency", value_parser = number(Quantity::Frequency, 20.0..=24_000.0))]
+    pub frequencies: Vec<f64>,
+    /// Metres from the centre of the head [default: the grid's own, or 0.25,0.5,1,2]
+    #[arg(long, help_heading = "Result", value_name = "M[,M...]", value_delimiter = ',', allow_hyphen_values = true,
+        value_parser = number(Quantity::Length, 0.05..=1000.0))]
+    pub distance: Vec<f64>,
+    /// Take the directions from this file [default: the whole sphere, 5 degrees apart]
+    #[arg(long, help_heading = "Result", value_name = "FILE.sofa")]
+    pub grid: Option<PathBuf>,
+
+    /// Solve only every Nth frequency, starting with the Ith, and leave them as checkpoints
+    #[arg(long, help_heading = "Long runs", value_name = "I/N", value_parser = Shard::parse, conflicts_with = "merge")]
+    pub shard: Option<Shard>,
+    /// Write the result from the shards' checkpoints, and solve nothing
+    #[arg(long, help_heading = "Long runs")]
+    pub merge: bool,
+    /// Keep the checkpoints in this folder, even after the end [default: OUT.checkpoints, until the end]
+    #[arg(long, help_heading = "Long runs", value_name = "FOLDER")]
+    pub checkpoints: Option<PathBuf>,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, help_heading = "Long runs", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+
+    /// The source at the ear: a small vibrating patch, or a point whose singular field is subtracted
+    #[arg(long, help_heading = "Solver", ignore_case = true, default_value = "patch",
+        value_parser = one_of([("patch", Source::Patch), ("subtracted", Source::Subtracted)]))]
+    source: Source,
+    /// Solve the mesh's own faces at every frequency
+    #[arg(long, help_heading = "Solver")]
+    no_coarsen: bool,
+    /// Give up on a frequency that has not converged after this many
+    #[arg(long, help_heading = "Solver", value_name = "N", default_value_t = Options::default().max_iterations)]
+    max_iterations: usize,
+}
+
+impl Arguments {
+    pub fn given_ears(&self) -> Ears<Option<[f64; 3]>> {
+        Ears::new(self.left_ear, self.right_ear)
+    }
+
+    pub fn options(&self) -> Options {
+        let elements = if self.no_coarsen { Elements::AsGiven } else { Elements::Coarsened };
+        Options { source: self.source, elements, max_iterations: self.max_iterations }
+    }
+
+    /// The files that are read, which nothing may replace.
+    pub fn inputs(&self) -> Vec<&Path> {
+        [Some(&self.mesh), self.right_mesh.as_ref(), self.grid.as_ref()]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
+            .collect()
+    }
+
+    pub fn picture(&self) -> PathBuf {
+        self.picture.clone().unwrap_or_else(|| self.output.with_extension("pose.png"))
+    }
+
+    pub fn checkpoint_folder(&self) -> PathBuf {
+        self.checkpoints.clone().unwrap_or_else(|| self.output.with_extension("checkpoints"))
+    }
+}
+
+fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    values: [(&'static str, T); N],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(values.map(|(name, _)| name)).map(move |text| {
+        values.iter().find(|(name, _)| name.eq_ignore_ascii_case(&text)).unwrap_or(&values[0]).1
+    })
+}
+
+fn point(text: &str) -> Result<[f64; 3], &'static str> {
+    let numbers: Option<Vec<f64>> =
+        text.trim_matches(['(', ')', '[', ']', ' ']).split(',').map(quantity::number).collect();
+    numbers
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or("it must be three numbers, such as 0,72.5,-1")
+}
+
+/// One of several runs that share the frequencies.
+#[derive(Clone, Copy)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl Shard {
+    fn parse(text: &str) -> Result<Self, &'static str> {
+        let numbers =
+            text.split_once('/').map(|(index, count)| (index.trim().parse(), count.trim().parse()));
+        match numbers {
+            Some((Ok(index), Ok(count @ 1..))) if index <= count => Ok(Self { index, count }),
+            _ => Err("it must be such as 3/8, for the third of eight"),
+        }
+    }
+
+    /// Whether the frequency at `place`, from 0, is this shard's. Shard 0 is the last, so that a
+    /// scheduler may count from either 0 or 1.
+    pub fn takes(self, place: usize) -> bool {
+        (place + 1) % self.count == self.index % self.count
+    }
+}
