@@ -4,7 +4,6 @@ Needs numpy, scipy and h5py, and Linux or macOS.
 """
 
 import argparse
-import os
 import subprocess
 import sys
 import tempfile
@@ -26,6 +25,13 @@ EARS = {
     "P039": ("1.85,73.71,-0.36", "0.14,-72.81,-1.95"),
     "P067_torso": ("2.28,63.23,-5.31", "3.03,-70.1,-6.34"),
 }
+# A child's peak memory starts at its parent's, so a bare interpreter stands between.
+METER = """
+import os, sys
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+sys.exit(status != 0)
+"""
 
 
 @dataclass
@@ -40,7 +46,7 @@ class Run:
 
     def cost(self) -> str:
         times = f"{self.cpu_seconds:.1f} s of CPU, {self.wall_seconds:.1f} s in all"
-        return f"{times}, {self.gigabytes:.2f} GB"
+        return f"{times}, {self.gigabytes:.3f} GB"
 
 
 def spectra(file: h5py.File) -> np.ndarray:
@@ -50,15 +56,14 @@ def spectra(file: h5py.File) -> np.ndarray:
 
 
 def simulate(mesh: Path, *flags: str) -> Run:
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
+    with tempfile.TemporaryDirectory() as folder:
         output, start = Path(folder) / "out.sofa", time.monotonic()
         command = [ROOT / "target/release/tragus", "simulate", mesh, output, *flags]
-        _, status, usage = os.wait4(subprocess.Popen(command, stderr=log).pid, 0)
-        if status:
-            log.seek(0)
-            sys.exit(log.read())
-        wall, cpu = time.monotonic() - start, usage.ru_utime + usage.ru_stime
-        gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+        done = subprocess.run([sys.executable, "-Sc", METER, *command], capture_output=True)
+        if done.returncode:
+            sys.exit(done.stderr.decode())
+        wall, (cpu, peak) = time.monotonic() - start, map(float, done.stdout.split())
+        gigabytes = peak * (1 if sys.platform == "darwin" else 1024) / 1e9
         with h5py.File(output) as file:
             return Run(spectra(file), file["SourcePosition"][:], wall, cpu, gigabytes)
 
