@@ -53,8 +53,9 @@ pub use worker::Remote;
 /// What only Tragus's other crates use. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::design::iptf::SECTIONS;
     pub use crate::design::range::Method;
     pub use crate::extrapolate::Extrapolator;
     pub use crate::math::{SPEED_OF_SOUND, interpolate, lerp, smoothstep, special, spectrum};
-    pub use crate::survey::{Grid, Probe, Survey, set_error};
+    pub use crate::survey::{Errors, Grid, Probe, Survey, iptf_errors};
 }

@@ -67,9 +67,8 @@ impl Table {
         let mut rows = rows(text[skipped..].trim_start_matches('#'), delimiter, line);
         let Some(header) = rows.next() else { return Ok(None) };
         let is_data = |row: &Row| {
-            !row.cells.is_empty()
-                && !(comments == Comments::PassedOver && is_comment(row.cell(0)))
-                && row.cells != header.cells
+            let is_passed_over = comments == Comments::PassedOver && is_comment(row.cell(0));
+            !row.cells.is_empty() && !is_passed_over && row.cells != header.cells
         };
         let rows: Vec<Row> = rows.filter(is_data).collect();
         if let Some(row) = rows.iter().find(|row| row.cells.len() > header.cells.len()) {

@@ -16,7 +16,7 @@ mod window;
 #[doc(hidden)]
 pub mod write;
 
-pub use read::{Sofa, Warning, read, read_with_progress};
+pub use read::{Sofa, Warning, read, read_positions, read_with_progress};
 
 /// Why a file could not be read or written, as a sentence for the user.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

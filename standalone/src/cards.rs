@@ -31,7 +31,12 @@ fn name_of(host: &Host, device: &cpal::Device) -> String {
 }
 
 fn outputs(host: &Host) -> impl Iterator<Item = (String, cpal::Device)> {
-    host.output_devices().into_iter().flatten().map(|device| (name_of(host, &device), device))
+    // cpal lists JACK's input among its outputs, and the other way round.
+    let devices: Vec<cpal::Device> = match host.id().name() {
+        JACK => host.default_output_device().into_iter().collect(),
+        _ => host.output_devices().into_iter().flatten().collect(),
+    };
+    devices.into_iter().map(|device| (name_of(host, &device), device))
 }
 
 impl Backend for Cards {
@@ -178,7 +183,7 @@ impl Device for Card {
     fn listen(&mut self, sink: Option<rtrb::Producer<Frame>>) -> Result<()> {
         self.streams[1] = None;
         let Some(sink) = sink else { return Ok(()) };
-        let own = Some(self.device.clone()).filter(DeviceTrait::supports_input);
+        let own = Some(self.device.clone()).filter(|own| self.name != JACK && own.supports_input());
         let device =
             own.or_else(|| self.host.default_input_device()).context("there is no input device")?;
         let usual = device.default_input_config().context("there is no input device")?;

@@ -40,7 +40,9 @@ pub fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
 /// Starts Xvfb, and returns it with the name of its display.
 pub fn screen() -> (Running, String) {
     let arguments = "-displayfd 1 -screen 0 1400x900x24 -nolisten tcp -noreset".split(' ');
-    let mut server = Running::start(Command::new("Xvfb").args(arguments).stdout(Stdio::piped()));
+    let mut server = Running::start(
+        Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()),
+    );
     let number = BufReader::new(server.0.stdout.as_mut().expect("it is piped")).lines().next();
     (server, format!(":{}", number.and_then(Result::ok).expect("Xvfb names its display")))
 }
@@ -65,7 +67,10 @@ impl Jack {
     pub fn start(&self, folder: &Folder, rate: u32) -> Running {
         let arguments = format!("-r -S -t 10000 -n {} -d dummy -r {rate} -p 1024", self.0);
         let server = Running::start(
-            self.command(folder, "jackd").args(arguments.split(' ')).stdout(Stdio::null()),
+            self.command(folder, "jackd")
+                .args(arguments.split(' '))
+                .stdout(Stdio::null())
+                .stderr(Stdio::null()),
         );
         eventually(|| self.ports(folder, "system:").pop());
         server

@@ -135,12 +135,7 @@ fn check_paths(arguments: &Arguments) -> Result<()> {
 /// The grid's positions, or each of its directions at each distance.
 fn wanted_positions(arguments: &Arguments) -> Result<Vec<Position>> {
     let mut grid = match &arguments.grid {
-        Some(path) => tragus_sofa::read(path)?
-            .set
-            .measurements()
-            .iter()
-            .map(|measurement| measurement.position)
-            .collect(),
+        Some(path) => tragus_sofa::read_positions(path)?,
         None => full_sphere(1.0),
     };
     let mut distances = match (&arguments.distance[..], &arguments.grid) {

@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use tragus_dsp::HrtfSet;
+use tragus_dsp::{HrtfSet, Position};
 
 const MAX_MEASUREMENTS: usize = 100_000;
 
@@ -66,7 +66,30 @@ pub fn read_with_progress(
     path: &Path,
     mut progress: impl FnMut(f32) -> ControlFlow<()>,
 ) -> Result<Sofa> {
-    catch_unwind(AssertUnwindSafe(|| parse(path, &mut progress)))
+    guarded(path, || parse(path, &mut progress))
+}
+
+/// The valid source positions of the SOFA file at `path`, whatever was measured there.
+#[doc(hidden)]
+pub fn read_positions(path: &Path) -> Result<Vec<Position>> {
+    guarded(path, || {
+        let file = Container::open(path)?;
+        let count = file.required("SourcePosition")?.shape.first().copied().unwrap_or(1);
+        if count > MAX_MEASUREMENTS {
+            refuse!("its {count} positions are over the limit of {MAX_MEASUREMENTS}");
+        }
+        let mut positions = geometry::positions(&file, count, 1, &mut Vec::new())?;
+        positions.retain(|at| (at.azimuth + at.elevation + at.distance).is_finite());
+        if positions.is_empty() {
+            refuse!("it has no valid positions");
+        }
+        Ok(positions)
+    })
+}
+
+/// Names the file in the errors of `work`, and turns a panic into one.
+fn guarded<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work))
         .unwrap_or_else(|_| Err(Error("it is damaged".into())))
         .map_err(|cause| Error(format!("cannot use {}: {cause}", path.display())))
 }

@@ -98,7 +98,7 @@ impl NetCdf {
 }
 
 fn text(value: &str) -> (DatatypeMessage, Vec<u8>) {
-    let mut bytes = value[..value.floor_char_boundary(MAX_ATTRIBUTE_BYTES)].as_bytes().to_vec();
+    let mut bytes = value.as_bytes()[..value.floor_char_boundary(MAX_ATTRIBUTE_BYTES)].to_vec();
     bytes.resize(bytes.len().max(1), 0);
     (DatatypeMessage::FixedString { size: bytes.len() as u32, padding: 0, charset: 0 }, bytes)
 }

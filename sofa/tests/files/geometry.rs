@@ -10,7 +10,8 @@ fn xyz(position: Position) -> [f64; 3] {
 #[test]
 fn every_spelling_of_a_position_means_the_same() {
     let set = measurements();
-    let spellings: [(&str, &str, fn(Position) -> [f64; 3]); 9] = [
+    type Spelling = fn(Position) -> [f64; 3];
+    let spellings: [(&str, &str, Spelling); 9] = [
         ("cartesian", "metre", xyz),
         ("Cartesian", "Millimeters", |p| xyz(p).map(|x| 1000.0 * x)),
         ("", "meter, meter, meter", xyz),

@@ -17,14 +17,16 @@ enum Choice {
     Resume(PathBuf),
 }
 
+/// What becomes of a path that is picked.
+type Choose = fn(PathBuf) -> Choice;
+
 pub struct Menu {
     folder: PathBuf,
     listener: String,
     /// The plan that the program was started with, or that was picked last.
     plan: Option<PathBuf>,
     unfinished: Vec<(PathBuf, String)>,
-    /// With what becomes of the pick.
-    picker: Option<(Picker, fn(PathBuf) -> Choice)>,
+    picker: Option<(Picker, Choose)>,
     is_new: bool,
 }
 

@@ -1,11 +1,11 @@
 //! `tragus extrapolate`, and the near field against a head that was measured there.
 
-use tragus_dsp::internal::{Extrapolator, Method, Probe, set_error};
+use tragus_dsp::internal::{Errors, Extrapolator, Method, Probe};
 use tragus_dsp::*;
 use tragus_tests::*;
 
 fn error(set: &HrtfSet, reference: &HrtfSet) -> f64 {
-    set_error(set, reference, 0.0..20_000.0)
+    Errors::between(set, reference).within(0.0..20_000.0)
 }
 
 fn ku100(name: &str) -> HrtfSet {

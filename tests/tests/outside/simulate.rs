@@ -169,6 +169,8 @@ fn a_grid_keeps_its_order_and_a_torso_takes_the_sources_inside_it() {
         a.direction().degrees_to(b.direction()) < 1e-6 && a.distance == 1.5
     };
     assert!(written.len() == grid.len() && written.iter().zip(&grid).all(is_same));
+    simulate(&folder, "again.sofa --frequencies 300 --grid out.sofa");
+    assert_eq!(positions(&folder.path("again.sofa")).len(), grid.len());
 }
 
 #[test]

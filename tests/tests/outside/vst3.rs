@@ -59,7 +59,8 @@ fn ardour_follows_automation_on_mono_and_stereo_tracks_and_reopens_the_same() {
             folder.read_wav(&format!("{step}{channels}.wav"))
         });
         // The bounces have 16 bits and dither.
-        assert!(difference_db(&made, &reopened) < -50.0);
+        let pairs = made.as_ref().zip(reopened).into_iter().flat_map(|(a, b)| a.iter().zip(b));
+        assert!(pairs.map(|(a, b)| (a - b).abs()).all(|difference| difference < 5.0 / 32_768.0));
         for (azimuth, click) in [(70, 2399), (-70, 93_599)] {
             let expected = folder.render(&format!("--azimuth {azimuth} --distance 0.3"));
             let around =

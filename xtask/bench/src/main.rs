@@ -1,15 +1,24 @@
 //! `cargo xtask bench`: Tragus beside other renderers, interleaved in one run.
 
+mod command;
 mod contender;
 mod cost;
+mod crowds;
+mod floor;
 mod loading;
 mod memory;
+mod papers;
 mod peers;
+mod pictures;
+mod range;
+mod soak;
+mod spikes;
 mod start_up;
 mod workload;
 
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
+use std::path::PathBuf;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
@@ -21,30 +30,58 @@ enum Part {
     Peers,
     /// The cost of silence and of bad numbers
     Inputs,
+    /// The cost of each of 1, 64 and 640 instances
+    Crowds,
+    /// The slowest blocks
+    Spikes,
+    /// How near the renderer comes to the core's peak rate
+    Floor,
+    /// What `tragus render` costs beyond the renderer
+    Command,
+    /// The papers' experiments; draws the manual's plots
+    Papers,
+    /// The near-field methods against the KU100 in --data; draws the manual's plots
+    Range,
+    /// Hours of audio through the plugin, with everything changing
+    Soak,
 }
 
 /// Measures Tragus beside other binaural renderers
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask bench")]
 struct Arguments {
-    /// The parts to run [default: all]
+    /// The parts to run [default: those before `papers`]
     parts: Vec<Part>,
     /// How often each measurement is repeated; the fastest run counts
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
+    /// The folder with the KU100's near-field files
+    #[arg(long, value_name = "FOLDER", default_value = "../shared/data/nearfield")]
+    data: PathBuf,
+    /// How long the soak is
+    #[arg(long, default_value_t = 8)]
+    hours: usize,
 }
 
 fn main() -> Result<()> {
-    let Arguments { parts, runs } = Arguments::parse();
+    let Arguments { mut parts, runs, data, hours } = Arguments::parse();
     println!("SIMD chosen at run time: {}", contender::simd_name());
-    for part in
-        Part::value_variants().iter().filter(|part| parts.is_empty() || parts.contains(part))
-    {
+    if parts.is_empty() {
+        parts.extend(Part::value_variants().iter().take_while(|&&part| part != Part::Papers));
+    }
+    for part in parts {
         match part {
             Part::StartUp => start_up::report(runs)?,
             Part::Loading => loading::report()?,
             Part::Peers => cost::against_peers(runs)?,
             Part::Inputs => cost::of_inputs(runs)?,
+            Part::Crowds => crowds::report(runs)?,
+            Part::Spikes => spikes::report(runs)?,
+            Part::Floor => floor::report(runs)?,
+            Part::Command => command::report(runs)?,
+            Part::Papers => papers::report(runs)?,
+            Part::Range => range::report(&data)?,
+            Part::Soak => soak::report(hours)?,
         }
     }
     Ok(())

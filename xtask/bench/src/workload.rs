@@ -15,6 +15,8 @@ pub const ORBIT: Path = |seconds| Position::new(90.0 * seconds, 5.0, 0.5);
 /// A place between the measured directions.
 pub const STILL: Path = |_| Position::new(32.0, 4.0, 0.5);
 
+pub const BLOCKS: [usize; 3] = [32, 128, 512];
+
 /// One whole orbit, and a multiple of every block size.
 const SAMPLES: usize = 4 * SAMPLE_RATE as usize;
 
@@ -26,6 +28,7 @@ pub fn noise() -> Vec<f32> {
 /// The process's CPU time in nanoseconds a sample, with the position set every block.
 pub fn cost(contender: &mut dyn Contender, input: &[f32], block: usize, path: Path) -> f64 {
     let (mut left, mut right) = (vec![0.0; block], vec![0.0; block]);
+    contender.cue(input);
     let start = ProcessTime::now();
     for (index, input) in input.chunks_exact(block).enumerate() {
         contender.render(path((index * block) as f64 / SAMPLE_RATE), input, &mut left, &mut right);
@@ -41,6 +44,7 @@ pub fn motion_artefact(contender: &mut dyn Contender, block: usize) -> f64 {
             .map(|n| (0.5 * (TAU * hz * n as f64 / SAMPLE_RATE).sin()) as f32)
             .collect();
         let (mut left, mut right) = (vec![0.0; SAMPLES], vec![0.0; SAMPLES]);
+        contender.cue(&input);
         for start in (0..SAMPLES).step_by(block) {
             let (span, position) =
                 (start..start + block, Position::new(180.0 * start as f64 / SAMPLE_RATE, 5.0, 1.0));

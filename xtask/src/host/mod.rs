@@ -13,6 +13,7 @@ use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::event_types::ParamValueEvent;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+use std::collections::HashMap;
 use std::ffi::CString;
 use std::path::Path;
 use tragus_dsp::Ears;
@@ -32,6 +33,8 @@ pub struct Plugin {
     instance: PluginInstance<Host>,
     /// Each parameter's name and id.
     parameters: Vec<(String, ClapId)>,
+    /// Each one's highest value, by its id. The lowest is 0.
+    tops: HashMap<u32, f64>,
 }
 
 impl Plugin {
@@ -49,13 +52,15 @@ impl Plugin {
         let info = HostInfo::new("Tragus xtask", "Tragus", "", env!("CARGO_PKG_VERSION"))?;
         let instance = PluginInstance::new(|_| Requests::default(), |_| (), &entry, id, &info)?;
 
-        let mut plugin = Self { processor: None, instance, parameters: Vec::new() };
+        let mut plugin =
+            Self { processor: None, instance, parameters: Vec::new(), tops: HashMap::new() };
         let params: PluginParams = plugin.extension()?;
         let handle = plugin.instance.plugin_handle();
         for index in 0..params.count(&handle) {
             let mut buffer = ParamInfoBuffer::new();
             let info =
                 params.get_info(&handle, index, &mut buffer).context("a parameter is missing")?;
+            plugin.tops.insert(info.id.get(), info.max_value);
             plugin.parameters.push((String::from_utf8_lossy(info.name).into(), info.id));
         }
         Ok(plugin)
@@ -80,6 +85,12 @@ impl Plugin {
     /// The change of the parameter `name` to a raw `value`, timed at `sample`.
     pub fn raw(&self, sample: usize, name: &str, value: f64) -> Result<Change> {
         Ok(Change { sample, id: self.id(name)?, value })
+    }
+
+    /// The change of the parameter `name` to a `share` of its range, timed at `sample`.
+    pub fn share(&self, sample: usize, name: &str, share: f64) -> Result<Change> {
+        let id = self.id(name)?;
+        Ok(Change { sample, id, value: share * self.tops[&id.get()] })
     }
 
     /// Types `text` into the parameter `name`, before the plugin is activated.

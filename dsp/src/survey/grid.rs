@@ -1,0 +1,57 @@
+//! A look at a prepared head from outside.
+
+use crate::Direction;
+use crate::design::prepared::PreparedHead;
+use crate::design::range::Method;
+use std::sync::Arc;
+
+/// The directions between which a head's responses are interpolated.
+#[derive(Clone)]
+pub struct Grid(pub(crate) Arc<PreparedHead>);
+
+impl Grid {
+    /// The directions that come from the set.
+    pub fn measured(&self) -> &[Direction] {
+        &self.0.directions[..self.0.measured]
+    }
+
+    /// Those that fill its gaps.
+    pub fn made_up(&self) -> &[Direction] {
+        &self.0.directions[self.0.measured..]
+    }
+
+    /// The corners of the triangle around `direction`, the nearest first.
+    pub fn triangle(&self, direction: Direction) -> [Direction; 3] {
+        self.0.mesh.locate(direction, 0).vertices.map(|vertex| self.0.directions[vertex])
+    }
+
+    /// The radius of the sphere that has this head's ITDs, in metres.
+    pub fn head_radius(&self) -> f64 {
+        self.0.sphere.radius
+    }
+
+    /// How responses at other distances are predicted.
+    pub fn method(&self) -> Method {
+        self.0.method
+    }
+
+    /// Why that is not the method that was asked for.
+    pub fn refusal(&self) -> Option<&'static str> {
+        self.0.refusal
+    }
+
+    /// The length of its FIR filters.
+    pub fn taps(&self) -> usize {
+        self.0.layers[0].vertices[0].taps.len()
+    }
+
+    /// Whether `other` is the very same preparation.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.0.id == other.0.id
+    }
+
+    /// How far away the sources were, in metres.
+    pub fn distance(&self) -> f64 {
+        self.0.sphere.distance
+    }
+}

@@ -1,0 +1,47 @@
+//! How true IPTFs are at orders other than the one that is rendered.
+
+use super::{Grid, Survey};
+use crate::Direction;
+use crate::design::iptf::{Designer, Iptf};
+use crate::measures::{Bands, band_error};
+use biquad::{Biquad, DirectForm2Transposed};
+
+const LEN: usize = 512;
+
+/// The band errors in decibels of IPTFs of an even `order` against the filters that they stand
+/// for: at the far end of an edge, and at its middle. `grid` is at [`Survey::RATE`].
+pub fn iptf_errors(grid: &Grid, order: usize) -> [f64; 2] {
+    let designer = Designer::new(Survey::RATE);
+    let bands = Bands::new(200.0, 16_000.0, Survey::RATE, LEN);
+    let mut levels: [[Vec<Vec<f64>>; 2]; 2] = Default::default();
+    for direction in Direction::spiral(300) {
+        let [initial, fin, _] = grid
+            .0
+            .mesh
+            .locate(direction, 0)
+            .vertices
+            .map(|vertex| grid.0.layers[0].vertices[vertex].responses());
+        for (mut initial, mut fin) in initial.zip(fin) {
+            let iptf =
+                designer.reduce(&designer.smooth(&initial), &designer.smooth(&fin), order / 2);
+            initial.resize(LEN, 0.0);
+            fin.resize(LEN, 0.0);
+            let reduced = filter(&iptf, &initial);
+            for (levels, share) in levels.iter_mut().zip([1.0, 0.5]) {
+                for (levels, end) in levels.iter_mut().zip([&reduced, &fin]) {
+                    let mixed =
+                        initial.iter().zip(end).map(|(from, to)| from + (to - from) * share);
+                    levels.push(bands.levels(&mixed.collect::<Vec<f32>>()));
+                }
+            }
+        }
+    }
+    levels.map(|[reduced, exact]| band_error(&reduced, &exact))
+}
+
+fn filter(iptf: &Iptf, input: &[f32]) -> Vec<f32> {
+    let mut sections: Vec<DirectForm2Transposed<f32>> =
+        iptf.sections.iter().copied().map(DirectForm2Transposed::new).collect();
+    let run = |&x: &f32| iptf.direct * x + sections.iter_mut().map(|one| one.run(x)).sum::<f32>();
+    input.iter().map(run).collect()
+}
