@@ -126,23 +126,26 @@ impl Settings {
     /// The range of [`Self::gain_db`].
     pub const GAIN_DB: RangeInclusive<f64> = -60.0..=12.0;
 
-    /// These settings with every number in range. One that is not finite comes from `fallback`.
+    /// The position in range. A number that is not finite comes from `fallback`.
+    pub(crate) fn sanitised_position(&self, fallback: Position) -> Position {
+        Position {
+            azimuth: within(self.position.azimuth, ANY_ANGLE, fallback.azimuth),
+            elevation: within(self.position.elevation, ANY_ANGLE, fallback.elevation),
+            distance: within(self.position.distance, Self::DISTANCE, fallback.distance),
+        }
+    }
+
+    /// Likewise all of these settings.
     pub(crate) fn sanitised(&self, fallback: &Self) -> Self {
-        const ANY_ANGLE: RangeInclusive<f64> = -1e12..=1e12;
-        let held = |field: fn(&Self) -> f64, range: RangeInclusive<f64>| match field(self) {
-            value if value.is_finite() => value.clamp(*range.start(), *range.end()),
-            _ => field(fallback),
+        let held = |field: fn(&Self) -> f64, range: RangeInclusive<f64>| {
+            within(field(self), range, field(fallback))
         };
         let head_radius = match self.head_radius {
             Some(radius) if !radius.is_finite() => fallback.head_radius,
             radius => radius.map(|r| r.clamp(*Self::HEAD_RADIUS.start(), *Self::HEAD_RADIUS.end())),
         };
         Self {
-            position: Position {
-                azimuth: held(|settings| settings.position.azimuth, ANY_ANGLE),
-                elevation: held(|settings| settings.position.elevation, ANY_ANGLE),
-                distance: held(|settings| settings.position.distance, Self::DISTANCE),
-            },
+            position: self.sanitised_position(fallback.position),
             orientation: Orientation {
                 yaw: held(|settings| settings.orientation.yaw, ANY_ANGLE),
                 pitch: held(|settings| settings.orientation.pitch, ANY_ANGLE),
@@ -160,6 +163,12 @@ impl Settings {
             ..*self
         }
     }
+}
+
+const ANY_ANGLE: RangeInclusive<f64> = -1e12..=1e12;
+
+fn within(value: f64, range: RangeInclusive<f64>, fallback: f64) -> f64 {
+    if value.is_finite() { value.clamp(*range.start(), *range.end()) } else { fallback }
 }
 
 impl Default for Settings {

@@ -47,6 +47,8 @@ impl Filter {
 }
 
 pub struct NearFieldTable {
+    /// That of the sphere, in metres.
+    pub radius: f64,
     /// A row of angles for each distance, from infinity inwards.
     rows: Vec<[Filter; ANGLES]>,
     /// For each distance, the log of the most that any angle and frequency gains over one metre.
@@ -93,7 +95,7 @@ impl NearFieldTable {
             }
         }
 
-        let mut table = Self { rows, boosts: Vec::new() };
+        let mut table = Self { radius: sphere.radius, rows, boosts: Vec::new() };
         let metre = Row::at(1.0 / sphere.radius);
         let at_metre: Vec<[Complex64; FREQUENCIES]> = (0..ANGLES)
             .map(|angle| fitter.response(&table.filter(metre, incidence(angle))))
@@ -113,6 +115,7 @@ impl NearFieldTable {
     }
 
     /// The filter for an ear at `incidence` radians from the source.
+    #[inline]
     pub fn filter(&self, row: Row, incidence: f64) -> Filter {
         let (row, inward) = split_index(row.0, DISTANCES);
         let (column, around) = split_index((incidence / PI).sqrt() * (ANGLES - 1) as f64, ANGLES);

@@ -72,13 +72,17 @@ impl<const CHANNELS: usize> Air<CHANNELS> {
     }
 
     /// Filters the first channels of a tile in place. One channel goes to both places.
+    #[inline(always)]
     pub fn filter(&mut self, tile: &Tile, samples: &mut [[f32; 2]; TILE]) {
         if self.pole.is_zero() {
             return;
         }
         let mut state = self.state;
-        for (n, pair) in samples.iter_mut().enumerate() {
-            let pole = self.pole.at(0, tile.time(n));
+        let mut poles = [0.0; TILE];
+        for (n, pole) in poles.iter_mut().enumerate() {
+            *pole = self.pole.at(0, tile.time(n));
+        }
+        for (pair, pole) in samples.iter_mut().zip(poles) {
             let mut values: [f32; CHANNELS] = std::array::from_fn(|channel| pair[channel]);
             for stage in &mut state {
                 values = std::array::from_fn(|channel| {

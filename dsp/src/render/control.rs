@@ -1,23 +1,17 @@
 //! Turns settings that may change at any sample into one smooth reading for each frame.
-//!
-//! Every control is averaged over the last 20 ms, sample by sample. So automation counts from the
-//! very sample at which it arrives, and the steps of a host that sends a position with each block,
-//! or of a head tracker at 50 Hz, become a steady movement.
 
-use crate::math::geometry::Direction;
-use crate::math::{NEPERS_PER_DB, add_scaled};
+use super::average::Average;
+use crate::math::NEPERS_PER_DB;
+use crate::math::geometry::{Axes, Direction};
 use crate::settings::{Engine, Input, NearField, Settings};
 use bytemuck::{Pod, Zeroable};
-
-/// How many frames the controls are averaged over.
-const FRAMES: usize = 5;
 
 /// The cosine of the most that a source turns in a frame, 37 degrees. An average of opposite
 /// directions flips at once, and this makes it travel instead.
 const MAX_TURN_COSINE: f64 = 0.8;
 
 /// Where one source is, and how it is to be rendered, in one frame.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Placement {
     pub direction: Direction,
     /// The natural logarithm of the distance in metres.
@@ -37,7 +31,7 @@ pub struct Placement {
 }
 
 /// What lies between the sources and the listener, in one frame.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Surroundings {
     /// The head's front, left and up.
@@ -59,7 +53,7 @@ pub struct Reading {
 }
 
 /// How the two input channels reach the sources and the output, in one frame.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Feeds {
     /// For each source, the gain of the left channel and of the right.
@@ -68,12 +62,18 @@ pub struct Feeds {
     pub dry: f64,
 }
 
-/// The controls in a form whose average makes sense.
-#[derive(Clone, Copy, Pod, Zeroable)]
+/// Where the sources are, in a form whose average makes sense.
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-struct Linear {
+struct Motion {
     directions: [[f64; 3]; 2],
     log_distance: f64,
+}
+
+/// Likewise all the other controls, which mostly stay as they are.
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+struct Others {
     rolloff: f64,
     boost_limit: f64,
     gain: f64,
@@ -84,25 +84,27 @@ struct Linear {
     surroundings: Surroundings,
 }
 
-type Numbers = [f64; size_of::<Linear>() / size_of::<f64>()];
-
-impl Linear {
-    fn of(settings: &Settings) -> Self {
+impl Motion {
+    fn of(settings: &Settings, axes: &Axes) -> Self {
         let position = settings.position;
-        let axes = settings.orientation.axes();
         let beside = |degrees: f64| -> [f64; 3] {
-            axes.tr_mul(
-                &Direction::from_degrees(position.azimuth + degrees, position.elevation).vector(),
-            )
-            .into()
+            let direction = Direction::from_degrees(position.azimuth + degrees, position.elevation);
+            axes.tr_mul(&direction.vector()).into()
         };
-        let dry = f64::from(settings.bypass);
         Self {
             directions: match settings.input {
                 Input::Stereo => [beside(settings.width / 2.0), beside(-settings.width / 2.0)],
                 _ => [beside(0.0); 2],
             },
             log_distance: position.distance.ln(),
+        }
+    }
+}
+
+impl Others {
+    fn of(settings: &Settings, axes: &Axes) -> Self {
+        let dry = f64::from(settings.bypass);
+        Self {
             rolloff: settings.rolloff,
             boost_limit: settings.boost_limit_db * NEPERS_PER_DB,
             gain: (1.0 - dry) * (settings.gain_db * NEPERS_PER_DB).exp(),
@@ -110,7 +112,7 @@ impl Linear {
             head_radius: settings.head_radius.map_or([0.0, 1.0], |radius| [radius, 0.0]),
             air: settings.air.into(),
             surroundings: Surroundings {
-                axes: axes.into(),
+                axes: (*axes).into(),
                 room: settings.room,
                 room_size: settings.room_size,
                 decay: settings.decay,
@@ -132,32 +134,23 @@ impl Linear {
 
 pub struct Control {
     settings: Settings,
-    target: Numbers,
-    /// The sum of the controls over this frame's first `summed` samples.
-    sum: Numbers,
-    summed: usize,
-    /// The sums of the last frames, in a ring.
-    frames: [Numbers; FRAMES],
-    oldest: usize,
-    /// The samples in a frame.
-    frame: usize,
+    axes: Axes,
+    motion: Average<Motion>,
+    others: Average<Others>,
     directions: [Direction; 2],
 }
 
 impl Control {
     /// Controls that have always been at `settings`.
     pub fn new(settings: Settings, frame: usize) -> Self {
-        let linear = Linear::of(&settings);
-        let target: Numbers = bytemuck::must_cast(linear);
+        let axes = settings.orientation.axes();
+        let motion = Motion::of(&settings, &axes);
         Self {
             settings,
-            target,
-            sum: Numbers::zeroed(),
-            summed: 0,
-            frames: [target.map(|value| value * frame as f64); FRAMES],
-            oldest: 0,
-            frame,
-            directions: linear
+            axes,
+            motion: Average::new(motion, frame),
+            others: Average::new(Others::of(&settings, &axes), frame),
+            directions: motion
                 .directions
                 .map(|xyz| Direction::from_cartesian(xyz).unwrap_or(Direction::FRONT)),
         }
@@ -167,30 +160,39 @@ impl Control {
         &self.settings
     }
 
-    /// Changes to `settings` at `sample` of this frame.
-    pub fn set(&mut self, settings: Settings, sample: usize) {
-        self.sum_until(sample);
-        self.settings = settings;
-        self.target = bytemuck::must_cast(Linear::of(&settings));
+    /// Changes to `settings`, which may be out of range, at `sample` of this frame.
+    pub fn set(&mut self, settings: &Settings, sample: usize) {
+        let position = self.settings.position;
+        if (Settings { position, ..*settings }) != self.settings {
+            self.settings = settings.sanitised(&self.settings);
+            self.axes = self.settings.orientation.axes();
+            self.others.set(Others::of(&self.settings, &self.axes), sample);
+        } else if settings.position != position {
+            self.settings.position = settings.sanitised_position(position);
+        } else {
+            return;
+        }
+        self.motion.set(Motion::of(&self.settings, &self.axes), sample);
     }
 
     /// Ends this frame and gives the reading for the next.
+    #[inline]
     pub fn advance(&mut self) -> Reading {
-        self.sum_until(self.frame);
-        self.frames[self.oldest] = std::mem::replace(&mut self.sum, Numbers::zeroed());
-        (self.oldest, self.summed) = ((self.oldest + 1) % FRAMES, 0);
-
-        let mut total = Numbers::zeroed();
-        self.frames.iter().for_each(|frame| add_scaled(&mut total, 1.0, frame));
-        // Dividing keeps a constant 1 exact, as a reciprocal would not.
-        let mean: Linear = bytemuck::must_cast(total.map(|sum| sum / (FRAMES * self.frame) as f64));
-        for (direction, mean) in self.directions.iter_mut().zip(mean.directions) {
+        let Motion { directions, log_distance } = self.motion.advance();
+        let Others {
+            rolloff,
+            boost_limit,
+            gain,
+            near_field,
+            head_radius,
+            air,
+            feeds,
+            surroundings,
+        } = self.others.advance();
+        for (direction, mean) in self.directions.iter_mut().zip(directions) {
             let target = Direction::from_cartesian(mean).unwrap_or(*direction);
             *direction = direction.turned_towards(target, MAX_TURN_COSINE);
         }
-        let Linear {
-            log_distance, rolloff, boost_limit, gain, near_field, head_radius, air, ..
-        } = mean;
         let engine = self.settings.engine;
         let place = |direction: Direction| Placement {
             direction,
@@ -204,14 +206,9 @@ impl Control {
             air,
         };
         Reading {
-            placements: self.directions.map(place),
-            feeds: mean.feeds,
-            surroundings: mean.surroundings,
+            placements: [place(self.directions[0]), place(self.directions[1])],
+            feeds,
+            surroundings,
         }
-    }
-
-    fn sum_until(&mut self, sample: usize) {
-        add_scaled(&mut self.sum, (sample - self.summed) as f64, &self.target);
-        self.summed = sample;
     }
 }

@@ -1,23 +1,17 @@
 //! The IPTF kernel: the filters along both edges that leave one corner of a triangle.
 
-use super::lanes::{Cubic, PAIRS, Stereo, add_halves, add_neighbours, splat_pair, times};
+use super::lanes::{Cubic, PAIRS, Stereo, add_halves, add_neighbours, load, splat_pair, times};
 use super::spline::Spline;
 use super::timing::{TILE, Tile};
 use crate::design::iptf::SECTIONS;
 use crate::design::layer::EdgeFilters;
 use fearless_simd::{dispatch, f32x8, prelude::*};
 
-/// A vector holds two sections of two edges for two ears.
-const VECTORS: usize = SECTIONS / 2;
-
 /// Four IPTFs, without their direct gains.
 #[derive(Clone, Copy)]
-#[repr(align(32))]
+#[repr(C, align(32))]
 pub struct Corner {
-    /// `-a1`, `-a2`, `b1` and `b2`, with the first edge in the low half.
-    coefficients: [[[f32; 8]; 4]; VECTORS],
-    /// The last two outputs of each section's recursion.
-    state: [[[f32; 8]; 2]; VECTORS],
+    vectors: [Sections<[f32; 8]>; SECTIONS / 2],
     /// The weight of each edge: beta and gamma in Eq. 16.
     pub weights: Spline<2>,
 }
@@ -29,15 +23,16 @@ impl Corner {
             bytemuck::must_cast(edges.map(|edge| edge.sections[vector][part]))
         };
         Self {
-            coefficients: std::array::from_fn(|vector| {
-                std::array::from_fn(|part| both(vector, part))
+            vectors: std::array::from_fn(|vector| Sections {
+                coefficients: std::array::from_fn(|part| both(vector, part)),
+                state: [[0.0; 8]; 2],
             }),
-            state: [[[0.0; 8]; 2]; VECTORS],
             weights: Spline::ZERO,
         }
     }
 
     /// Filters `input`, and adds the weighted result to `sum`.
+    #[inline(always)]
     pub fn filter(&mut self, tile: &Tile, input: &Stereo, sum: &mut Stereo) {
         dispatch!(tile.level, simd => self.kernel(simd, tile, input, sum));
     }
@@ -45,41 +40,74 @@ impl Corner {
     #[inline(always)]
     fn kernel<S: Simd>(&mut self, simd: S, tile: &Tile, input: &Stereo, sum: &mut Stereo) {
         const OFFSETS: [f32; 8] = [0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 1.0, 1.0];
-        let zero = f32x8::splat(simd, 0.0);
-        let weights = Cubic::spread(simd, &self.weights.terms, [0, 0, 0, 0, 1, 1, 1, 1]);
-        let mut state = [[zero; 2]; VECTORS];
-        for (state, [newer, older]) in state.iter_mut().zip(&self.state) {
-            *state = [f32x8::load_array_ref(simd, newer), f32x8::load_array_ref(simd, older)];
+        let weights: [f32x8<S>; TILE / 2] =
+            Cubic::spread(simd, &self.weights.terms, [0, 0, 0, 0, 1, 1, 1, 1])
+                .along(times(simd, tile, 0, OFFSETS), 2.0 * tile.step);
+        // All three vectors at once would not fit into the registers, and one alone would wait for
+        // its own recursion. So two go first, and the third shares its loop with the sums.
+        let [first, second, third] = &mut self.vectors;
+        let mut running = [first.load(simd), second.load(simd)];
+        let mut outputs = [f32x8::splat(simd, 0.0); TILE / 2];
+        for (output, &[early, late]) in outputs.iter_mut().zip(input.0.as_chunks::<2>().0) {
+            let (early, late) = (splat_pair(simd, early), splat_pair(simd, late));
+            let early = running[0].step(early) + running[1].step(early);
+            *output = add_neighbours(simd, early, running[0].step(late) + running[1].step(late));
         }
+        first.keep(tile, &running[0]);
+        second.keep(tile, &running[1]);
 
+        let mut running = third.load(simd);
         for start in (0..TILE).step_by(PAIRS) {
-            let mut outputs = [zero; PAIRS];
-            for (output, &sample) in outputs.iter_mut().zip(&input.0[start..]) {
-                let sample = splat_pair(simd, sample);
-                for (vector, [a1, a2, b1, b2]) in self.coefficients.iter().enumerate() {
-                    let [newer, older] = state[vector];
-                    let next = newer.mul_add(*a1, older.mul_add(*a2, sample));
-                    let earlier = if vector == 0 {
-                        older * f32x8::load_array_ref(simd, b2)
-                    } else {
-                        older.mul_add(*b2, *output)
-                    };
-                    *output = newer.mul_add(*b1, earlier);
-                    state[vector] = [next, newer];
-                }
+            let mut halves = [weights[start / 2], weights[start / 2 + 1]];
+            for (half, start) in halves.iter_mut().zip([start, start + 2]) {
+                let early = running.step(splat_pair(simd, input.0[start]));
+                let late = running.step(splat_pair(simd, input.0[start + 1]));
+                *half *= outputs[start / 2] + add_neighbours(simd, early, late);
             }
-            let early = add_neighbours(simd, outputs[0], outputs[1])
-                * weights.at(times(simd, tile, start, OFFSETS));
-            let late = add_neighbours(simd, outputs[2], outputs[3])
-                * weights.at(times(simd, tile, start + 2, OFFSETS));
-            sum.store(start, sum.load(simd, start) + add_halves(simd, early, late));
+            sum.store(start, sum.load(simd, start) + add_halves(simd, halves[0], halves[1]));
         }
+        third.keep(tile, &running);
+    }
+}
 
-        if tile.is_whole {
-            for (stored, [newer, older]) in self.state.iter_mut().zip(state) {
-                *stored = [newer.to_array(), older.to_array()];
-            }
+/// Two sections of two edges for two ears, with the first edge in the low half.
+#[derive(Clone, Copy)]
+struct Sections<V> {
+    /// `-a1`, `-a2`, `b1` and `b2`.
+    coefficients: [V; 4],
+    /// The last two outputs of the recursion.
+    state: [V; 2],
+}
+
+impl Sections<[f32; 8]> {
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> Sections<f32x8<S>> {
+        let ([a1, a2, b1, b2], [newer, older]) = (&self.coefficients, &self.state);
+        Sections {
+            coefficients: [
+                load(simd, a1, 0),
+                load(simd, a2, 0),
+                load(simd, b1, 0),
+                load(simd, b2, 0),
+            ],
+            state: [load(simd, newer, 0), load(simd, older, 0)],
         }
+    }
+
+    #[inline(always)]
+    fn keep<S: Simd>(&mut self, tile: &Tile, running: &Sections<f32x8<S>>) {
+        if tile.is_whole {
+            self.state = [running.state[0].to_array(), running.state[1].to_array()];
+        }
+    }
+}
+
+impl<S: Simd> Sections<f32x8<S>> {
+    #[inline(always)]
+    fn step(&mut self, input: f32x8<S>) -> f32x8<S> {
+        let ([a1, a2, b1, b2], [newer, older]) = (self.coefficients, self.state);
+        self.state = [newer.mul_add(a1, older.mul_add(a2, input)), newer];
+        newer.mul_add(b1, older * b2)
     }
 }
 

@@ -49,6 +49,7 @@ impl DelayLines {
     }
 
     /// Where this tile's input goes.
+    #[inline(always)]
     pub fn input(&mut self, tile: &Tile) -> Ears<&mut [f32; TILE]> {
         let start = self.past + tile.offset;
         self.lines
@@ -57,6 +58,7 @@ impl DelayLines {
     }
 
     /// Adds this tile, delayed, to `sum`.
+    #[inline(always)]
     pub fn add_to(&self, tile: &Tile, sum: &mut Ears<[f32; TILE]>) {
         let end = self.past + tile.offset + TILE;
         fractional::add(

@@ -121,6 +121,11 @@ impl DirectionFilter {
         self.branches.clear();
     }
 
+    /// The length of the longest FIR filter that is running.
+    pub fn longest(&self) -> usize {
+        self.anchors[..self.running].iter().map(|anchor| anchor.taps.len()).max().unwrap_or(0)
+    }
+
     /// Starts a frame that moves towards `aim`, and returns the interaural delay there.
     ///
     /// `past` ends with the latest input. New IPTFs run over its last `warm_up` samples.
@@ -156,6 +161,7 @@ impl DirectionFilter {
     }
 
     /// Filters the last tile of `input`.
+    #[inline(always)]
     pub fn filter(&mut self, tile: &Tile, input: &[[f32; 2]], output: &mut Stereo) {
         let mut filtered = Stereo::SILENCE;
         for anchor in &self.anchors[..self.running] {

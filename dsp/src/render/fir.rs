@@ -13,6 +13,7 @@ const HELD: usize = TAP_MULTIPLE / PAIRS;
 /// Filters the last tile of `input` into `output`, and adds that times `gain` to `sum`.
 ///
 /// `input` holds each sample twice, once for each ear, and reaches back as far as the `taps` do.
+#[inline(always)]
 pub fn filter(
     tile: &Tile,
     input: &[[f32; 2]],
@@ -35,7 +36,8 @@ fn kernel<S: Simd>(
     sum: &mut Stereo,
 ) {
     let mut sums = [f32x8::splat(simd, 0.0); VECTORS];
-    for (index, taps) in taps.as_chunks::<TAP_MULTIPLE>().0.iter().enumerate() {
+    // The oldest input comes first, since the newest may still be on its way to the cache.
+    for (index, taps) in taps.as_chunks::<TAP_MULTIPLE>().0.iter().enumerate().rev() {
         let end = input.len() - index * TAP_MULTIPLE;
         let window = input[end - (TILE + TAP_MULTIPLE - 1)..end].as_flattened();
         // Taps a whole vector apart need the same vectors of input, so each load serves four.
@@ -53,11 +55,11 @@ fn kernel<S: Simd>(
         }
     }
 
-    let gain = Cubic::of_pair(simd, &gain.terms);
+    let gains: [f32x8<S>; VECTORS] = Cubic::of_pair(simd, &gain.terms)
+        .along(times(simd, tile, 0, STEREO_OFFSETS), PAIRS as f32 * tile.step);
     for (vector, &filtered) in sums.iter().enumerate() {
         let sample = vector * PAIRS;
         output.store(sample, filtered);
-        let gain = gain.at(times(simd, tile, sample, STEREO_OFFSETS));
-        sum.store(sample, filtered.mul_add(gain, sum.load(simd, sample)));
+        sum.store(sample, filtered.mul_add(gains[vector], sum.load(simd, sample)));
     }
 }

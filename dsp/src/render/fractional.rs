@@ -7,11 +7,13 @@ use crate::design::delay_kernel::{FRACTIONS, Kernel, TAPS};
 use crate::math::ears::Ears;
 use fearless_simd::{dispatch, f32x8, prelude::*};
 
+const VECTORS: usize = TILE / 8;
 /// One kernel stays 90 dB clean at 6 kHz while its delay changes by this many samples.
 const SLOW_GLIDE: f32 = 0.036;
 
 /// Adds to each ear's `sum` the last tile of its line, delayed by its spline's samples beyond the
 /// kernel's own.
+#[inline(always)]
 pub fn add(
     tile: &Tile,
     kernels: &[Kernel; FRACTIONS],
@@ -20,9 +22,13 @@ pub fn add(
     sum: &mut Ears<[f32; TILE]>,
 ) {
     dispatch!(tile.level, simd => {
-        for (ear, line, sum) in [(0, lines.left, &mut sum.left), (1, lines.right, &mut sum.right)] {
-            Reader { simd, tile, kernels, line, delays, ear }.add(sum);
-        }
+        let left = Reader { simd, tile, kernels, line: lines.left, delays, ear: 0 };
+        let right = Reader { line: lines.right, ear: 1, ..left };
+        // Finding a kernel is a long chain of steps, so both ears' run side by side.
+        let glides = [left.glide(), right.glide()];
+        let middles = [left.nearest(left.delay(TILE / 2), 0), right.nearest(right.delay(TILE / 2), 0)];
+        left.add(glides[0], middles[0], &mut sum.left);
+        right.add(glides[1], middles[1], &mut sum.right);
     });
 }
 
@@ -34,8 +40,17 @@ pub fn add_one(
     delays: &Spline<2>,
     sum: &mut [f32; TILE],
 ) {
-    dispatch!(tile.level, simd => Reader { simd, tile, kernels, line, delays, ear: 0 }.add(sum));
+    dispatch!(tile.level, simd => {
+        let reader = Reader { simd, tile, kernels, line, delays, ear: 0 };
+        reader.add(reader.glide(), reader.nearest(reader.delay(TILE / 2), 0), sum);
+    });
 }
+
+/// The kernel nearest to a delay, the delay that it gives, and the oldest sample that it reads.
+type Nearest<'a> = (&'a Kernel, f32, usize);
+
+/// The same, with the samples that it reads for one vector.
+type Reading<'a> = (&'a Kernel, f32, &'a [f32]);
 
 struct Reader<'a, S> {
     simd: S,
@@ -49,17 +64,23 @@ struct Reader<'a, S> {
 impl<S: Simd> Reader<'_, S> {
     /// The faster the delay changes, the fewer samples share a kernel.
     #[inline(always)]
-    fn add(&self, sum: &mut [f32; TILE]) {
-        let glide = (self.delay(TILE) - self.delay(0)).abs();
+    fn add(&self, glide: f32, middle: Nearest, sum: &mut [f32; TILE]) {
         if glide <= SLOW_GLIDE {
-            self.span::<{ TILE / 8 }>(0, sum);
-        } else if glide <= (TILE / 8) as f32 * SLOW_GLIDE {
-            for start in (0..TILE).step_by(8) {
-                self.span::<1>(start, sum);
-            }
+            let (kernel, given, oldest) = middle;
+            let window = &self.line[oldest..][..TILE + TAPS - 1];
+            let at = |start: usize| (kernel, given, &window[start..][..8 + TAPS - 1]);
+            self.vectors([at(0), at(8), at(16), at(24)], sum);
+        } else if glide <= VECTORS as f32 * SLOW_GLIDE {
+            self.vectors([self.own(0), self.own(8), self.own(16), self.own(24)], sum);
         } else {
             self.each_sample(sum);
         }
+    }
+
+    /// The samples by which the delay changes over the tile.
+    #[inline(always)]
+    fn glide(&self) -> f32 {
+        (self.delay(TILE) - self.delay(0)).abs()
     }
 
     #[inline(always)]
@@ -67,43 +88,46 @@ impl<S: Simd> Reader<'_, S> {
         self.delays.at(self.ear, self.tile.time(sample))
     }
 
-    /// The kernel nearest to `delay`, the delay that it gives, and its oldest sample for `sample`.
     #[inline(always)]
-    fn nearest(&self, delay: f32, sample: usize) -> (&Kernel, f32, usize) {
+    fn nearest(&self, delay: f32, sample: usize) -> Nearest<'_> {
         let past = self.line.len() - TILE;
         let steps =
-            ((delay * FRACTIONS as f32 + 0.5) as u32 as usize).min((past - TAPS) * FRACTIONS);
+            ((delay * FRACTIONS as f32 + 0.5) as i32 as usize).min((past - TAPS) * FRACTIONS);
         let oldest = past + sample - steps / FRACTIONS - (TAPS - 1);
         (&self.kernels[steps % FRACTIONS], steps as i32 as f32 / FRACTIONS as f32, oldest)
     }
 
-    /// Delays `VECTORS` vectors from `start` with the kernel for their middle, and lets that
-    /// kernel's slope make up the difference to each sample's own delay.
+    /// What the vector at `start` is read with if it has a kernel of its own.
     #[inline(always)]
-    fn span<const VECTORS: usize>(&self, start: usize, sum: &mut [f32; TILE]) {
+    fn own(&self, start: usize) -> Reading<'_> {
+        let (kernel, given, oldest) = self.nearest(self.delay(start + 4), start);
+        (kernel, given, &self.line[oldest..][..8 + TAPS - 1])
+    }
+
+    /// Delays each vector with one kernel, whose slope makes up the difference to each sample's own
+    /// delay.
+    #[inline(always)]
+    fn vectors(&self, readings: [Reading; VECTORS], sum: &mut [f32; TILE]) {
         let simd = self.simd;
-        let (kernel, given, oldest) = self.nearest(self.delay(start + 4 * VECTORS), start);
-        let window = &self.line[oldest..][..8 * VECTORS + TAPS - 1];
         let zero = f32x8::splat(simd, 0.0);
         let (mut values, mut slopes) = ([zero; VECTORS], [zero; VECTORS]);
-        // Taps a whole vector apart share their loads.
+        // With one kernel for all, taps a whole vector apart share their loads.
         for phase in 0..8 {
             for tap in (phase..TAPS).step_by(8) {
-                for vector in 0..VECTORS {
-                    let samples = load(simd, window, tap + 8 * vector);
+                for (vector, &(kernel, _, window)) in readings.iter().enumerate() {
+                    let samples = load(simd, window, tap);
                     values[vector] = samples.mul_add(kernel.value[tap], values[vector]);
                     slopes[vector] = samples.mul_add(kernel.slope[tap], slopes[vector]);
                 }
             }
         }
-        let mut rest = Cubic::spread(simd, &self.delays.terms, [self.ear; 8]);
-        rest.0[0] -= given;
-        for vector in 0..VECTORS {
-            let sample = start + 8 * vector;
-            let delayed = slopes[vector]
-                .mul_add(rest.at(times(simd, self.tile, sample, MONO_OFFSETS)), values[vector]);
-            let total = load(simd, sum, sample) + delayed;
-            store(sum, sample, total);
+        let curve = Cubic::spread(simd, &self.delays.terms, [self.ear; 8]);
+        let delays: [f32x8<S>; VECTORS] =
+            curve.along(times(simd, self.tile, 0, MONO_OFFSETS), 8.0 * self.tile.step);
+        for (vector, &(_, given, _)) in readings.iter().enumerate() {
+            let delayed = slopes[vector].mul_add(delays[vector] - given, values[vector]);
+            let total = load(simd, sum, 8 * vector) + delayed;
+            store(sum, 8 * vector, total);
         }
     }
 

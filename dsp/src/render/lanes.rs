@@ -88,6 +88,31 @@ impl<S: Simd> Cubic<S> {
         let [a, b, c, d] = self.0;
         d.mul_add(time, c).mul_add(time, b).mul_add(time, a)
     }
+
+    /// Its value at the start of `tile`, and its mean change a sample from there to the end.
+    #[inline(always)]
+    pub fn chord(&self, simd: S, tile: &Tile) -> (f32x8<S>, f32x8<S>) {
+        let begin = self.at(f32x8::splat(simd, tile.time(0)));
+        (begin, (self.at(f32x8::splat(simd, tile.time(TILE))) - begin) * (1.0 / TILE as f32))
+    }
+
+    /// Its values at `N` times that are `step` apart. Forward differences need only additions,
+    /// which leaves the multipliers to the filters.
+    #[inline(always)]
+    pub fn along<const N: usize>(&self, time: f32x8<S>, step: f32) -> [f32x8<S>; N] {
+        let [_, b, c, d] = self.0;
+        let bend = (d * 3.0).mul_add(time, c);
+        let (slope, cube) = ((bend + c).mul_add(time, b), d * (step * step * step));
+        let (mut first, mut second) =
+            (slope.mul_add(step, bend.mul_add(step * step, cube)), bend * (2.0 * step * step));
+        let (third, mut values) = (cube * 6.0, [self.at(time); N]);
+        for n in 1..N {
+            values[n] = values[n - 1] + first;
+            second += third;
+            first += second;
+        }
+        values
+    }
 }
 
 /// Adds each ear's tile times `gain` to `sum`, which has the ears interleaved.

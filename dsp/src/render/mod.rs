@@ -4,6 +4,7 @@
 //! tiles of 32 samples, on which the kernels work. Both grids count samples, not host blocks.
 
 mod air;
+mod average;
 mod control;
 mod corner;
 mod correction;

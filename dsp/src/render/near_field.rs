@@ -1,7 +1,7 @@
 //! The near-field kernel: fixed one-pole filters, mixed by weights that follow splines.
 
 use super::lanes::{
-    Cubic, PAIRS, STEREO_OFFSETS, Stereo, add_halves, add_neighbours, splat_pair, store, times,
+    Cubic, PAIRS, STEREO_OFFSETS, Stereo, add_halves, add_neighbours, splat_pair, store,
 };
 use super::spline::Spline;
 use super::timing::{TILE, Tile};
@@ -34,6 +34,7 @@ impl NearFieldFilter {
         self.weights.push(bytemuck::must_cast([pair(1), pair(2), pair(3), pair(4)]));
     }
 
+    #[inline(always)]
     pub fn filter(&mut self, tile: &Tile, input: &Stereo, output: Ears<&mut [f32; TILE]>) {
         dispatch!(tile.level, simd => self.kernel(simd, tile, input, output));
     }
@@ -46,27 +47,31 @@ impl NearFieldFilter {
         input: &Stereo,
         output: Ears<&mut [f32; TILE]>,
     ) {
-        let weights = Cubic::spread(simd, &self.weights.terms, [0, 1, 2, 3, 4, 5, 6, 7]);
-        let direct = Cubic::of_pair(simd, &self.direct.terms);
+        // These weights change so gently that a straight line through a tile is as good as a curve.
+
+        let (mut weights, slopes) =
+            Cubic::spread(simd, &self.weights.terms, [0, 1, 2, 3, 4, 5, 6, 7]).chord(simd, tile);
+        let (direct, slope) = Cubic::of_pair(simd, &self.direct.terms).chord(simd, tile);
+        let mut direct = slope.mul_add(STEREO_OFFSETS, direct);
         let poles = f32x8::load_array(simd, self.poles);
         let mut state = f32x8::load_array(simd, self.state);
-        let mut time = f32x8::splat(simd, tile.time(0));
 
         for start in (0..TILE).step_by(2 * PAIRS) {
             let mut mixed = [state; 2];
             for (mixed, start) in mixed.iter_mut().zip([start, start + PAIRS]) {
-                let mut parts = [state; PAIRS];
-                for (part, &sample) in parts.iter_mut().zip(&input.0[start..]) {
-                    state = state.mul_add(poles, splat_pair(simd, sample));
-                    *part = state * weights.at(time);
-                    time += tile.step;
+                let mut sums = [state; 2];
+                // Two samples a step, so that the recursion waits half as often.
+                for (sum, start) in sums.iter_mut().zip([start, start + 2]) {
+                    let (first, second) =
+                        (splat_pair(simd, input.0[start]), splat_pair(simd, input.0[start + 1]));
+                    let between = state.mul_add(poles, first);
+                    state = state.mul_add(poles * poles, first.mul_add(poles, second));
+                    *sum = add_neighbours(simd, between * weights, state * (weights + slopes));
+                    weights += slopes + slopes;
                 }
-                let (early, late) = (
-                    add_neighbours(simd, parts[0], parts[1]),
-                    add_neighbours(simd, parts[2], parts[3]),
-                );
-                let direct = direct.at(times(simd, tile, start, STEREO_OFFSETS));
-                *mixed = input.load(simd, start).mul_add(direct, add_halves(simd, early, late));
+                *mixed =
+                    input.load(simd, start).mul_add(direct, add_halves(simd, sums[0], sums[1]));
+                direct += slope * PAIRS as f32;
             }
             let (left, right) = mixed[0].deinterleave(mixed[1]);
             store(output.left, start, left);

@@ -13,7 +13,7 @@ use crate::math::ears::Ears;
 use crate::settings::Settings;
 use crate::survey::Grid;
 use crate::worker::{Link, Remote};
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -108,11 +108,8 @@ impl Renderer {
     /// Changes the settings from the next sample on. Changes glide, and settle within 60 ms, except
     /// before the first sample.
     pub fn set(&mut self, settings: &Settings) {
-        if settings != self.control.settings() {
-            let settings = settings.sanitised(self.control.settings());
-            self.control.set(settings, self.tile.offset + self.filled);
-            self.link.ask_for(Request::of(&settings));
-        }
+        self.control.set(settings, self.tile.offset + self.filled);
+        self.link.ask_for(Request::of(self.control.settings()));
     }
 
     /// Forgets all sound and movement, as if the renderer were new.
@@ -141,7 +138,7 @@ impl Renderer {
             let (left, right) = (&mut left[done..len], &mut right[done..len]);
             done += match (self.filled, left.first_chunk_mut(), right.first_chunk_mut()) {
                 (0, Some(left), Some(right)) => {
-                    self.render(Ears::new(left, right), TILE);
+                    self.render_tile(Ears::new(left, right), TILE);
                     TILE
                 }
                 _ => self.render_part(Ears::new(left, right)),
@@ -184,7 +181,7 @@ impl Renderer {
             partial[part.clone()].copy_from_slice(&block[..part.len()]);
         }
         let mut samples = self.partial;
-        self.render(samples.as_mut(), part.end);
+        self.render_tile(samples.as_mut(), part.end);
         for (block, samples) in block.as_mut().zip(samples.as_ref()) {
             block[..part.len()].copy_from_slice(&samples[part.clone()]);
         }
@@ -196,6 +193,12 @@ impl Renderer {
     }
 
     /// Renders a tile in place, of which the first `known` samples have arrived.
+    fn render_tile(&mut self, samples: Ears<&mut [f32; TILE]>, known: usize) {
+        // With this, what lies between the kernels has wide vectors too.
+        dispatch!(self.tile.level, _simd => self.render(samples, known));
+    }
+
+    #[inline(always)]
     fn render(&mut self, samples: Ears<&mut [f32; TILE]>, known: usize) {
         self.tile.is_whole = known == TILE;
         self.routing.receive(&self.tile, Ears::new(samples.left, samples.right));

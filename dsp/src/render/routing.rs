@@ -27,6 +27,9 @@ pub struct Routing {
     fed: [bool; 2],
     dry: Spline<1>,
     is_dry_heard: bool,
+    /// Whether no gain changes in this frame.
+    is_steady: bool,
+    asked: Option<Feeds>,
     latency: usize,
 }
 
@@ -46,21 +49,28 @@ impl Routing {
             fed: [false; 2],
             dry: Spline::ZERO,
             is_dry_heard: false,
+            is_steady: false,
+            asked: None,
             latency,
         }
     }
 
     /// Starts a frame that moves towards `feeds`.
     pub fn advance(&mut self, feeds: &Feeds) {
+        if self.asked.replace(*feeds) == Some(*feeds) && self.is_steady {
+            return;
+        }
         for source in 0..2 {
             self.feeds[source].push(feeds.sources[source].map(|gain| gain as f32));
             self.fed[source] = !self.feeds[source].is_zero();
         }
         self.dry.push([feeds.dry as f32]);
         self.is_dry_heard = !self.dry.is_zero();
+        self.is_steady = self.dry.is_steady() && self.feeds.iter().all(Spline::is_steady);
     }
 
     /// Takes the current tile's input.
+    #[inline(always)]
     pub fn receive(&mut self, tile: &Tile, input: Ears<&[f32; TILE]>) {
         dispatch!(tile.level, simd => self.clean(simd, input));
     }
@@ -75,6 +85,7 @@ impl Routing {
     }
 
     /// Writes `rendered` and the bypass to `output`.
+    #[inline(always)]
     pub fn send(
         &mut self,
         tile: &Tile,
@@ -139,6 +150,7 @@ impl Feed<'_> {
     }
 
     /// Writes each sample twice, once for each ear.
+    #[inline(always)]
     pub fn write(&self, tile: &Tile, output: &mut [[f32; 2]; TILE]) {
         dispatch!(tile.level, simd => self.kernel(simd, tile, output.as_flattened_mut()));
     }
@@ -146,12 +158,21 @@ impl Feed<'_> {
     #[inline(always)]
     fn kernel<S: Simd>(&self, simd: S, tile: &Tile, output: &mut [f32]) {
         let Routing { input, feeds, .. } = self.routing;
-        let left_gain = Cubic::spread(simd, &feeds[self.source].terms, [0; 8]);
-        let right_gain = Cubic::spread(simd, &feeds[self.source].terms, [1; 8]);
+        let terms = &feeds[self.source].terms;
+        let mut gains = [
+            [f32x8::splat(simd, terms[0][0]); TILE / 8],
+            [f32x8::splat(simd, terms[0][1]); TILE / 8],
+        ];
+        if !self.routing.is_steady {
+            let time = times(simd, tile, 0, MONO_OFFSETS);
+            gains = [
+                Cubic::spread(simd, terms, [0; 8]).along(time, 8.0 * tile.step),
+                Cubic::spread(simd, terms, [1; 8]).along(time, 8.0 * tile.step),
+            ];
+        }
         for sample in (0..TILE).step_by(8) {
-            let time = times(simd, tile, sample, MONO_OFFSETS);
-            let left = load(simd, &input.left[1], sample).mul_add(left_gain.at(time), BIAS);
-            let mixed = load(simd, &input.right[1], sample).mul_add(right_gain.at(time), left);
+            let left = load(simd, &input.left[1], sample).mul_add(gains[0][sample / 8], BIAS);
+            let mixed = load(simd, &input.right[1], sample).mul_add(gains[1][sample / 8], left);
             let (early, late) = mixed.interleave(mixed);
             store(output, 2 * sample, early);
             store(output, 2 * sample + 8, late);

@@ -66,6 +66,7 @@ impl Scene {
     }
 
     /// Renders the tile that `routing` holds, and adds it to `sum`.
+    #[inline(always)]
     pub fn render(
         &mut self,
         tile: &Tile,
@@ -74,7 +75,7 @@ impl Scene {
         sum: &mut Ears<[f32; TILE]>,
     ) {
         if self.has_space {
-            self.render_in_space(tile, tables, routing, sum);
+            self.render_apart(tile, tables, routing, sum);
         } else {
             for (index, source) in self.sources.iter_mut().enumerate() {
                 let feed = routing.feed(index);
@@ -90,6 +91,19 @@ impl Scene {
         self.correction.filter(tile, self.is_sounding(), sum);
     }
 
+    /// Keeps the room's code and its large stack out of the way of a dry sound.
+    #[inline(never)]
+    fn render_apart(
+        &mut self,
+        tile: &Tile,
+        tables: &Tables,
+        routing: &Routing,
+        sum: &mut Ears<[f32; TILE]>,
+    ) {
+        fearless_simd::dispatch!(tile.level, _simd => self.render_in_space(tile, tables, routing, sum));
+    }
+
+    #[inline(always)]
     fn render_in_space(
         &mut self,
         tile: &Tile,

@@ -4,7 +4,7 @@ use super::air::{self, Air};
 use super::control::Placement;
 use super::delay::DelayLines;
 use super::direction::{Aim, DirectionFilter};
-use super::distance;
+use super::distance::Reach;
 use super::lanes::Stereo;
 use super::near_field::NearFieldFilter;
 use super::spline::SPAN;
@@ -13,18 +13,23 @@ use crate::design::fir::max_taps;
 use crate::design::layer::Depth;
 use crate::design::tables::Tables;
 use crate::math::ears::Ears;
+use crate::math::geometry::Direction;
 
 /// A source sleeps, at no cost, from the end of its tail until its next sound.
 pub struct Source {
     /// The past input that filters need, then the current frame. Each sample stands twice.
     input: Vec<[f32; 2]>,
     past: usize,
+    /// The samples at its start that are not kept up.
+    stale: usize,
     air: Air<1>,
     direction: DirectionFilter,
     near_field: NearFieldFilter,
     delay: DelayLines,
     /// The placements that are being heard, the oldest first. Waking rebuilds the filters from them.
     recent: [Placement; SPAN],
+    /// The last reach, with the head, the table and the placement that it was made for.
+    reach: Option<((u64, f64, Placement), Reach)>,
     /// The samples until it sleeps.
     awake_for: usize,
     timing: Timing,
@@ -37,12 +42,14 @@ impl Source {
         Self {
             input: vec![[0.0; 2]; past + timing.frame],
             past,
+            stale: 0,
             air: Air::new(timing.sample_rate),
             direction: DirectionFilter::new(max_taps),
             near_field: NearFieldFilter::new(timing.sample_rate),
             delay: DelayLines::new(timing),
             recent: [placement; SPAN],
             awake_for: 0,
+            reach: None,
             timing,
         }
     }
@@ -61,13 +68,21 @@ impl Source {
         self.recent.copy_within(1.., 0);
         self.recent[SPAN - 1] = placement;
         if self.is_awake() {
-            self.input.copy_within(self.timing.frame.., 0);
+            // Only what running filters reach is kept, and more begins as silence.
+            let taps = self.direction.longest().max(tables.head.layers[0].vertices[0].taps.len());
+            let needed = self.past - taps - self.timing.warm_up;
+            let kept = needed.max(std::mem::replace(&mut self.stale, needed));
+            self.input.copy_within(self.timing.frame + kept.., kept);
+            if needed < kept {
+                self.input[needed..kept].fill([0.0; 2]);
+            }
             self.steer(tile, tables, &placement, self.timing.warm_up);
         }
     }
 
     /// Renders a tile and adds it to `sum`. `write` gives its input, each sample twice, and
     /// `is_sounding` says whether there is any.
+    #[inline(always)]
     pub fn render(
         &mut self,
         tile: &Tile,
@@ -100,6 +115,7 @@ impl Source {
 
     fn wake(&mut self, tile: &Tile, tables: &Tables) {
         self.input.fill([0.0; 2]);
+        self.stale = 0;
         self.air.clear();
         self.direction.clear();
         self.near_field.clear();
@@ -113,15 +129,27 @@ impl Source {
         let Placement { direction, engine, head_radius: [chosen, own_share], .. } = *placement;
         let own_radius = tables.head.sphere.radius;
         let radius = chosen + own_share * own_radius;
-        let distance = placement.log_distance.exp();
-        self.air.steer(placement.air * air::metres(distance));
-        // A larger head has a source nearer, in its own radii.
-        let depth = Depth::among(&tables.head.layers, radius / own_radius / distance);
-        let aim = Aim { head: &tables.head, depth, engine, direction };
+        let scale = radius / own_radius;
+        let depth = |metres: f64| Depth::among(&tables.head.layers, scale / metres);
+        let key = (
+            tables.head.id,
+            tables.near_field.radius,
+            Placement { direction: Direction::FRONT, ..*placement },
+        );
+        let reach = match self.reach {
+            Some((known, reach)) if known == key => reach,
+            _ => {
+                // A larger head has a source nearer, in its own radii.
+                let boost = depth(placement.log_distance.exp()).boost();
+                self.reach.insert((key, Reach::new(&tables.near_field, placement, radius, boost))).1
+            }
+        };
+        self.air.steer(placement.air * air::metres(reach.metres));
+        let aim = Aim { head: &tables.head, depth: depth(reach.metres), engine, direction };
         let delay = self.direction.steer(tile, &aim, &self.input[..self.past], warm_up);
-        let filters = distance::filters(&tables.near_field, placement, radius, depth.boost());
+        let filters = reach.filters(&tables.near_field, direction);
         self.near_field.steer(&filters);
-        let scaled = delay.scaled(radius / own_radius);
+        let scaled = delay.scaled(scale);
         self.delay.steer(scaled + f64::from(filters.right.delay - filters.left.delay));
     }
 }

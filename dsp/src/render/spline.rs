@@ -24,13 +24,14 @@ impl<const N: usize> Spline<N> {
     }
 
     /// Starts the next frame, which begins to move towards `value`.
+    #[inline(always)]
     pub fn push(&mut self, value: [f32; N]) {
         let [_, a, b, c] = self.knots;
         *self = Self::through([a, b, c, value]);
     }
 
     /// The curves whose last values were `knots`, the oldest first.
-    #[inline]
+    #[inline(always)]
     pub fn through(knots: [[f32; N]; SPAN]) -> Self {
         let ([a, b, c, value], mut terms) = (knots, [[0.0; N]; 4]);
         for lane in 0..N {
@@ -46,8 +47,14 @@ impl<const N: usize> Spline<N> {
     }
 
     /// Whether every curve is zero throughout this frame.
+    #[inline(always)]
     pub fn is_zero(&self) -> bool {
-        self.knots == [[0.0; N]; SPAN]
+        self.knots.as_flattened().iter().fold(0, |bits, knot| bits | knot.to_bits() << 1) == 0
+    }
+
+    /// Whether every curve keeps one value throughout this frame.
+    pub fn is_steady(&self) -> bool {
+        self.knots == [self.knots[0]; SPAN]
     }
 
     /// One curve's value at `time`.

@@ -39,6 +39,7 @@ impl Line {
     }
 
     /// Writes the current tile, which may be written again.
+    #[inline(always)]
     pub fn write(&mut self, input: &[f32; TILE]) {
         for start in [self.now, self.now + self.len()] {
             self.samples[start..][..TILE].copy_from_slice(input);
@@ -131,6 +132,7 @@ impl Reader {
     }
 
     /// The current tile for both ears.
+    #[inline(always)]
     pub fn read(&self, tile: &Tile, line: &Line, output: &mut [[f32; 2]; TILE]) {
         *output = [[0.0; 2]; TILE];
         for tap in self.taps.iter().filter(|tap| !tap.gain.is_zero()) {
@@ -141,6 +143,7 @@ impl Reader {
     }
 
     /// Adds the current tile for the left ear to `sum`.
+    #[inline(always)]
     pub fn add_left(&self, tile: &Tile, line: &Line, sum: &mut [f32; TILE]) {
         for tap in self.taps.iter().filter(|tap| !tap.gain.is_zero()) {
             let mut read = [0.0; TILE];

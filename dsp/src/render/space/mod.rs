@@ -1,6 +1,7 @@
 //! What happens to sound on its way to the head: its travel time, and the room.
 
 mod line;
+mod network;
 mod reflection;
 mod room;
 mod tail;
@@ -107,6 +108,7 @@ impl Ways {
 
     /// Takes a tile from `feed`. Returns the direct sound as it arrives, and adds the reflections to
     /// `reflected`, unless all is silent.
+    #[inline(always)]
     pub fn carry(
         &mut self,
         tile: &Tile,
@@ -129,9 +131,9 @@ impl Ways {
         self.travel.fade_in(tile, &fed, &mut self.line);
         if self.reflects_for > 0 {
             let mut sum = Stereo::SILENCE;
-            self.reflections
-                .iter_mut()
-                .for_each(|reflection| reflection.add_to(tile, &self.line, &mut sum));
+            for reflection in &mut self.reflections {
+                reflection.add_to(tile, &self.line, &mut sum);
+            }
             self.walls.filter(tile, &mut sum.0);
             reflected
                 .0

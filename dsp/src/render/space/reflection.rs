@@ -112,6 +112,7 @@ impl Reflection {
         self.reader.steer(delays, image.gain, glide, 0.5 * jump / SPEED_OF_SOUND * sample_rate);
     }
 
+    #[inline(always)]
     pub fn add_to(&mut self, tile: &Tile, line: &Line, sum: &mut Stereo) {
         self.reader.read(
             tile,

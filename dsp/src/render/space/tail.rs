@@ -2,14 +2,16 @@
 //!
 //! Every delay is longer than a tile, so a tile's output is known before its input is.
 
+use super::network::{Ring, Row, VECTORS, hadamard, low_pass, row, samples};
 use super::room::Room;
 use crate::math::ears::Ears;
 use crate::render::air::pole;
 use crate::render::control::Surroundings;
-use crate::render::lanes::{Stereo, add_interleaved};
+use crate::render::lanes::{Stereo, add_interleaved, store};
 use crate::render::spline::Spline;
 use crate::render::timing::{TILE, Tile, Timing};
 use biquad::{Biquad, Coefficients, DirectForm2Transposed, Q_BUTTERWORTH_F64, Type};
+use fearless_simd::{dispatch, prelude::*};
 use std::f64::consts::{LN_10, PI};
 
 const LINES: usize = 16;
@@ -25,61 +27,21 @@ const DAMPED_HZ: f64 = 8000.0;
 /// Keeps every state clear of denormal numbers.
 const BIAS: f32 = 1e-16;
 
-/// A delay that is read and written a tile at a time.
-struct Ring {
-    samples: Vec<f32>,
-    now: usize,
-}
-
-impl Ring {
-    /// A prime length keeps its echoes from falling on another's.
-    fn new(seconds: f64, sample_rate: f64) -> Self {
-        let is_prime = |n: &usize| (2..=n.isqrt()).all(|divisor| !n.is_multiple_of(divisor));
-        let len = (((seconds * sample_rate) as usize).max(TILE + 1)..usize::MAX)
-            .find(is_prime)
-            .unwrap_or(TILE);
-        Self { samples: vec![0.0; len], now: 0 }
-    }
-
-    #[inline(always)]
-    fn read(&self) -> [f32; TILE] {
-        self.samples[self.now..].first_chunk().copied().unwrap_or_else(|| {
-            let (mut tile, before_end) = ([0.0; TILE], self.samples.len() - self.now);
-            tile[..before_end].copy_from_slice(&self.samples[self.now..]);
-            tile[before_end..].copy_from_slice(&self.samples[..TILE - before_end]);
-            tile
-        })
-    }
-
-    /// Replaces what [`Self::read`] gave, and moves on.
-    #[inline(always)]
-    fn write(&mut self, tile: &[f32; TILE]) {
-        let before_end = self.samples.len() - self.now;
-        if before_end > TILE {
-            self.samples[self.now..][..TILE].copy_from_slice(tile);
-            self.now += TILE;
-        } else {
-            self.samples[self.now..].copy_from_slice(&tile[..before_end]);
-            self.now = TILE - before_end;
-            self.samples[..self.now].copy_from_slice(&tile[before_end..]);
-        }
-    }
-}
-
+#[repr(C, align(32))]
 pub struct Tail {
+    /// What the lines give in the current tile, mixed, and the ears' part of that.
+    mixed: [[f32; TILE]; LINES],
+    output: Ears<[f32; TILE]>,
     all_passes: [Ring; 4],
     lines: [Ring; LINES],
-    /// Each line's low-pass: the gain of its input, its pole, and its last output.
+    /// Each line's low-pass: the gain of its input, the first powers of its pole, and its last output.
     gains: [f32; LINES],
-    poles: [f32; LINES],
+    poles: [[f32; 8]; LINES],
     states: [f32; LINES],
     /// How much of the input each line takes.
     inputs: [f32; LINES],
     /// The low-pass of what both ears share, and the high-pass of what each has alone.
     crossover: [DirectForm2Transposed<f64>; 3],
-    /// What the lines give in the current tile, mixed, and the ears' part of that.
-    mixed: [[f32; TILE]; LINES],
-    output: Ears<[f32; TILE]>,
     level: Spline<1>,
     /// The decay and the damping that the low-passes were made for, and the energy that they leave.
     tuning: ([f64; 2], f64),
@@ -133,7 +95,7 @@ impl Tail {
             inputs: std::array::from_fn(|line| sign(line) * (shares[line] / total).sqrt()),
             lines,
             gains: [0.0; LINES],
-            poles: [0.0; LINES],
+            poles: [[0.0; 8]; LINES],
             states: [0.0; LINES],
             crossover: [Type::LowPass, Type::HighPass, Type::HighPass].map(filter),
             mixed: [[0.0; TILE]; LINES],
@@ -183,7 +145,10 @@ impl Tail {
             // A quarter makes the matrix lossless.
             self.gains[index] =
                 (0.25 * (1.0 - pole) * (power * (1.0 + strength * middle)).sqrt()) as f32;
-            self.poles[index] = pole as f32;
+            self.poles[index] = std::array::from_fn(|n| match pole.powi(n as i32 + 1) {
+                power if power > 1e-9 => power as f32,
+                _ => 0.0,
+            });
             first_pass += f64::from(self.inputs[index].powi(2)) * power / LINES as f64;
             each_pass += power / LINES as f64;
         }
@@ -210,44 +175,55 @@ impl Tail {
             self.awake_for =
                 if input.is_some() { ringing } else { self.awake_for.saturating_sub(TILE) };
             self.is_clear = false;
-            fearless_simd::dispatch!(tile.level, _simd => self.step(input.copied().unwrap_or([BIAS; TILE])));
+            dispatch!(tile.level, simd => self.step(simd, input.copied().unwrap_or([BIAS; TILE])));
         }
     }
 
     /// Feeds the lines, and makes the next tile's output.
     #[inline(always)]
-    fn step(&mut self, mut input: [f32; TILE]) {
+    fn step<S: Simd>(&mut self, simd: S, input: [f32; TILE]) {
+        let mut input: Row<S> = row(simd, &input);
         for ring in &mut self.all_passes {
-            let (delayed, mut fed) = (ring.read(), input);
-            for n in 0..TILE {
-                fed[n] += ALL_PASS_GAIN * delayed[n];
-                input[n] = delayed[n] - ALL_PASS_GAIN * fed[n];
+            let (delayed, mut fed) = (row(simd, &ring.read()), input);
+            for n in 0..VECTORS {
+                fed[n] = delayed[n].mul_add(ALL_PASS_GAIN, input[n]);
+                input[n] = fed[n].mul_add(-ALL_PASS_GAIN, delayed[n]);
             }
-            ring.write(&fed);
+            ring.write(&samples(fed));
         }
-        for ((line, mixed), gain) in self.lines.iter_mut().zip(&mut self.mixed).zip(self.inputs) {
-            mixed.iter_mut().zip(&input).for_each(|(sample, input)| *sample += gain * input);
-            line.write(mixed);
-            *mixed = line.read();
-        }
-        // Eight low-passes at a time hide each other's latency.
-        for first in [0, LINES / 2] {
-            let mut states: [f32; LINES / 2] =
-                std::array::from_fn(|line| self.states[first + line]);
-            for n in 0..TILE {
-                for (line, state) in (first..).zip(&mut states) {
-                    *state = self.gains[line] * self.mixed[line][n] + self.poles[line] * *state;
-                    self.mixed[line][n] = *state;
-                }
+        let mut rows = [input; LINES];
+        for (line, ring) in self.lines.iter_mut().enumerate() {
+            let mut fed = row(simd, &self.mixed[line]);
+            for n in 0..VECTORS {
+                fed[n] = input[n].mul_add(self.inputs[line], fed[n]);
             }
-            self.states[first..][..LINES / 2].copy_from_slice(&states);
+            ring.write(&samples(fed));
+            rows[line] = row(simd, &ring.read());
         }
-        // The Hadamard matrix, as four rounds of sums and differences.
-        for stride in [1, 2, 4, 8] {
-            for group in self.mixed.chunks_exact_mut(2 * stride) {
-                let (low, high) = group.split_at_mut(stride);
-                for (a, b) in low.as_flattened_mut().iter_mut().zip(high.as_flattened_mut()) {
-                    (*a, *b) = (*a + *b, *a - *b);
+        for (line, row) in rows.iter_mut().enumerate() {
+            low_pass(simd, self.gains[line], &self.poles[line], &mut self.states[line], row);
+        }
+        // The Hadamard matrix of 16 is that of 4, along both sides of a square.
+        for n in 0..VECTORS {
+            let mut column = [input[n]; LINES];
+            for first in [0, 4, 8, 12] {
+                let four = hadamard([
+                    rows[first][n],
+                    rows[first + 1][n],
+                    rows[first + 2][n],
+                    rows[first + 3][n],
+                ]);
+                column[first..first + 4].copy_from_slice(&four);
+            }
+            for first in 0..4 {
+                let four = hadamard([
+                    column[first],
+                    column[first + 4],
+                    column[first + 8],
+                    column[first + 12],
+                ]);
+                for (step, value) in four.into_iter().enumerate() {
+                    store(&mut self.mixed[first + 4 * step], 8 * n, value);
                 }
             }
         }

@@ -92,11 +92,13 @@ impl Travel {
     }
 
     /// Writes this tile's `input`, which holds each sample twice, to `line`.
+    #[inline(always)]
     pub fn fade_in(&self, tile: &Tile, input: &Stereo, line: &mut Line) {
         line.write(&scaled(tile, input, &self.entrance));
     }
 
     /// What arrives in this tile, whose `input` is the last in `line`.
+    #[inline(always)]
     pub fn arriving(&self, tile: &Tile, line: &Line, input: &Stereo) -> [f32; TILE] {
         let mut arriving = scaled(tile, input, &self.instant);
         self.reader.add_left(tile, line, &mut arriving);
@@ -104,6 +106,11 @@ impl Travel {
     }
 }
 
+#[inline(always)]
 fn scaled(tile: &Tile, input: &Stereo, gain: &Spline<1>) -> [f32; TILE] {
-    std::array::from_fn(|n| input.0[n][0] * gain.at(0, tile.time(n)))
+    let mut output = [0.0; TILE];
+    for (n, sample) in output.iter_mut().enumerate() {
+        *sample = input.0[n][0] * gain.at(0, tile.time(n));
+    }
+    output
 }
