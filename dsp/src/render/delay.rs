@@ -1,5 +1,6 @@
 //! The fractional delay lines that give the ears their time difference.
 
+use super::buffer::Buffer;
 use super::fractional;
 use super::spline::Spline;
 use super::timing::{TILE, Tile, Timing};
@@ -20,7 +21,7 @@ pub fn split(seconds: f64, timing: &Timing) -> Ears<f64> {
 
 pub struct DelayLines {
     /// The past that the longest delay needs, then the current frame.
-    lines: Ears<Vec<f32>>,
+    lines: Ears<Buffer<f32>>,
     past: usize,
     /// Each ear's delay in samples, beyond the kernel's own.
     delays: Spline<2>,
@@ -30,9 +31,9 @@ pub struct DelayLines {
 
 impl DelayLines {
     pub fn new(timing: Timing) -> Self {
-        let past =
-            ((MAX_DELAY * timing.sample_rate) as usize + timing.latency + TAPS).next_multiple_of(8);
-        let line = vec![0.0; past + timing.frame];
+        let past = ((MAX_DELAY * timing.sample_rate) as usize + timing.latency + TAPS)
+            .next_multiple_of(16);
+        let line = Buffer::new(past + timing.frame);
         let lines = Ears::new(line.clone(), line);
         Self { lines, past, delays: Spline::ZERO, kernels: delay_kernel::kernels(), timing }
     }

@@ -22,13 +22,13 @@ pub fn add(
     sum: &mut Ears<[f32; TILE]>,
 ) {
     dispatch!(tile.level, simd => {
-        let left = Reader { simd, tile, kernels, line: lines.left, delays, ear: 0 };
-        let right = Reader { line: lines.right, ear: 1, ..left };
         // Finding a kernel is a long chain of steps, so both ears' run side by side.
-        let glides = [left.glide(), right.glide()];
-        let middles = [left.nearest(left.delay(TILE / 2), 0), right.nearest(right.delay(TILE / 2), 0)];
-        left.add(glides[0], middles[0], &mut sum.left);
-        right.add(glides[1], middles[1], &mut sum.right);
+        let courses = courses(simd, tile, delays);
+        let left = Reader { simd, tile, kernels, line: lines.left, delays, ear: 0, course: courses.left };
+        let right = Reader { line: lines.right, ear: 1, course: courses.right, ..left };
+        let middles = [left.nearest(left.course[0], 0), right.nearest(right.course[0], 0)];
+        left.add(middles[0], &mut sum.left);
+        right.add(middles[1], &mut sum.right);
     });
 }
 
@@ -41,9 +41,21 @@ pub fn add_one(
     sum: &mut [f32; TILE],
 ) {
     dispatch!(tile.level, simd => {
-        let reader = Reader { simd, tile, kernels, line, delays, ear: 0 };
-        reader.add(reader.glide(), reader.nearest(reader.delay(TILE / 2), 0), sum);
+        let course = courses(simd, tile, delays).left;
+        let reader = Reader { simd, tile, kernels, line, delays, ear: 0, course };
+        reader.add(reader.nearest(course[0], 0), sum);
     });
+}
+
+/// Each ear's delay as a parabola about the middle of the tile, with half a tile as its unit of time.
+#[inline(always)]
+fn courses<S: Simd>(simd: S, tile: &Tile, delays: &Spline<2>) -> Ears<[f32; 3]> {
+    const OFFSETS: [f32; 8] = [0.0, 0.0, 16.0, 16.0, 32.0, 32.0, 0.0, 0.0];
+    let at = Cubic::of_pair(simd, &delays.terms).at(times(simd, tile, 0, OFFSETS)).to_array();
+    let through = |begin: f32, middle: f32, end: f32| {
+        [middle, 0.5 * (end - begin), 0.5 * (end + begin) - middle]
+    };
+    Ears::new(through(at[0], at[2], at[4]), through(at[1], at[3], at[5]))
 }
 
 /// The kernel nearest to a delay, the delay that it gives, and the oldest sample that it reads.
@@ -59,12 +71,14 @@ struct Reader<'a, S> {
     line: &'a [f32],
     delays: &'a Spline<2>,
     ear: usize,
+    course: [f32; 3],
 }
 
 impl<S: Simd> Reader<'_, S> {
     /// The faster the delay changes, the fewer samples share a kernel.
     #[inline(always)]
-    fn add(&self, glide: f32, middle: Nearest, sum: &mut [f32; TILE]) {
+    fn add(&self, middle: Nearest, sum: &mut [f32; TILE]) {
+        let glide = 2.0 * (self.course[1].abs() + self.course[2].abs());
         if glide <= SLOW_GLIDE {
             let (kernel, given, oldest) = middle;
             let window = &self.line[oldest..][..TILE + TAPS - 1];
@@ -75,17 +89,6 @@ impl<S: Simd> Reader<'_, S> {
         } else {
             self.each_sample(sum);
         }
-    }
-
-    /// The samples by which the delay changes over the tile.
-    #[inline(always)]
-    fn glide(&self) -> f32 {
-        (self.delay(TILE) - self.delay(0)).abs()
-    }
-
-    #[inline(always)]
-    fn delay(&self, sample: usize) -> f32 {
-        self.delays.at(self.ear, self.tile.time(sample))
     }
 
     #[inline(always)]
@@ -100,7 +103,8 @@ impl<S: Simd> Reader<'_, S> {
     /// What the vector at `start` is read with if it has a kernel of its own.
     #[inline(always)]
     fn own(&self, start: usize) -> Reading<'_> {
-        let (kernel, given, oldest) = self.nearest(self.delay(start + 4), start);
+        let ([middle, slope, bend], time) = (self.course, (start + 4) as f32 / 16.0 - 1.0);
+        let (kernel, given, oldest) = self.nearest(middle + time * (slope + time * bend), start);
         (kernel, given, &self.line[oldest..][..8 + TAPS - 1])
     }
 
@@ -121,11 +125,12 @@ impl<S: Simd> Reader<'_, S> {
                 }
             }
         }
-        let curve = Cubic::spread(simd, &self.delays.terms, [self.ear; 8]);
-        let delays: [f32x8<S>; VECTORS] =
-            curve.along(times(simd, self.tile, 0, MONO_OFFSETS), 8.0 * self.tile.step);
+        let [middle, slope, bend] = self.course;
         for (vector, &(_, given, _)) in readings.iter().enumerate() {
-            let delayed = slopes[vector].mul_add(delays[vector] - given, values[vector]);
+            let time =
+                (f32x8::load_array(simd, MONO_OFFSETS) + (8 * vector) as f32) * (1.0 / 16.0) - 1.0;
+            let rest = time.mul_add(bend, slope).mul_add(time, middle - given);
+            let delayed = slopes[vector].mul_add(rest, values[vector]);
             let total = load(simd, sum, 8 * vector) + delayed;
             store(sum, 8 * vector, total);
         }

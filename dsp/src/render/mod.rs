@@ -5,6 +5,7 @@
 
 mod air;
 mod average;
+mod buffer;
 mod control;
 mod corner;
 mod correction;

@@ -1,5 +1,6 @@
 //! The renderer: cuts host blocks into tiles and frames, and drives the sources.
 
+use super::buffer::Aligned;
 use super::control::Control;
 use super::routing::Routing;
 use super::scene::Scene;
@@ -205,9 +206,9 @@ impl Renderer {
         if self.routing.is_silent() && !self.scene.is_awake() {
             samples.map(|channel| channel.fill(0.0));
         } else {
-            let mut sum = Ears::new([0.0; TILE], [0.0; TILE]);
-            self.scene.render(&self.tile, self.link.tables(), &self.routing, &mut sum);
-            self.routing.send(&self.tile, &sum, samples);
+            let mut sum = Aligned(Ears::new([0.0; TILE], [0.0; TILE]));
+            self.scene.render(&self.tile, self.link.tables(), &self.routing, &mut sum.0);
+            self.routing.send(&self.tile, &sum.0, samples);
         }
         if self.tile.is_whole {
             self.tile.offset += TILE;

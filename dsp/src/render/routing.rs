@@ -16,11 +16,12 @@ const BIAS: f32 = 1e-16;
 /// Rendered samples under this become zero, which takes the bias out again.
 const QUIETEST_OUTPUT: f32 = 1e-12;
 
+#[repr(C, align(64))]
 pub struct Routing {
     /// For each channel, the last tile and the current one.
     input: Ears<[[f32; TILE]; 2]>,
-    /// Whether the last tile and the current one hold any sound.
-    sounding: [bool; 2],
+    /// The tiles for which input is still heard in the bypass: 2 if the current one has any.
+    sounding: u32,
     /// For each source, the gains of the left channel and the right.
     feeds: [Spline<2>; 2],
     /// Which sources have any gain in this frame.
@@ -44,7 +45,7 @@ impl Routing {
     pub fn new(latency: usize) -> Self {
         Self {
             input: Ears::new([[0.0; TILE]; 2], [[0.0; TILE]; 2]),
-            sounding: [false; 2],
+            sounding: 0,
             feeds: [Spline::ZERO; 2],
             fed: [false; 2],
             dry: Spline::ZERO,
@@ -77,7 +78,7 @@ impl Routing {
 
     /// Whether the output can only be zero unless a source is still ringing.
     pub fn is_silent(&self) -> bool {
-        self.sounding == [false; 2]
+        self.sounding == 0
     }
 
     pub fn feed(&self, source: usize) -> Feed<'_> {
@@ -95,7 +96,7 @@ impl Routing {
         dispatch!(tile.level, simd => self.mix(simd, tile, rendered, output));
         if tile.is_whole {
             self.input.as_mut().map(|tiles| tiles[0] = tiles[1]);
-            self.sounding[0] = self.sounding[1];
+            self.sounding = self.sounding.saturating_sub(1);
         }
     }
 
@@ -114,7 +115,9 @@ impl Routing {
                 store(cleaned, sample, valid.select(values, zero));
             }
         }
-        self.sounding[1] = any.any_true();
+        if any.any_true() {
+            self.sounding = 2;
+        }
     }
 
     #[inline(always)]
@@ -146,7 +149,7 @@ impl Routing {
 
 impl Feed<'_> {
     pub fn is_sounding(&self) -> bool {
-        self.routing.sounding[1] && self.routing.fed[self.source]
+        self.routing.sounding == 2 && self.routing.fed[self.source]
     }
 
     /// Writes each sample twice, once for each ear.

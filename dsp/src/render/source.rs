@@ -1,6 +1,7 @@
 //! One source's whole path: air, direction, near field, delay.
 
 use super::air::{self, Air};
+use super::buffer::Buffer;
 use super::control::Placement;
 use super::delay::DelayLines;
 use super::direction::{Aim, DirectionFilter};
@@ -18,7 +19,7 @@ use crate::math::geometry::Direction;
 /// A source sleeps, at no cost, from the end of its tail until its next sound.
 pub struct Source {
     /// The past input that filters need, then the current frame. Each sample stands twice.
-    input: Vec<[f32; 2]>,
+    input: Buffer<[f32; 2]>,
     past: usize,
     /// The samples at its start that are not kept up.
     stale: usize,
@@ -40,7 +41,7 @@ impl Source {
         let max_taps = max_taps(timing.sample_rate);
         let past = max_taps + timing.warm_up;
         Self {
-            input: vec![[0.0; 2]; past + timing.frame],
+            input: Buffer::new(past + timing.frame),
             past,
             stale: 0,
             air: Air::new(timing.sample_rate),

@@ -2,11 +2,12 @@
 
 use crate::contender::{Contender, Entry, SAMPLE_RATE};
 use crate::peers::{self, OpenAl};
-use crate::workload::{BLOCKS, ORBIT, Path, interleaved, noise};
+use crate::workload::{BLOCKS, ORBIT, Path, noise};
 use anyhow::Result;
 use std::time::Instant;
 use tragus_dsp::Position;
 
+/// Whole orbits, and whole frames of the renderer, so that every run is the same.
 const COUNT: usize = 6000;
 
 /// Any direction and any distance, anew at each block.
@@ -16,7 +17,7 @@ const JUMPS: Path = |seconds| {
     Position::new(360.0 * random.f64(), elevation, 0.1 * 500_f64.powf(random.f64()))
 };
 
-/// The microseconds that each block takes, the shortest first.
+/// The microseconds that each block takes.
 fn times(contender: &mut dyn Contender, input: &[f32], block: usize, path: Path) -> Vec<f64> {
     let (mut left, mut right) = (vec![0.0; block], vec![0.0; block]);
     contender.cue(input);
@@ -25,10 +26,7 @@ fn times(contender: &mut dyn Contender, input: &[f32], block: usize, path: Path)
         contender.render(position, input, &mut left, &mut right);
         1e6 * start.elapsed().as_secs_f64()
     };
-    let mut times: Vec<f64> =
-        input.chunks_exact(block).cycle().take(COUNT).enumerate().map(time).collect();
-    times.sort_by(f64::total_cmp);
-    times
+    input.chunks_exact(block).cycle().take(COUNT).enumerate().map(time).collect()
 }
 
 pub fn report(runs: u32) -> Result<()> {
@@ -41,14 +39,21 @@ pub fn report(runs: u32) -> Result<()> {
         let mut entries = Entry::engines()?;
         entries.extend(peers::crates(block)?.into_iter().take(2));
         entries.extend(OpenAl::new(1).map(|openal| Entry::new("OpenAL Soft", openal)));
-        let figures = interleaved(runs, 3 * entries.len(), |index| {
-            let (path, share) = [(ORBIT, 0.5), (ORBIT, 0.999), (JUMPS, 0.999)][index % 3];
-            times(entries[index / 3].contender.as_mut(), &input, block, path)
-                [(share * COUNT as f64) as usize]
-        });
-        for (Entry { name, .. }, [median, orbit, jumps]) in
-            entries.iter().zip(figures.as_chunks::<3>().0)
-        {
+        // An interrupt takes longer than any block, so each block's time is its least in any run.
+        let mut least =
+            vec![[vec![f64::INFINITY; COUNT], vec![f64::INFINITY; COUNT]]; entries.len()];
+        for _ in 0..runs {
+            for (entry, least) in entries.iter_mut().zip(&mut least) {
+                for (path, least) in [ORBIT, JUMPS].into_iter().zip(least) {
+                    let times = times(entry.contender.as_mut(), &input, block, path);
+                    least.iter_mut().zip(times).for_each(|(least, time)| *least = least.min(time));
+                }
+            }
+        }
+        for (Entry { name, .. }, mut times) in entries.iter().zip(least) {
+            times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
+            let [median, orbit, jumps] =
+                [(0, 500), (0, 999), (1, 999)].map(|(path, rank)| times[path][rank * COUNT / 1000]);
             println!(
                 "| {name} | {block} | {median:.2} | {orbit:.2} | {jumps:.2} | {:.1} |",
                 jumps / median

@@ -2,6 +2,7 @@
 
 use crate::design::delay_kernel::{self, FRACTIONS, Kernel, LATENCY, TAPS};
 use crate::math::ears::Ears;
+use crate::render::buffer::Aligned;
 use crate::render::fractional;
 use crate::render::lanes::add_interleaved;
 use crate::render::spline::{SPAN, Spline};
@@ -136,9 +137,10 @@ impl Reader {
     pub fn read(&self, tile: &Tile, line: &Line, output: &mut [[f32; 2]; TILE]) {
         *output = [[0.0; 2]; TILE];
         for tap in self.taps.iter().filter(|tap| !tap.gain.is_zero()) {
-            let (past, mut read) = (line.until(tap.whole), Ears::new([0.0; TILE], [0.0; TILE]));
-            fractional::add(tile, line.kernels, Ears::new(past, past), &tap.rest, &mut read);
-            add_interleaved(tile, &read, &tap.gain, output);
+            let (past, mut read) =
+                (line.until(tap.whole), Aligned(Ears::new([0.0; TILE], [0.0; TILE])));
+            fractional::add(tile, line.kernels, Ears::new(past, past), &tap.rest, &mut read.0);
+            add_interleaved(tile, &read.0, &tap.gain, output);
         }
     }
 

@@ -7,6 +7,7 @@ use crate::design::fir::{InterauralDelay, TAP_MULTIPLE};
 use crate::design::prepared::PreparedHead;
 use crate::math::SPEED_OF_SOUND;
 use crate::math::geometry::Direction;
+use crate::render::buffer::Buffer;
 use crate::render::delay::split;
 use crate::render::fir;
 use crate::render::lanes::Stereo;
@@ -27,7 +28,7 @@ const STEP_COSINE: f64 = 0.9994;
 pub struct Reflection {
     reader: Reader,
     /// The past that the filters need, then the current tile.
-    input: Vec<[f32; 2]>,
+    input: Buffer<[f32; 2]>,
     /// The filter that is asked for, and the one that fades out, with their gains.
     filters: [(Vec<[f32; 2]>, Spline<2>); 2],
     /// The head and the direction that the first was taken for.
@@ -44,7 +45,7 @@ impl Reflection {
         let filter = || (vec![[0.0; 2]; taps], Spline::ZERO);
         Self {
             reader: Reader::SILENT,
-            input: vec![[0.0; 2]; taps + TILE],
+            input: Buffer::new(taps + TILE),
             filters: [filter(), filter()],
             taken: None,
             triangle: 0,
