@@ -6,6 +6,7 @@ mod inspect;
 mod render;
 mod report;
 mod simulate;
+mod sink;
 mod terminal;
 
 use clap::Parser;

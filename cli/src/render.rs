@@ -1,6 +1,7 @@
 //! `tragus render`: an audio file through the renderer, in constant memory.
 
 use crate::head::HeadFlags;
+use crate::sink;
 use crate::terminal::{self, Progress};
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
@@ -79,32 +80,29 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut renderer = head.start_renderer(sample_rate, &settings)?;
     renderer.remote().set_headphones(correction.headphones);
     renderer.wait();
-    let mut writer = WavWriter::new(output, reader.sample_rate())?;
-    let mut tail = [vec![0.0; renderer.tail()], vec![0.0; renderer.tail()]];
+    let writer = WavWriter::new(output, reader.sample_rate())?;
     let mut flight = Flight::new(path, arguments.position.orbit, sample_rate);
-    let mut peak: f32 = 0.0;
-    let mut render = |left: &mut [f32], right: &mut [f32]| -> Result<()> {
-        let block = arguments.block as usize;
+    let (mut progress, mut done) = (Progress::new("rendering", reader.frames()), 0);
+    let (tail, block) = (renderer.tail(), arguments.block as usize);
+    let peak = sink::write(writer, |[left, right]| {
+        let mut has_more = true;
+        while has_more && left.len() < sink::PIECE {
+            if let Some([more_left, more_right]) = reader.read()? {
+                left.extend_from_slice(more_left);
+                right.extend_from_slice(more_right);
+            } else {
+                left.resize(left.len() + tail, 0.0);
+                right.resize(left.len(), 0.0);
+                has_more = false;
+            }
+        }
         for (left, right) in left.chunks_mut(block).zip(right.chunks_mut(block)) {
             flight.process(&mut renderer, &settings, left, right);
         }
-        // The bits of a magnitude sort as it does, and their maximum vectorises.
-        let loudest =
-            |ear: &[f32]| ear.iter().map(|sample| sample.abs().to_bits() as i32).max().unwrap_or(0);
-        peak = peak.max(f32::from_bits(loudest(left).max(loudest(right)) as u32));
-        writer.write(left, right)
-    };
-
-    let (mut progress, mut done) = (Progress::new("rendering", reader.frames()), 0);
-    while let Some([left, right]) = reader.read()? {
-        render(left, right)?;
         done += left.len() as u64;
-        progress.set(done)?;
-    }
-    let [left, right] = &mut tail;
-    render(left, right)?;
+        progress.set(done).map(|()| has_more)
+    })?;
     drop(progress);
-    writer.finish()?;
 
     reader.damage().as_deref().map(terminal::warn);
     if peak > 1.0 {

@@ -1,5 +1,6 @@
 //! Reads WAV, FLAC, AIFF, MP3 and Ogg Vorbis files, a piece at a time.
 
+use crate::pcm;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::fs::File;
 use std::io::ErrorKind;
@@ -86,8 +87,19 @@ impl AudioReader {
                 Err(error) => bail!("cannot read {}: {error}", self.name),
             }
         };
-        match self.decoder.decode(&packet) {
-            Ok(decoded) => decoded.copy_to_vecs_planar(&mut self.channels),
+        let decoded = match pcm::unpacker(self.decoder.codec_params()) {
+            Some(unpack) => {
+                self.channels.resize_with(2, Vec::new);
+                unpack(&packet.data, &mut self.channels);
+                Ok(())
+            }
+            None => self
+                .decoder
+                .decode(&packet)
+                .map(|decoded| decoded.copy_to_vecs_planar(&mut self.channels)),
+        };
+        match decoded {
+            Ok(()) => {}
             // Silence in place of a damaged packet keeps the rest in time.
             Err(Error::DecodeError(_) | Error::IoError(_)) => {
                 self.damaged_packets += 1;

@@ -1,10 +1,8 @@
 //! Moves a renderer's source along a path.
 
 use crate::path::SourcePath;
+use tragus_dsp::internal::control_period;
 use tragus_dsp::{Renderer, Settings};
-
-/// The most samples for which a moving source keeps one position.
-pub const STEP: u64 = 64;
 
 /// A path that is being played. It is as safe on an audio thread as the renderer is.
 ///
@@ -14,6 +12,8 @@ pub struct Flight {
     /// Turns a second that are added to it, to the left.
     orbit: f64,
     sample_rate: f64,
+    /// The most samples for which the source keeps one position.
+    step: u64,
     /// The next sample, and the sample at which the position next changes.
     now: u64,
     next_step: u64,
@@ -22,7 +22,14 @@ pub struct Flight {
 impl Flight {
     /// Starts at the beginning of `path`, which turns around the head `orbit` times a second.
     pub fn new(path: SourcePath, orbit: f64, sample_rate: f64) -> Self {
-        Self { path, orbit, sample_rate, now: 0, next_step: 0 }
+        Self {
+            path,
+            orbit,
+            sample_rate,
+            step: control_period(sample_rate) as u64,
+            now: 0,
+            next_step: 0,
+        }
     }
 
     /// Goes back to the beginning.
@@ -58,7 +65,7 @@ impl Flight {
 
     /// The first sample stands alone, so that it is exactly at the start, and a jump is on time.
     fn end_of_step(&self) -> u64 {
-        let on_grid = if self.now == 0 { 1 } else { (self.now + 1).next_multiple_of(STEP) };
+        let on_grid = if self.now == 0 { 1 } else { (self.now + 1).next_multiple_of(self.step) };
         let next_point = self.path.next_point(self.now as f64 / self.sample_rate);
         next_point.map_or(on_grid, |time| {
             ((time * self.sample_rate).ceil() as u64).clamp(self.now + 1, on_grid)

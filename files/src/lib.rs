@@ -11,6 +11,7 @@ pub mod headphones;
 pub mod heads;
 pub mod output;
 pub mod path;
+mod pcm;
 pub mod plot;
 pub mod quantity;
 pub mod table;

@@ -4,8 +4,8 @@ use crate::orbit::{Orbit, Playhead};
 use crate::parameters::Parameters;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
+use tragus_dsp::internal::control_period;
 use tragus_dsp::{Ears, Mode, Renderer};
-use tragus_files::flight::STEP;
 
 /// A renderer that follows the parameters.
 pub struct Processor {
@@ -61,7 +61,7 @@ impl Processor {
         let mut settings = parameters.settings();
         let arc = self.orbit.advance(parameters.pace(), playhead, left.len(), self.sample_rate);
         let (azimuth, step, mut turned, mut done) =
-            (settings.position.azimuth, STEP as i64, 0.0, 0);
+            (settings.position.azimuth, control_period(self.sample_rate) as i64, 0.0, 0);
         while done < left.len() {
             let mut end = left.len();
             // The orbit steps on the song's own grid, so that the block size does not matter.

@@ -25,3 +25,4 @@ mod spline;
 mod timing;
 
 pub use renderer::{Mode, Renderer};
+pub use timing::control_period;

@@ -20,6 +20,12 @@ pub struct Timing {
     pub tail: usize,
 }
 
+/// The samples between two readings of the controls. A steady movement that is set this often
+/// sounds as one that is set at every sample.
+pub fn control_period(sample_rate: f64) -> usize {
+    Timing::new(sample_rate).frame
+}
+
 impl Timing {
     pub fn new(sample_rate: f64) -> Self {
         let tiles =

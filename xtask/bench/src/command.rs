@@ -1,7 +1,7 @@
 //! What `tragus render` costs beyond the renderer.
 
 use crate::contender::{SAMPLE_RATE, Tragus};
-use crate::workload::{ORBIT, cost, interleaved, noise};
+use crate::workload::{ORBIT, cost, noise};
 use anyhow::{Result, ensure};
 use std::process::Command;
 use std::time::Instant;
@@ -27,38 +27,40 @@ pub fn report(runs: u32) -> Result<()> {
         bits_per_sample: 16,
         sample_format,
     };
-    let mut writer = hound::WavWriter::create(folder.path().join("in.wav"), spec)?;
-    input
-        .iter()
-        .cycle()
-        .take(len)
-        .try_for_each(|sample| writer.write_sample((sample * 4096.0) as i16))?;
-    writer.finalize()?;
-
-    let mut command = Command::new(program);
-    command.current_dir(folder.path());
-    command.args("render in.wav out.wav --orbit 0.25 --elevation 5 --distance 0.5".split(' '));
-    let (mut tragus, mut has_worked) = (Tragus::new(Engine::Iptf, 0.0)?, true);
-    let (mut wall, each) = (0.0, 1e9 / len as f64);
-    let costs = interleaved(runs.div_ceil(3), 3, |index| match index {
-        0 => (0..100).map(|_| cost(&mut tragus, &input, 128, ORBIT)).sum::<f64>() / 100.0,
-        1 => {
-            let _ = std::fs::remove_file(folder.path().join("out.wav"));
-            let (before, start) = (children_seconds(), Instant::now());
-            has_worked &= command.output().is_ok_and(|output| output.status.success());
-            wall = each * start.elapsed().as_secs_f64();
-            children_seconds()
-                .zip(before)
-                .map_or(f64::INFINITY, |(after, before)| each * (after - before))
-        }
-        _ => wall,
-    });
-    ensure!(has_worked, "tragus render failed");
+    for (name, len) in [("long.wav", len), ("short.wav", 1)] {
+        let mut writer = hound::WavWriter::create(folder.path().join(name), spec)?;
+        let mut samples = input.iter().cycle().take(len);
+        samples.try_for_each(|sample| writer.write_sample((sample * 4096.0) as i16))?;
+        writer.finalize()?;
+    }
+    // The CPU time and the time by the clock, over the samples of the long file.
+    let render = |name: &str| -> Result<[f64; 2]> {
+        let mut command = Command::new(&program);
+        command.current_dir(folder.path()).args(["render", name, "out.wav"]);
+        command.args("--orbit 0.25 --elevation 5 --distance 0.5".split(' '));
+        let (before, start) = (children_seconds(), Instant::now());
+        ensure!(command.output()?.status.success(), "tragus render failed");
+        let cpu = children_seconds().zip(before).map_or(f64::NAN, |(after, before)| after - before);
+        let times = [cpu, start.elapsed().as_secs_f64()].map(|seconds| 1e9 * seconds / len as f64);
+        std::fs::remove_file(folder.path().join("out.wav"))?;
+        Ok(times)
+    };
+    let (mut tragus, mut costs) = (Tragus::new(Engine::Iptf, 0.0)?, [f64::NAN; 4]);
+    for _ in 0..runs.div_ceil(3) {
+        let own = (0..200).map(|_| cost(&mut tragus, &input, 128, ORBIT)).sum::<f64>() / 200.0;
+        let ([cpu, clock], [start_up, _]) = (render("long.wav")?, render("short.wav")?);
+        let run = [own, clock, cpu, cpu - start_up];
+        costs = std::array::from_fn(|index| costs[index].min(run[index]));
+    }
     println!(
         "\n| {MINUTES} minutes of 16-bit mono, orbiting | ns a sample | Over the renderer |\n|---|---|---|"
     );
-    let names =
-        ["The renderer, block 128", "`tragus render`, CPU time", "`tragus render`, by the clock"];
+    let names = [
+        "The renderer, block 128",
+        "`tragus render`, by the clock",
+        "Its CPU time",
+        "Its CPU time after start-up",
+    ];
     for (name, cost) in names.iter().zip(&costs).filter(|(_, cost)| cost.is_finite()) {
         println!("| {name} | {cost:.1} | {:.2} |", cost / costs[0]);
     }
