@@ -22,6 +22,10 @@
 //! Axes follow SOFA: x front, y left, z up. Azimuth is positive to the left and elevation upwards,
 //! in degrees. Distances are in metres from the centre of the head.
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 mod choice;
 mod design;
 mod error;

@@ -46,6 +46,11 @@ pub struct Orbit {
 }
 
 impl Orbit {
+    /// The sample at which playing starts with the next block, or to which it has jumped.
+    pub fn jump(&self, playhead: Playhead) -> Option<i64> {
+        playhead.sample.filter(|start| !self.was_playing || start.abs_diff(self.next.0) > 2)
+    }
+
     /// Moves on by a block of `len` samples.
     pub fn advance(
         &mut self,
@@ -60,8 +65,7 @@ impl Orbit {
             playhead.sample.unwrap_or(self.next.0),
             playhead.beat.filter(|beat| beat.is_finite()).unwrap_or(self.next.1),
         );
-        let has_jumped =
-            playhead.sample.is_some() && (!self.was_playing || start.abs_diff(self.next.0) > 2);
+        let has_jumped = self.jump(playhead).is_some();
         (self.next, self.was_playing) = (
             (start.wrapping_add(len as i64), beat + beats_a_sample * len as f64),
             playhead.sample.is_some(),

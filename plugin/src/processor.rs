@@ -59,6 +59,9 @@ impl Processor {
         right: &mut [f32],
     ) {
         let mut settings = parameters.settings();
+        // Out of silence, the renderer's frames can be put on the song's grid without a click. Every
+        // bounce is then the same, whatever the host has played before it.
+        let mut lead_in = self.orbit.jump(playhead).filter(|_| self.renderer.is_silent());
         let arc = self.orbit.advance(parameters.pace(), playhead, left.len(), self.sample_rate);
         let (azimuth, step, mut turned, mut done) =
             (settings.position.azimuth, control_period(self.sample_rate) as i64, 0.0, 0);
@@ -72,9 +75,41 @@ impl Processor {
                 settings.position.azimuth = azimuth + turned;
             }
             self.renderer.set(&settings);
+            if let Some(start) = lead_in.take() {
+                self.renderer.reset();
+                for _ in 0..start.rem_euclid(step) {
+                    self.renderer.process(&mut [0.0], &mut [0.0]);
+                }
+            }
             self.renderer.process(&mut left[done..end], &mut right[done..end]);
             done = end;
         }
         parameters.monitor.hear(Ears::new(left, right), turned as f32);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parameters::{Automation, Direct, Handles};
+    use std::sync::Arc;
+    use tragus_gui::Gesture;
+
+    #[test]
+    fn a_bounce_is_the_same_however_long_the_host_has_idled() {
+        let parameters = Arc::<Parameters>::default();
+        Direct.pass(Handles::new(Arc::clone(&parameters)).get("orbit"), Gesture::Set(0.5));
+        let [first, second] = [0, 7777].map(|idle| {
+            let mut processor = Processor::new(&parameters, 48_000.0, Mode::Offline).unwrap();
+            let [mut left, mut right] = [vec![0.0; idle], vec![0.0; idle]];
+            processor.process(&parameters, Playhead::default(), &mut left, &mut right);
+            let mut random = fastrand::Rng::with_seed(1);
+            let mut left: Vec<f32> = (0..9600).map(|_| random.f32() - 0.5).collect();
+            let (mut right, playhead) =
+                (left.clone(), Playhead { sample: Some(54_321), ..Playhead::default() });
+            processor.process(&parameters, playhead, &mut left, &mut right);
+            [left, right]
+        });
+        assert!(first == second && first[0] != first[1]);
     }
 }

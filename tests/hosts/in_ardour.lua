@@ -30,8 +30,8 @@ if step == "make" then
     -- Ardour deals in plain values, and that of a distance is its logarithm.
     ARDOUR.LuaAPI.set_processor_param(tragus, parameter(tragus, "Distance"), math.log(0.3, 10))
     local lane, points = ARDOUR.LuaAPI.plugin_automation(tragus, parameter(tragus, "Azimuth"))
-    for sample, azimuth in pairs({ [0] = 70, [40000] = 70, [56000] = -70, [96000] = -70 }) do
-        points:add(Temporal.timepos_t(sample), azimuth, false, false)
+    for _, point in ipairs({ { 0, 70 }, { 10000, 70 }, { 80000, -70 }, { 96000, -70 } }) do
+        points:editor_add(Temporal.timepos_t(point[1]), point[2], false)
     end
     local id = Evoral.Parameter(ARDOUR.AutomationType.PluginAutomation, 0,
         (tragus:to_insert():plugin(0):nth_parameter(parameter(tragus, "Azimuth"), false)))

@@ -14,11 +14,18 @@ impl Running {
         Self(command.spawn().unwrap_or_else(|error| panic!("cannot start {command:?}: {error}")))
     }
 
-    /// Asks it to end, and waits until it has.
+    /// Asks it to end, and kills it if it has not after half a minute.
     pub fn end(&mut self) -> ExitStatus {
         if let Ok(None) = self.0.try_wait() {
             let _ = Command::new("kill").arg(self.0.id().to_string()).status();
         }
+        for _ in 0..1500 {
+            if !matches!(self.0.try_wait(), Ok(None)) {
+                break;
+            }
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        let _ = self.0.kill();
         self.0.wait().expect("it was started")
     }
 }
@@ -49,9 +56,10 @@ pub fn screen() -> (Running, String) {
 
 /// Moves the mouse or presses keys on `display`, by the `commands` of xdotool.
 pub fn xdotool(display: &str, commands: &str) {
-    let mut command = Command::new("xdotool");
+    let mut command = Command::new("timeout");
     succeeded(
         command
+            .args(["60", "xdotool"])
             .env("DISPLAY", display)
             .args(commands.split_whitespace())
             .output()
@@ -59,7 +67,7 @@ pub fn xdotool(display: &str, commands: &str) {
     );
 }
 
-/// JACK on its dummy driver, under a name that no other server has.
+/// JACK on its dummy driver, under a name of the tests' own.
 pub struct Jack(pub String);
 
 impl Jack {
@@ -86,7 +94,12 @@ impl Jack {
 
     /// The ports that have `part` in their names.
     pub fn ports(&self, folder: &Folder, part: &str) -> Vec<String> {
-        let listed = self.command(folder, "jack_lsp").output().expect("JACK is installed").stdout;
+        let listed = self
+            .command(folder, "timeout")
+            .args(["20", "jack_lsp"])
+            .output()
+            .expect("JACK is installed")
+            .stdout;
         let listed = String::from_utf8_lossy(&listed);
         listed.lines().filter(|port| port.contains(part)).map(String::from).collect()
     }

@@ -153,6 +153,12 @@ impl Renderer {
         self.link.wait();
     }
 
+    /// Whether all sound has died away.
+    #[doc(hidden)]
+    pub fn is_silent(&self) -> bool {
+        self.routing.is_silent() && !self.scene.is_awake()
+    }
+
     #[doc(hidden)]
     pub fn grid(&self) -> Grid {
         Grid(Arc::clone(&self.link.tables().head))
@@ -203,7 +209,7 @@ impl Renderer {
     fn render(&mut self, samples: Ears<&mut [f32; TILE]>, known: usize) {
         self.tile.is_whole = known == TILE;
         self.routing.receive(&self.tile, Ears::new(samples.left, samples.right));
-        if self.routing.is_silent() && !self.scene.is_awake() {
+        if self.is_silent() {
             samples.map(|channel| channel.fill(0.0));
         } else {
             let mut sum = Aligned(Ears::new([0.0; TILE], [0.0; TILE]));

@@ -67,7 +67,7 @@ fn level_follows_one_over_r_scaled_by_rolloff() {
     let mut renderer = kemar();
     let mut level = |distance: f64, rolloff: f64| {
         let settings = with(at(20.0, 0.0, distance), |s| {
-            (s.rolloff, s.near_field) = (rolloff, NearField::Off)
+            (s.rolloff, s.near_field, s.air) = (rolloff, NearField::Off, false)
         });
         db(energy(&response(&mut renderer, settings).left))
     };

@@ -4,6 +4,7 @@ mod chores;
 mod clap;
 mod editor;
 mod extrapolate;
+mod headphones;
 mod render;
 mod report;
 mod simulate;
