@@ -83,8 +83,17 @@ impl Stage<'_> {
         let mut drag: Option<(Pos2, Pos2)> = ui.data(|data| data.get_temp(response.id));
         let is_held =
             response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down());
-        let pointer = response
-            .interact_pointer_pos()
+        // In a slow frame, the pointer may have gone far since its button was let go.
+        let released = ui.input(|input| {
+            input.events.iter().find_map(|event| match *event {
+                Event::PointerButton { pos, pressed: false, .. } => Some(pos),
+                _ => None,
+            })
+        });
+        let is_held = is_held && (released.is_none() || drag.is_none());
+        let pointer = released
+            .filter(|_| !is_held)
+            .or(response.interact_pointer_pos())
             .filter(|_| is_held || response.clicked() || drag.is_some());
         if let Some(pointer) = pointer {
             let (last, point) = drag.unwrap_or_else(|| {

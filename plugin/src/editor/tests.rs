@@ -150,6 +150,22 @@ fn a_drag_places_the_source_in_one_gesture_for_each_parameter_that_moves() {
 }
 
 #[test]
+fn a_drag_ends_where_the_button_was_let_go_however_far_the_pointer_goes_in_that_frame() {
+    let mut rig = Rig::new(DEFAULT_SIZE);
+    let [from, pos, away] =
+        [0.0, 90.0, -120.0].map(|azimuth| rig.point(View::Top, Position::new(azimuth, 0.0, 1.0)));
+    rig.press(from, true, Modifiers::NONE);
+    let (button, modifiers) = (PointerButton::Primary, Modifiers::NONE);
+    rig.harness.input_mut().events.extend([
+        Event::PointerMoved(pos),
+        Event::PointerButton { pos, button, pressed: false, modifiers },
+        Event::PointerMoved(away),
+    ]);
+    rig.harness.run_steps(2);
+    assert_eq!(rig.position(), [90.0, 0.0, 1.0]);
+}
+
+#[test]
 fn the_wheel_changes_distance_shift_is_fine_and_a_double_click_resets() {
     let mut rig = Rig::new(DEFAULT_SIZE);
     let source = rig.point(View::Top, Position::default());
