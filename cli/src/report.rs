@@ -29,6 +29,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
     }
     let report = Report::of(&files)?;
+    report.warnings.iter().for_each(|warning| terminal::warn(warning));
     if let Some(page) = &arguments.html {
         // A forgotten name after --html would make it the first of a list of results.
         anyhow::ensure!(

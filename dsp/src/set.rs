@@ -32,6 +32,7 @@ impl Measurement {
     }
 
     /// The first sample at which either response is within 20 dB of the louder one's peak.
+    #[doc(hidden)]
     pub fn onset(&self) -> usize {
         let ears = || self.responses.as_ref().into_iter();
         let peak = ears().flatten().fold(0.0, |peak: f32, sample| peak.max(sample.abs()));
@@ -44,6 +45,7 @@ impl Measurement {
     }
 
     /// The sum of each response's squared samples.
+    #[doc(hidden)]
     pub fn energies(&self) -> Ears<f64> {
         self.responses.as_ref().map(|ear| ear.iter().map(|&s| f64::from(s).powi(2)).sum())
     }

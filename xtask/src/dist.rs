@@ -8,19 +8,28 @@ use std::env::consts::{ARCH, OS};
 use std::path::{Path, PathBuf};
 use tragus_files::output::Output;
 
-const TEXTS: [&str; 6] =
-    ["README.md", "CREDITS.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "listening/plans"];
+const TEXTS: [&str; 8] = [
+    "README.md",
+    "CREDITS.md",
+    "LICENSE-MIT",
+    "LICENSE-APACHE",
+    "docs",
+    "dsp/README.md",
+    "listening/plans",
+    "bem/simulate.slurm",
+];
 
 /// Packs the plugins, the programs, the manual and the licences into `folder`, and says where the
 /// archive is.
 pub fn pack(bundles: &Bundles, standalone: Option<PathBuf>, folder: &Path) -> Result<PathBuf> {
     let name = format!("tragus-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
     let mut archive = tar::Builder::new(GzEncoder::new(Vec::new(), Compression::default()));
-    archive.mode(tar::HeaderMode::Deterministic);
     let built = [bundles.vst3.clone(), bundles.clap.clone(), release_program("tragus")?];
-    let texts = TEXTS.map(|text| workspace_root().join(text));
-    for path in built.into_iter().chain(standalone).chain(texts).chain([notices::write(folder)?]) {
-        let inside = Path::new(&name).join(path.file_name().unwrap_or_default());
+    let built = built.into_iter().chain(standalone).chain([notices::write(folder)?]);
+    let built = built.map(|path| (PathBuf::from(path.file_name().unwrap_or_default()), path));
+    for (inside, path) in built.chain(TEXTS.map(|text| (text.into(), workspace_root().join(text))))
+    {
+        let inside = Path::new(&name).join(inside);
         match path.is_dir() {
             true => archive.append_dir_all(inside, &path),
             false => archive.append_path_with_name(&path, inside),

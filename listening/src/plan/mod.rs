@@ -1,17 +1,18 @@
 //! Plans: what a test plays and asks.
 
 mod condition;
+mod script;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 pub use condition::Condition;
 use condition::Keys;
-use serde::{Deserialize, Serialize};
+pub use script::{READY, Script};
+use serde::Deserialize;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use toml::Spanned;
 use tragus_dsp::{Choice, Position, Settings, Sound};
 use tragus_files::clip::Clip;
-use tragus_files::text;
 
 const VERSION: u32 = 1;
 /// The names under which results hold the anchors of a rating, and their cut-offs in hertz.
@@ -19,63 +20,6 @@ pub const ANCHORS: [(&str, f64); 2] = [("anchor 3.5 kHz", 3500.0), ("anchor 7 kH
 /// With the anchors, as many stimuli as ITU-R BS.1534 allows in a trial.
 const MOST_RATED: usize = 10;
 const MOST_CONDITIONS: usize = 24;
-
-/// The plans that need no files.
-pub const READY: [&str; 3] = [
-    include_str!("../../plans/engines.toml"),
-    include_str!("../../plans/near-field.toml"),
-    include_str!("../../plans/localisation.toml"),
-];
-
-/// A plan as it was written.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Script {
-    /// What messages call it.
-    pub name: String,
-    /// Its TOML.
-    pub text: String,
-    /// Where the files that it names are looked for.
-    pub folder: PathBuf,
-}
-
-impl Script {
-    /// Reads the plan at `path`.
-    pub fn read(path: &Path) -> Result<Self> {
-        let folder = std::path::absolute(path)?.parent().map(Path::to_owned).unwrap_or_default();
-        Ok(Self {
-            name: path.display().to_string(),
-            text: text::read(path, |text| Ok(text.into()))?,
-            folder,
-        })
-    }
-
-    /// One of the [`READY`] plans.
-    pub fn ready(text: &str) -> Self {
-        Self { name: "the ready plan".into(), text: text.into(), folder: PathBuf::new() }
-    }
-
-    /// The plan of a tournament among the SOFA files in `folder`.
-    pub fn tournament(folder: &Path) -> Self {
-        let text = "title = \"Find my HRTF\"\nkind = \"tournament\"\nfolder = \".\"\n\n[common]\norbit = 0.2\nnear-field = \"off\"\n";
-        Self { name: "Find my HRTF".into(), text: text.into(), folder: folder.into() }
-    }
-
-    /// Its title, without checking the rest.
-    pub fn title(&self) -> String {
-        let title = toml::from_str::<Written>(&self.text).ok().and_then(|written| written.title);
-        title.unwrap_or_else(|| {
-            Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into()
-        })
-    }
-
-    /// Names the line at which `span` begins.
-    fn line(&self, span: Range<usize>) -> String {
-        format!(
-            "line {}",
-            1 + self.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()
-        )
-    }
-}
 
 /// What a test asks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,7 +13,8 @@ const START: &str = r#"<!DOCTYPE html>
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2830; background: #fff; max-width: 980px; margin: 2.5em auto; padding: 0 1em; }
 h1 { font-weight: 600; } h2 { margin-top: 2em; border-bottom: 2px solid #0072b2; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .35em 1.4em .35em 0; text-align: left; border-bottom: 1px solid #dde3e7; overflow-wrap: anywhere; }
+th, td { padding: .35em 1.4em .35em 0; text-align: left; border-bottom: 1px solid #dde3e7; }
+td { max-width: 20em; overflow-wrap: break-word; }
 p { color: #55656f; } svg { max-width: 100%; height: auto; }
 </style>
 <h1>Listening test results</h1>

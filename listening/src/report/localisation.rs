@@ -79,7 +79,7 @@ pub fn errors(records: &[&Record]) -> Result<Vec<Errors>> {
             || pointings.iter().map(|[source, answer]| (answer.distance / source.distance).ln());
         Ok(Errors {
             condition: records[0].text("condition")?,
-            listeners: grouped(&records, |record| record.optional("listener").to_owned()).len(),
+            listeners: grouped(&records, |record| record.text("listener").ok()).len(),
             trials: pointings.len(),
             lateral_error: mean(
                 pointings.iter().map(|[source, answer]| (answer.lateral - source.lateral).abs()),
@@ -93,10 +93,7 @@ pub fn errors(records: &[&Record]) -> Result<Vec<Errors>> {
             pointings,
         })
     };
-    grouped(records, |record| record.optional("condition").to_owned())
-        .into_iter()
-        .map(of_condition)
-        .collect()
+    grouped(records, |record| record.text("condition").ok()).into_iter().map(of_condition).collect()
 }
 
 pub fn section(all: &[Errors]) -> Section {
@@ -136,7 +133,7 @@ pub fn section(all: &[Errors]) -> Section {
                 one.pointings.iter().map(|pair| pair.each_ref().map(value)),
             )
         });
-        section.charts.push(dotted.with("right", Mark::Dashes, [[low; 2], [high; 2]]));
+        section.charts.push(dotted.with("correct", Mark::Dashes, [[low; 2], [high; 2]]));
     };
     chart(
         "Lateral angle, degrees to the left",

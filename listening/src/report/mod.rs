@@ -22,6 +22,9 @@ pub struct Report {
     excluded_listeners: Vec<rating::Exclusion>,
     localisation: Vec<localisation::Errors>,
     tournaments: Vec<tournament::Winner>,
+    /// What the user should look into.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
 /// One table of a report, in words.
@@ -55,6 +58,7 @@ impl Report {
             abx: abx::pairs(&of(Kind::Abx))?,
             ratings,
             excluded_listeners,
+            warnings: records::doubtful_names(&all),
             localisation: localisation::errors(&of(Kind::Localisation))?,
             tournaments: tournament::winners(&of(Kind::Tournament))?,
         })

@@ -3,12 +3,14 @@
 use crate::plan::Kind;
 use crate::results::{columns, unquoted};
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::rc::Rc;
 use tragus_files::quantity::number;
 use tragus_files::table::{Comments, Row, Table};
 use tragus_files::text;
+use unicode_normalization::UnicodeNormalization;
 
 const KINDS: [Kind; 4] = [Kind::Abx, Kind::Rating, Kind::Localisation, Kind::Tournament];
 
@@ -65,6 +67,28 @@ pub fn read(path: &Path) -> Result<Vec<Record>> {
     })
 }
 
+/// A warning for each name that may be a slip for another, from which it differs only in letter
+/// case, accents or punctuation.
+pub fn doubtful_names(records: &[Record]) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for columns in [&["listener"][..], &["a", "b", "condition"]] {
+        let names =
+            records.iter().flat_map(|record| columns.iter().flat_map(|name| record.text(name)));
+        let letters = |name: &String| -> String {
+            name.to_lowercase()
+                .nfkd()
+                .filter(|c| c.is_alphanumeric() || "+-".contains(*c))
+                .collect()
+        };
+        for (_, alike) in super::grouped(names.collect::<BTreeSet<String>>(), letters) {
+            if let [one, other, ..] = &alike[..] {
+                warnings.push(format!("\"{one}\" and \"{other}\" count as two different names"));
+            }
+        }
+    }
+    warnings
+}
+
 impl Record {
     /// Places a `complaint` about this row.
     pub fn mistake(&self, complaint: &str) -> Error {
@@ -81,9 +105,11 @@ impl Record {
     }
 
     pub fn text(&self, name: &str) -> Result<String> {
-        let text = self.optional(name).replace(char::is_control, " ");
+        let words = self.optional(name).split(|c: char| c.is_control() || c.is_whitespace());
+        let text: String =
+            words.filter(|word| !word.is_empty()).collect::<Vec<&str>>().join(" ").nfc().collect();
         if text.is_empty() {
-            Err(self.mistake(&format!("the {name} is missing")))
+            Err(self.mistake(&format!("the column \"{name}\" is empty")))
         } else {
             Ok(text)
         }

@@ -41,6 +41,7 @@ fn a_spreadsheet_may_save_the_results_again() {
         utf16(&format!("\u{feff}{}", clean.replace(',', "\t"))),
         clean.chars().map(|letter| letter as u8).collect(),
         format!("My test\n\n{}", clean.replace(",a,b,x,answer", ",A,B,X,Answer")).into_bytes(),
+        clean.replacen("Zoë", "Zoe\u{308}\u{a0}", 1).into_bytes(),
         clean.lines().map(backwards).collect::<String>().into_bytes(),
         clean.replace("IPTF", "\"IPTF\"").replace(",a\n", ", A\r").into_bytes(),
     ] {
@@ -52,7 +53,7 @@ fn a_spreadsheet_may_save_the_results_again() {
 fn a_bad_row_is_named() {
     for (from, to, expected) in [
         ("3,IPTF,FIR,a,a", "3,IPTF,FIR,a,c", "line 4: the answer \"c\" is neither a nor b"),
-        ("3,IPTF,FIR,a,a", "3,IPTF,FIR,a", "line 4: the answer"),
+        ("3,IPTF,FIR,a,a", "3,IPTF,FIR,a", "line 4: the column \"answer\" is empty"),
         (",answer", ",reply", "line 1: there is no answer column"),
     ] {
         let error = report(&[abx().replace(from, to).as_bytes()]).unwrap_err();

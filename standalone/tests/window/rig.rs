@@ -85,14 +85,21 @@ impl Rig {
         Self { harness, socket }
     }
 
-    /// The next `len` samples that the card plays.
+    /// The next `len` samples that the card plays. Making them may not allocate or free.
     pub fn hear(&self, len: usize) -> Ears<Vec<f32>> {
-        let mut heard = Ears::new(Vec::new(), Vec::new());
+        let mut heard = Ears::new(Vec::with_capacity(len), Vec::with_capacity(len));
         if let Some(player) = &mut self.socket.lock().unwrap().player {
-            player.play(len, |[left, right]| {
-                heard.left.push(left);
-                heard.right.push(right);
+            let used = allocation_counter::measure(|| {
+                player.play(len, |[left, right]| {
+                    heard.left.push(left);
+                    heard.right.push(right);
+                })
             });
+            assert_eq!(
+                (used.count_total, used.count_current),
+                (0, 0),
+                "the audio thread allocates or frees"
+            );
         }
         heard
     }

@@ -15,6 +15,9 @@ fn a_report_is_text_json_or_a_page_and_never_replaces_results() {
     assert!((json["abx"][0]["p_value"].as_f64().unwrap() - 0.25).abs() < 1e-12);
     folder.refusal("report r.csv --html r.csv");
     assert_eq!(std::fs::read_to_string(folder.path("r.csv")).unwrap(), table);
+    folder.write("slip.csv", table.replacen("On", "on.", 1));
+    let complaint = String::from_utf8(folder.tragus("report slip.csv").stderr).unwrap();
+    assert!(complaint.contains("\"On\" and \"on.\" count as two different names"));
     assert!(folder.refusal("report r.html").contains("r.html"));
 }
 
