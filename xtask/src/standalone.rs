@@ -37,6 +37,10 @@ pub fn check_packages() -> Result<()> {
 /// Builds the release program, and says where it is.
 pub fn build() -> Result<PathBuf> {
     check_packages()?;
-    cargo(&["build", "--release", "--package", "tragus-standalone", "--features", "audio"])?;
+    // With the command selected too, dependencies get the features that they have in the plugins'
+    // build, and are not built again.
+    let arguments = "build --release --package tragus --package tragus-standalone \
+                     --features tragus-standalone/audio --bin tragus-standalone";
+    cargo(&arguments.split(' ').collect::<Vec<&str>>())?;
     release_program("tragus-standalone")
 }
