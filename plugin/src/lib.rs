@@ -50,7 +50,7 @@ impl Plugin for Tragus {
         &[layout("Stereo", 2), layout("Mono to stereo", 1)];
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = nice_plug_egui::EguiEditor<editor::window::Window>;
+    type Editor = editor::closing::ClosingEditor;
     type SysExMessage = ();
     type BackgroundTask = ();
 

@@ -1,6 +1,7 @@
 //! The editor: ties the views to the parameters and the state.
 
 mod analyser;
+pub mod closing;
 #[cfg(test)]
 mod tests;
 pub mod window;

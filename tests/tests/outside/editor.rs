@@ -29,28 +29,38 @@ fn the_editor_takes_a_drag_keeps_its_size_and_opens_50_times_while_the_sound_goe
         pixels.chunks(4).position(|pixel| pixel[..3] == AMBER).map(|at| (at % 380, 90 + at / 380))
     };
 
-    let mut first = plugin();
+    let (mut first, display) = (plugin(), std::env::var("DISPLAY").unwrap());
     first.activate(RATE.into()).unwrap();
     let stream = first.play_during(&noise(1, 512), |plugin| {
         for round in 0..50 {
             plugin.open_editor(window).unwrap();
             let (x, y) = eventually(|| find_source(plugin));
+            let press = format!("mousemove {x} {} sleep 0.3 mousedown 1 sleep 0.3", y + 8);
             if round == 0 {
-                let press = format!("mousemove {x} {} sleep 0.3 mousedown 1 sleep 0.3", y + 8);
-                let display = std::env::var("DISPLAY").unwrap();
                 xdotool(&display, &format!("{press} mousemove 100 240 sleep 0.3 mouseup 1"));
                 eventually(|| find_source(plugin).filter(|&(x, _)| x < 110));
                 plugin.resize_editor([1200, 700]).unwrap();
                 std::thread::sleep(Duration::from_secs(1));
             }
+            // This window closes in the middle of a drag.
+            if round == 1 {
+                xdotool(&display, &format!("{press} mousemove 70 240"));
+                eventually(|| find_source(plugin).filter(|&(x, _)| x < 80));
+            }
             plugin.close_editor().unwrap();
+            // A window's thread that lives on would still hold OpenGL.
+            assert!(!std::fs::read_to_string("/proc/self/maps").unwrap().contains("libEGL.so"));
             x11.clear_area(false, window, 0, 0, 0, 0).unwrap().check().unwrap();
         }
     });
     let stream = stream.unwrap();
     let (gestures, last) = (&stream.gestures, stream.energies.last().unwrap());
     let azimuth: Vec<_> = gestures.iter().filter_map(|one| one.strip_suffix(" Azimuth")).collect();
-    assert!(matches!(azimuth[..], ["begin", "set", .., "end"]), "{gestures:?}");
+    let drags: Vec<_> = azimuth.split_inclusive(|&gesture| gesture == "end").collect();
+    assert!(
+        matches!(drags[..], [["begin", "set", .., "end"], ["begin", .., "end"]]),
+        "{gestures:?}"
+    );
     assert!(last.left > 4.0 * last.right);
     assert!(stream.energies.iter().all(|block| (0.3..100.0).contains(&block.left)));
 
