@@ -11,7 +11,6 @@ use tragus_files::flags::{PositionFlags, SoundFlags};
 use tragus_files::flight::Flight;
 use tragus_files::output::Output;
 use tragus_files::path::SourcePath;
-use tragus_files::wav::WavWriter;
 use tragus_files::{headphones, text};
 
 #[derive(clap::Args)]
@@ -80,11 +79,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut renderer = head.start_renderer(sample_rate, &settings)?;
     renderer.remote().set_headphones(correction.headphones);
     renderer.wait();
-    let writer = WavWriter::new(output, reader.sample_rate())?;
     let mut flight = Flight::new(path, arguments.position.orbit, sample_rate);
     let (mut progress, mut done) = (Progress::new("rendering", reader.frames()), 0);
     let (tail, block) = (renderer.tail(), arguments.block as usize);
-    let peak = sink::write(writer, |[left, right]| {
+    let peak = sink::write(output, reader.sample_rate(), |[left, right]| {
         let mut has_more = true;
         while has_more && left.len() < sink::PIECE {
             if let Some([more_left, more_right]) = reader.read()? {

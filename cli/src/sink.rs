@@ -2,6 +2,7 @@
 
 use anyhow::{Result, anyhow};
 use std::sync::mpsc::{channel, sync_channel};
+use tragus_files::output::Output;
 use tragus_files::wav::WavWriter;
 
 /// A left and a right channel.
@@ -13,9 +14,11 @@ pub const PIECE: usize = 1 << 15;
 /// Writes the pieces that `fill` makes of empty ones, until it says that there are no more. Returns
 /// the largest magnitude. After an error there is no file.
 pub fn write(
-    mut writer: WavWriter,
+    mut output: Output,
+    sample_rate: u32,
     mut fill: impl FnMut(&mut Piece) -> Result<bool>,
 ) -> Result<f32> {
+    let mut writer = WavWriter::new(output.file(), sample_rate)?;
     let ((to_disk, full), (back, empty)) = (sync_channel::<Piece>(2), channel::<Piece>());
     std::thread::scope(|scope| {
         let disk = scope.spawn(|| -> Result<i32> {
@@ -29,7 +32,7 @@ pub fn write(
                 piece.iter_mut().for_each(Vec::clear);
                 let _ = back.send(piece);
             }
-            Ok(peak)
+            writer.flush().map(|()| peak)
         });
         let to_disk = to_disk;
         loop {
@@ -41,5 +44,5 @@ pub fn write(
             }
         }
     })
-    .and_then(|peak| writer.finish().map(|()| f32::from_bits(peak as u32)))
+    .and_then(|peak| output.finish().map(|()| f32::from_bits(peak as u32)))
 }

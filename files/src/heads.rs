@@ -7,7 +7,7 @@ use tragus_dsp::Head;
 use tragus_sofa::{Warning, packed};
 
 /// The built-in heads and their names in flags and files.
-pub const BUILT_IN: [(&str, Head); 2] = [("kemar", Head::Kemar), ("sphere", Head::Sphere)];
+const BUILT_IN: [(&str, Head); 2] = [("kemar", Head::Kemar), ("sphere", Head::Sphere)];
 
 /// The built-in head that `name` stands for, in any letter case.
 pub fn built_in(name: &Path) -> Option<Head> {

@@ -78,11 +78,6 @@ impl Output {
         self.file.as_file_mut()
     }
 
-    /// Where the file is until it is finished.
-    pub fn temporary_path(&self) -> &Path {
-        self.file.path()
-    }
-
     /// Puts the file in its place.
     pub fn finish(self) -> Result<()> {
         let Self { file, destination } = self;

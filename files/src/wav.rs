@@ -2,28 +2,28 @@
 //!
 //! Past the 4 GB that a WAV file can hold, the file becomes RF64 (EBU Tech 3306).
 
-use crate::output::Output;
 use anyhow::{Context, Result};
-use std::io::{Seek, Write};
+use std::io::{Seek, SeekFrom, Write};
 
 const FRAME_BYTES: u64 = 8;
 const HEADER_BYTES: u64 = 94;
 /// How many frames are gathered for each write.
 const BUFFERED: usize = 16_384;
+const FAILURE: &str = "cannot write the output";
 
-/// A WAV file that is being written.
-pub struct WavWriter {
-    output: Output,
+/// A WAV file that is being written. It holds what came before the last [`Self::flush`].
+pub struct WavWriter<W> {
+    file: W,
     sample_rate: u32,
     frames: u64,
     buffer: Vec<[[u8; 4]; 2]>,
 }
 
-impl WavWriter {
-    /// Starts a file at `sample_rate` hertz.
-    pub fn new(mut output: Output, sample_rate: u32) -> Result<Self> {
-        output.file().write_all(&header(sample_rate, 0)).context("cannot write the output")?;
-        Ok(Self { output, sample_rate, frames: 0, buffer: Vec::new() })
+impl<W: Write + Seek> WavWriter<W> {
+    /// Starts the empty `file` at `sample_rate` hertz.
+    pub fn new(mut file: W, sample_rate: u32) -> Result<Self> {
+        file.write_all(&header(sample_rate, 0)).context(FAILURE)?;
+        Ok(Self { file, sample_rate, frames: 0, buffer: Vec::new() })
     }
 
     /// Appends two channels of equal length.
@@ -31,22 +31,19 @@ impl WavWriter {
         self.buffer.extend(
             left.iter().zip(right).map(|(left, right)| [left.to_le_bytes(), right.to_le_bytes()]),
         );
-        if self.buffer.len() >= BUFFERED { self.flush() } else { Ok(()) }
+        if self.buffer.len() >= BUFFERED { self.drain() } else { Ok(()) }
     }
 
-    /// Completes the file and puts it in its place.
-    pub fn finish(mut self) -> Result<()> {
-        self.flush()?;
-        let (header, file) = (header(self.sample_rate, self.frames), self.output.file());
-        file.rewind().and_then(|()| file.write_all(&header)).context("cannot write the output")?;
-        self.output.finish()
+    /// Makes the file whole as far as it has come. More may follow.
+    pub fn flush(&mut self) -> Result<()> {
+        self.drain()?;
+        let Self { file, sample_rate, frames, .. } = self;
+        let written = file.rewind().and_then(|()| file.write_all(&header(*sample_rate, *frames)));
+        written.and_then(|()| file.seek(SeekFrom::End(0))).map(drop).context(FAILURE)
     }
 
-    fn flush(&mut self) -> Result<()> {
-        self.output
-            .file()
-            .write_all(bytemuck::cast_slice(&self.buffer))
-            .context("cannot write the output")?;
+    fn drain(&mut self) -> Result<()> {
+        self.file.write_all(bytemuck::cast_slice(&self.buffer)).context(FAILURE)?;
         self.frames += self.buffer.len() as u64;
         self.buffer.clear();
         Ok(())
@@ -94,18 +91,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn another_reader_gets_the_samples_back() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("out.wav");
-        let mut writer = WavWriter::new(Output::create(&path, &[]).unwrap(), 44_100).unwrap();
-        writer.write(&[0.25, -3.0], &[0.5, 1e-9]).unwrap();
-        writer.finish().unwrap();
-        let mut reader = hound::WavReader::open(&path).unwrap();
-        assert_eq!((reader.spec().sample_rate, reader.spec().channels), (44_100, 2));
-        assert_eq!(
-            reader.samples().map(Result::unwrap).collect::<Vec<f32>>(),
-            [0.25, 0.5, -3.0, 1e-9]
-        );
+    fn another_reader_gets_the_samples_back_after_every_flush() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut writer = WavWriter::new(file.as_file(), 44_100).unwrap();
+        let mut expected = Vec::new();
+        for [left, right] in [[0.25, 0.5], [-3.0, 1e-9]] {
+            writer.write(&[left], &[right]).unwrap();
+            writer.flush().unwrap();
+            expected.extend([left, right]);
+            let mut reader = hound::WavReader::open(file.path()).unwrap();
+            assert_eq!((reader.spec().sample_rate, reader.spec().channels), (44_100, 2));
+            assert_eq!(reader.samples().map(Result::unwrap).collect::<Vec<f32>>(), expected);
+        }
     }
 
     #[test]

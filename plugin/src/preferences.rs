@@ -2,8 +2,10 @@
 
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use std::path::PathBuf;
-use tragus_files::output::Output;
+use tragus_files::output::{Output, fresh_name};
+use tragus_files::text;
 
 const VERSION: u64 = 1;
 const MOST_RECENT: usize = 8;
@@ -72,20 +74,29 @@ impl Preferences {
 
     /// What is stored, or the defaults.
     pub fn read(&self) -> Preferred {
-        let bytes = self.0.as_ref().and_then(|path| std::fs::read(path).ok());
-        bytes.and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
+        self.stored().and_then(|stored| Preferred::deserialize(stored).ok()).unwrap_or_default()
     }
 
-    /// Changes what is stored.
+    /// Changes what is stored. A file that cannot be understood is kept beside the new one.
     pub fn update(&self, change: impl FnOnce(&mut Preferred)) -> Result<()> {
-        let (Some(path), mut preferred) = (&self.0, self.read()) else { return Ok(()) };
+        let (Some(path), stored) = (&self.0, self.stored()) else { return Ok(()) };
         ensure!(
-            preferred.version <= VERSION,
+            stored.as_ref().and_then(|stored| stored["version"].as_u64()) <= Some(VERSION),
             "the preferences are those of a newer Tragus, and were not changed"
         );
+        let folder = path.parent().unwrap_or(path);
+        let understood = stored.and_then(|stored| Preferred::deserialize(stored).ok());
+        if understood.is_none() && path.exists() {
+            std::fs::rename(path, fresh_name(folder, "damaged preferences", &["json"])?)?;
+        }
+        let mut preferred = understood.unwrap_or_default();
         change(&mut preferred);
-        path.parent().map(std::fs::create_dir_all).transpose()?;
+        std::fs::create_dir_all(folder)?;
         Output::create(path, &[])?.finish_with(&serde_json::to_vec_pretty(&preferred)?)
+    }
+
+    fn stored(&self) -> Option<Value> {
+        text::read(self.0.as_ref()?, |text| Ok(serde_json::from_str(text)?)).ok()
     }
 }
 
@@ -102,10 +113,26 @@ mod tests {
         let sample = r#"{"version":1,"recent":["a.sofa"],"winner":"b.sofa","port":7120,"open_to_network":true,"inverted":[false,true,false],"device":"JACK","window":[900.0,700.0]}"#;
         std::fs::write(&path, sample).unwrap();
         assert_eq!(serde_json::to_string(&preferences.read()).unwrap(), sample);
-        std::fs::write(&path, r#"{"version":2}"#).unwrap();
+        std::fs::write(&path, r#"{"version":2,"port":"any"}"#).unwrap();
         assert!(
             preferences.update(|preferred| preferred.port = 1).is_err()
                 && preferences.read().port == 9000
         );
+    }
+
+    #[test]
+    fn a_file_that_was_edited_by_hand_is_read_or_else_kept() {
+        let folder = tempfile::tempdir().unwrap();
+        let (preferences, path) =
+            (Preferences::within(folder.path().into()), folder.path().join("preferences.json"));
+        std::fs::write(&path, "\u{feff}{\r\n\"port\": 7120\r\n}").unwrap();
+        assert_eq!(preferences.read().port, 7120);
+
+        let slip = r#"{"winner": "b.sofa",}"#;
+        std::fs::write(&path, slip).unwrap();
+        preferences.update(|preferred| preferred.port = 1).unwrap();
+        let mut files = folder.path().read_dir().unwrap().flatten();
+        assert!(files.any(|file| std::fs::read_to_string(file.path()).unwrap() == slip));
+        assert_eq!(preferences.read().port, 1);
     }
 }

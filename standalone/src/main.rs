@@ -75,7 +75,7 @@ fn main() -> ExitCode {
         .with_min_size(Some(LogicalSize::new(SMALLEST_SIZE.x, SMALLEST_SIZE.y + BAR_HEIGHT)))
         .with_repaint_notifier(repaint.clone())
         .with_repaint_poll_interval(FRAME);
-    // Without the handler, Ctrl-C still ends the program, but not its recording.
+    // Without the handler, Ctrl-C still ends the program, but cuts its recording short.
     let _ = ctrlc::set_handler(move || {
         if INTERRUPTED.swap(true, Relaxed) {
             std::process::exit(1);

@@ -46,9 +46,11 @@ pub fn demo(clap: &Path, output: &Path) -> Result<()> {
     sound.resize(len + SAMPLE_RATE as usize / 10, 0.0);
     let Ears { left, right } = plugin.play(&[&sound, &sound], 512, &changes)?;
 
-    let mut writer = WavWriter::new(Output::create(output, &[])?, SAMPLE_RATE)?;
+    let mut output = Output::create(output, &[])?;
+    let mut writer = WavWriter::new(output.file(), SAMPLE_RATE)?;
     writer.write(&left, &right)?;
-    writer.finish()
+    writer.flush()?;
+    output.finish()
 }
 
 /// Eases between the turning points, evenly in the logarithm of the distance.

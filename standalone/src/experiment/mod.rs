@@ -148,14 +148,14 @@ impl Experiment {
 
     /// Writes the report beside the results, and tells the plugin of a tournament's winner.
     fn conclude(&self, run: &Run) -> Result<Vec<Section>> {
+        let report = Report::of(&[&run.results()])?;
+        Output::create(&run.results().with_extension("html"), &[])?
+            .finish_with(report.html().as_bytes())?;
         if let Some(winner) = run.winner() {
             self.parameters
                 .preferences
                 .update(|preferred| preferred.winner = Some(winner.into()))?;
         }
-        let report = Report::of(&[&run.results()])?;
-        Output::create(&run.results().with_extension("html"), &[])?
-            .finish_with(report.html().as_bytes())?;
         Ok(report.sections())
     }
 }

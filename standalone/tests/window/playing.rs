@@ -49,7 +49,7 @@ fn the_live_input_starts_muted_even_if_a_sound_was_playing() {
 }
 
 #[test]
-fn a_recording_holds_what_was_heard_even_if_the_program_is_closed() {
+fn a_recording_holds_what_was_heard_even_if_the_program_never_closes_it() {
     let folder = tempfile::tempdir().unwrap();
     let mut rig = Rig::start(folder.path(), None, Some(48_000));
     rig.wait_for("48 kHz");
@@ -60,11 +60,15 @@ fn a_recording_holds_what_was_heard_even_if_the_program_is_closed() {
     rig.click("Play");
     rig.wait(is_sounding);
     let heard = rig.hear(48_000).right;
-    drop(rig);
     let file = folder.path().join("results").read_dir().unwrap().next().unwrap().unwrap().path();
-    let samples = hound::WavReader::open(file).unwrap().into_samples::<f32>();
-    let recorded: Vec<f32> = samples.skip(1).step_by(2).map(Result::unwrap).collect();
-    assert!(energy(&heard) > 0.0 && recorded.ends_with(&heard));
+    let recorded = || -> Vec<f32> {
+        let samples = hound::WavReader::open(&file).unwrap().into_samples();
+        samples.skip(1).step_by(2).map(Result::unwrap).collect()
+    };
+    rig.wait(|_| recorded().windows(heard.len()).any(|part| part == heard));
+    let last = rig.hear(1000).right;
+    drop(rig);
+    assert!(energy(&heard) > 0.0 && recorded().ends_with(&last));
 }
 
 #[test]

@@ -11,7 +11,7 @@ use tragus_dsp::{
 use tragus_sofa::write::{Description, impulse_responses};
 
 /// KEMAR's responses, 256 samples long, at `count` directions. Noise makes each one its own.
-pub fn dense_set(count: usize) -> Result<HrtfSet> {
+fn dense_set(count: usize) -> Result<HrtfSet> {
     let (kemar, mut random) = (Head::Kemar.set(), fastrand::Rng::with_seed(1));
     let known: Vec<[f64; 3]> =
         kemar.measurements().iter().map(|m| m.position.direction().to_cartesian()).collect();
