@@ -35,7 +35,8 @@ fn the_editor_takes_a_drag_keeps_its_size_and_opens_50_times_while_the_sound_goe
         for round in 0..50 {
             plugin.open_editor(window).unwrap();
             let (x, y) = eventually(|| find_source(plugin));
-            let press = format!("mousemove {x} {} sleep 0.3 mousedown 1 sleep 0.3", y + 8);
+            let press =
+                format!("mouseup 1 mousemove {x} {} sleep 0.3 mousedown 1 sleep 0.3", y + 8);
             if round == 0 {
                 xdotool(&display, &format!("{press} mousemove 100 240 sleep 0.3 mouseup 1"));
                 eventually(|| find_source(plugin).filter(|&(x, _)| x < 110));
@@ -44,8 +45,8 @@ fn the_editor_takes_a_drag_keeps_its_size_and_opens_50_times_while_the_sound_goe
             }
             // This window closes in the middle of a drag.
             if round == 1 {
-                xdotool(&display, &format!("{press} mousemove 70 240"));
-                eventually(|| find_source(plugin).filter(|&(x, _)| x < 80));
+                xdotool(&display, &format!("{press} mousemove {} {y}", x + 30));
+                eventually(|| find_source(plugin).filter(|&(now, _)| now > x + 15));
             }
             plugin.close_editor().unwrap();
             // A window's thread that lives on would still hold OpenGL.
