@@ -1,11 +1,12 @@
 //! A set's responses at other distances, as a new set.
 
 use crate::design::analysis::{Analysis, Cues, log_magnitude, transform_for};
+use crate::design::itd::{ItdReader, of_minimum_phase};
 use crate::design::progress::Progress;
 use crate::design::range::{Method, Range};
 use crate::design::shell::Shell;
 use crate::math::ears::Ears;
-use crate::{Error, HrtfSet, Measurement, NearField, Position, measures};
+use crate::{Error, HrtfSet, Measurement, NearField, Position};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
@@ -73,7 +74,7 @@ impl<'a> Extrapolator<'a> {
         let Self { set, shell, analysis } = self;
         let progress = Progress::default();
         let range = Range::new(method, set, shell, analysis, &progress)?;
-        let sources = self.sources();
+        let (sources, itds) = (self.sources(), ItdReader::new(shell, set.sample_rate()));
         let (rate, fourier) = (set.sample_rate(), transform_for(set));
         let len = (set.longest_response() + (LEAD * rate) as usize)
             .clamp((SECONDS.start * rate) as usize, (SECONDS.end * rate) as usize);
@@ -106,8 +107,7 @@ impl<'a> Extrapolator<'a> {
                             .collect::<Vec<f32>>()
                     },
                 );
-                let itd = source.itd(rate) + change.itd
-                    - measures::itd(filters.as_ref().map(Vec::as_slice), rate);
+                let itd = itds.read(source) + change.itd - of_minimum_phase(&filters, rate);
                 let responses = filters.zip(Ears::new(-itd, itd)).map(|(filter, late)| {
                     let turn =
                         -TAU * (LEAD + late.clamp(0.0, MOST_ITD)) * rate / fourier.len() as f64;

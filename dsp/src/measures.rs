@@ -108,6 +108,19 @@ pub(crate) fn interaural_spectrum(signals: Ears<&[f32]>, rate: f64) -> [Complex6
 /// The lag, within 1.5 ms either way, that best explains the phase of a cross-spectrum taken at the
 /// [`itd_frequencies`].
 pub(crate) fn lag(cross_spectrum: &[Complex64; ITD_BINS]) -> f64 {
+    peak(cross_spectrum, 0.0, 15).lag
+}
+
+/// A peak of a whitened cross-correlation.
+#[derive(Clone, Copy)]
+pub(crate) struct Peak {
+    pub lag: f64,
+    /// It is 1 for a pure delay.
+    pub height: f64,
+}
+
+/// The peak that the best lag within so many `steps` of 100 microseconds from `around` leads up to.
+pub(crate) fn peak(cross_spectrum: &[Complex64; ITD_BINS], around: f64, steps: i32) -> Peak {
     const SEARCH_STEP: f64 = 100e-6;
     let omegas = itd_frequencies::<ITD_BINS>().map(|hz| TAU * hz);
     let whitened = cross_spectrum.map(|bin| bin / (bin.norm_sqr().sqrt() + f64::MIN_POSITIVE));
@@ -119,8 +132,8 @@ pub(crate) fn lag(cross_spectrum: &[Complex64; ITD_BINS]) -> f64 {
     };
     let correlation = |lag: f64| shifted(lag).map(|bin| bin.re).sum::<f64>();
 
-    let candidates = (-15..=15).map(|step| f64::from(step) * SEARCH_STEP);
-    let (mut lag, _) = candidates.fold((0.0, 0.0), |best, lag| match correlation(lag) {
+    let candidates = (-steps..=steps).map(|step| around + f64::from(step) * SEARCH_STEP);
+    let (mut lag, _) = candidates.fold((around, 0.0), |best, lag| match correlation(lag) {
         value if value > best.1 => (lag, value),
         _ => best,
     });
@@ -133,7 +146,7 @@ pub(crate) fn lag(cross_spectrum: &[Complex64; ITD_BINS]) -> f64 {
             lag += (slope / curvature).clamp(-SEARCH_STEP, SEARCH_STEP);
         }
     }
-    lag
+    Peak { lag, height: correlation(lag) / ITD_BINS as f64 }
 }
 
 /// The share of a rendered sine's energy that lies more than 200 Hz from `tone_hz`, in decibels.

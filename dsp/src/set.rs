@@ -22,13 +22,17 @@ pub struct Measurement {
 impl Measurement {
     /// The ITD in seconds, separate delays included: positive when the left ear leads.
     pub fn itd(&self, sample_rate: f64) -> f64 {
+        lag(&self.interaural_spectrum(sample_rate))
+    }
+
+    pub(crate) fn interaural_spectrum(&self, sample_rate: f64) -> [Complex64; ITD_BINS] {
         let mut spectrum =
             interaural_spectrum(self.responses.as_ref().map(Vec::as_slice), sample_rate);
         let lead = self.delays.right - self.delays.left;
         for (bin, hz) in spectrum.iter_mut().zip(itd_frequencies::<ITD_BINS>()) {
             *bin *= Complex64::cis(TAU * hz * lead);
         }
-        lag(&spectrum)
+        spectrum
     }
 
     /// The first sample at which either response is within 20 dB of the louder one's peak.

@@ -60,6 +60,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             "{left_out} measurements repeat a direction or are far off in level, and were left out"
         ));
     }
+    if let mended @ 1.. = survey.mended_itds {
+        repairs.push(format!(
+            "at {mended} directions the highest peak of the cross-correlation is no ITD of this \
+             head, and the one that fits was taken; the ITD error counts the difference"
+        ));
+    }
     if let made_up @ 1.. = survey.grid.made_up().len() {
         repairs.push(format!("{made_up} directions were made up to fill gaps in the grid"));
     }

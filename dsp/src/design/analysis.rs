@@ -3,6 +3,7 @@
 
 use super::equalise::CommonResponse;
 use super::gaps;
+use super::itd::ItdReader;
 use super::progress::Progress;
 use super::shell::Shell;
 use super::sphere_model::SphereModel;
@@ -66,8 +67,8 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn new(set: &HrtfSet, shell: &Shell, progress: &Progress) -> Result<Self, Error> {
-        let Shell { distance, measurements } = shell;
-        let rate = set.sample_rate();
+        let (measurements, rate) = (&shell.measurements, set.sample_rate());
+        let itds = ItdReader::new(shell, rate);
         let fourier = transform_for(set);
         let step_hz = rate / fourier.len() as f64;
         let bins = fourier.bins().min((HIGHEST_HZ / step_hz) as usize + 1);
@@ -76,13 +77,12 @@ impl Analysis {
                 .responses
                 .as_ref()
                 .map(|response| log_magnitude(&fourier.power(response)[..bins])),
-            itd: measurements[index].itd(rate),
+            itd: itds.read(measurements[index]),
         })?;
 
         let mut directions: Vec<Direction> =
             measurements.iter().map(|m| m.position.direction()).collect();
-        let itds: Vec<f64> = cues.iter().map(|cues| cues.itd).collect();
-        let sphere = SphereModel::fit(&directions, &itds, *distance);
+        let sphere = itds.sphere;
         gaps::fill(&mut directions, &mut cues, sphere, step_hz);
         let mesh = Triangulation::new(&directions)
             .ok_or_else(|| Error::UnusableSet("its directions cannot be triangulated".into()))?;

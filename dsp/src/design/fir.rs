@@ -1,10 +1,11 @@
 //! Splits each direction's responses into minimum-phase FIR filters and a delay.
 
 use super::analysis::{Analysis, Cues, RESOLUTION_HZ};
+use super::itd;
 use crate::math::ears::Ears;
 use crate::math::interpolate;
 use crate::math::spectrum::Fourier;
-use crate::measures::{self, Bands};
+use crate::measures::Bands;
 use crate::settings::Equalisation;
 
 /// Filter lengths are multiples of this, for the sake of the kernel.
@@ -81,7 +82,7 @@ impl<'a> Designer<'a> {
     pub fn vertex(&self, cues: &Cues) -> Vertex {
         let filters =
             cues.log_magnitudes.as_ref().map(|ear| self.filter(&self.target(ear), self.taps));
-        let line = cues.itd - measures::itd(filters.as_ref().map(Vec::as_slice), self.sample_rate);
+        let line = cues.itd - itd::of_minimum_phase(&filters, self.sample_rate);
         Vertex {
             taps: filters
                 .left

@@ -7,6 +7,7 @@ pub mod equalise;
 pub mod fir;
 pub mod gaps;
 pub mod iptf;
+pub mod itd;
 pub mod lattice;
 pub mod layer;
 pub mod near_field;

@@ -125,7 +125,7 @@ impl Builder<'_> {
     }
 }
 
-/// The log of the most that `changes` add to the level of pink noise at an ear that faces the source.
+/// The log of the most that `changes` add to pink or white noise at an ear that faces the source.
 fn boost(analysis: &Analysis, changes: &[Cues]) -> f64 {
     let top = (16_000.0 / analysis.step_hz) as usize;
     let all = analysis
@@ -138,12 +138,14 @@ fn boost(analysis: &Analysis, changes: &[Cues]) -> f64 {
         direction.incidence().zip(own.log_magnitudes.as_ref().zip(change.log_magnitudes.as_ref()))
     });
     let gains = ears.filter(|(incidence, _)| *incidence < 0.8).map(|(_, (own, change))| {
-        let pink = |share: f32| {
-            (1..top.min(own.len()))
-                .map(|bin| (2.0 * (own[bin] + share * change[bin])).exp() / bin as f32)
-                .sum::<f32>()
+        let powers = |share: f32| {
+            (1..top.min(own.len())).fold([0.0; 2], |[pink, white], bin| {
+                let power = (2.0 * (own[bin] + share * change[bin])).exp();
+                [pink + power / bin as f32, white + power]
+            })
         };
-        0.5 * f64::from(pink(1.0) / pink(0.0)).ln()
+        let (after, before) = (powers(1.0), powers(0.0));
+        0.5 * f64::from((after[0] / before[0]).max(after[1] / before[1])).ln()
     });
     gains.fold(0.0, f64::max)
 }

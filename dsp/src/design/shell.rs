@@ -3,9 +3,14 @@
 use crate::math::geometry::{Direction, Vector};
 use crate::set::{HrtfSet, Measurement};
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
 /// Distances within this ratio of a shell's furthest belong to it. Tracked measurements scatter.
 const SHELL_DEPTH: f64 = 1.12;
+
+/// Where the distance varies with the direction, as on an arc that is off centre, a shell may be
+/// this deep.
+const UNEVEN_DEPTH: f64 = 2.0;
 
 /// Directions nearer than this, in radians (0.1 degrees), are repeats.
 const SAME_DIRECTION: f64 = 1.75e-3;
@@ -16,6 +21,8 @@ const FAULTY_ENERGY: f64 = 316.0;
 pub struct Shell<'a> {
     /// The median distance, in metres.
     pub distance: f64,
+    /// The nearest and the furthest.
+    span: RangeInclusive<f64>,
     pub measurements: Vec<&'a Measurement>,
 }
 
@@ -28,23 +35,27 @@ impl<'a> Shell<'a> {
         sorted.sort_by(|(_, a), (_, b)| b.position.distance.total_cmp(&a.position.distance));
         let mut shells = Vec::new();
         let mut rest = sorted.as_mut_slice();
-        while let Some((_, furthest)) = rest.first() {
-            let floor = furthest.position.distance / SHELL_DEPTH;
-            let count = rest.partition_point(|(_, m)| m.position.distance >= floor);
+        while !rest.is_empty() {
+            let count = first_shell(rest);
             let (members, nearer) = rest.split_at_mut(count);
-            let distance = members[count / 2].1.position.distance;
+            let [furthest, distance, nearest] =
+                [0, count / 2, count - 1].map(|place| members[place].1.position.distance);
             members.sort_by_key(|&(index, _)| index);
             let mut seen = Seen::default();
             let distinct = sound(members).filter(|m| seen.insert(m.position.direction()));
-            shells.push(Self { distance, measurements: distinct.collect() });
+            shells.push(Self {
+                distance,
+                span: nearest..=furthest,
+                measurements: distinct.collect(),
+            });
             rest = nearer;
         }
         shells
     }
 
-    /// Whether a measurement at `distance` could belong to this shell.
+    /// Whether a measurement at `distance` belongs to this shell.
     pub fn holds(&self, distance: f64) -> bool {
-        (self.distance / SHELL_DEPTH..self.distance * SHELL_DEPTH).contains(&distance)
+        self.span.contains(&distance)
     }
 
     /// The shell that directions are rendered from: the furthest that is about as full as any.
@@ -53,6 +64,26 @@ impl<'a> Shell<'a> {
         let most = shells.iter().map(|shell| shell.measurements.len()).max().unwrap_or(0);
         let full = shells.iter().position(|shell| 4 * shell.measurements.len() >= 3 * most);
         shells.swap_remove(full.unwrap_or(0))
+    }
+}
+
+/// How many of the `sorted` measurements, the furthest first, make one shell. What follows on without
+/// a gap belongs to it, as long as that brings new directions.
+fn first_shell(sorted: &[(usize, &Measurement)]) -> usize {
+    let distance = |place: usize| sorted[place].1.position.distance;
+    let (mut seen, mut count) = (Seen::default(), 0);
+    loop {
+        let floor = distance(count) / SHELL_DEPTH;
+        let end = sorted.partition_point(|(_, m)| m.position.distance >= floor);
+        let new = sorted[count..end].iter().filter(|(_, m)| seen.insert(m.position.direction()));
+        if 4 * new.count() < 3 * (end - count) && count > 0 {
+            return count;
+        }
+        count = end;
+        let floor = (distance(count - 1) / SHELL_DEPTH).max(distance(0) / UNEVEN_DEPTH);
+        if count == sorted.len() || distance(count) < floor {
+            return count;
+        }
     }
 }
 
@@ -116,6 +147,15 @@ mod tests {
         let kept: Vec<_> =
             Shell::reference(&set).measurements.iter().map(|m| m.position.azimuth).collect();
         assert_eq!(kept, [0.0, 10.0]);
+    }
+
+    #[test]
+    fn an_arc_off_centre_is_one_shell_and_close_radii_with_one_grid_are_not() {
+        let elevations = || (-8..=8).map(|ring| 10.0 * f64::from(ring));
+        let arc: Vec<_> = elevations().map(|e| (0.0, e, 1.5 + e / 250.0)).collect();
+        assert_eq!(Shell::reference(&set(&arc)).measurements.len(), 17);
+        let radii = (0..10).flat_map(|n| elevations().map(move |e| (0.0, e, 1.05_f64.powi(n))));
+        assert_eq!(Shell::all(&set(&radii.collect::<Vec<_>>())).len(), 4);
     }
 
     #[test]

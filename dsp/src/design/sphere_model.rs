@@ -60,7 +60,7 @@ impl SphereModel {
     }
 
     /// The ITD as a function of direction.
-    fn itds(self) -> impl Fn(Direction) -> f64 {
+    pub fn itds(self) -> impl Fn(Direction) -> f64 {
         let series = itd_frequencies::<ITD_BINS>().map(|hz| self.series(hz));
         let at = |angle: f64| -> f64 {
             let cross =

@@ -4,6 +4,7 @@ mod grid;
 mod orders;
 mod probe;
 
+use crate::design::itd::ItdReader;
 use crate::design::range::Method;
 use crate::design::shell::Shell;
 use crate::measures::{self, Bands, band_error};
@@ -57,6 +58,8 @@ pub struct Survey {
     pub band_error_db: f64,
     /// The mean ITD error there, in seconds.
     pub itd_error: f64,
+    /// At how many directions the ITD is not the highest peak of the cross-correlation.
+    pub mended_itds: usize,
     /// The band error of the IPTF engine against the FIR engine, at directions all around.
     pub iptf_error_db: f64,
 }
@@ -74,7 +77,8 @@ impl Survey {
         let bands = Bands::new(400.0, highest_hz, Self::RATE, 0);
         let set_bands = Bands::new(400.0, highest_hz, set.sample_rate(), set.longest_response());
 
-        let measurements = Shell::reference(&set).measurements;
+        let (shell, rate) = (Shell::reference(&set), set.sample_rate());
+        let (itds, measurements) = (ItdReader::new(&shell, rate), &shell.measurements);
         let (mut heard, mut measured, mut itd_errors) = (Vec::new(), Vec::new(), Vec::new());
         for measurement in measurements.iter().step_by(measurements.len().div_ceil(MOST_DIRECTIONS))
         {
@@ -100,10 +104,13 @@ impl Survey {
             shells: Shell::all(&set).iter().map(|s| (s.distance, s.measurements.len())).collect(),
             taps: grid.taps(),
             grid,
-            method: Method::choose(NearField::Auto, &set, &Shell::reference(&set))
-                .unwrap_or(Method::Sphere),
+            method: Method::choose(NearField::Auto, &set, &shell).unwrap_or(Method::Sphere),
             band_error_db: band_error(&heard, &measured),
             itd_error: itd_errors.iter().sum::<f64>() / itd_errors.len() as f64,
+            mended_itds: measurements
+                .iter()
+                .filter(|m| (itds.read(m) - m.itd(rate)).abs() > 100e-6)
+                .count(),
             iptf_error_db: band_error(&iptf, &fir),
         })
     }

@@ -79,3 +79,31 @@ fn the_level_of_a_set_and_of_its_faults_does_not_reach_the_listener() {
         at_most("level, dB", worst(pairs.map(|(loud, plain)| (loud - plain).abs())), 0.05);
     }
 }
+
+#[test]
+fn noisy_bass_or_an_inverted_microphone_moves_no_sound_to_the_wrong_side() {
+    let circle = kemar_where(|m| m.position.elevation == 0.0);
+    let mut plain = of(circle.clone());
+    let invert = |ear: &mut Vec<f32>| ear.iter_mut().for_each(|sample| *sample = -*sample);
+    // An all-pass that turns the phase once around 500 Hz.
+    let turn = |ear: &mut Vec<f32>| {
+        let (a1, a2, mut state) = (-1.93507, 0.94, [0.0; 2]);
+        for sample in ear {
+            let output = a2 * *sample + state[0];
+            state = [a1 * (*sample - output) + state[1], *sample - a2 * output];
+            *sample = output;
+        }
+    };
+    type Fault<'a> = &'a dyn Fn(&mut Vec<f32>);
+    for (fault, step) in [(&invert as Fault, 1), (&invert, 7), (&turn, 7)] {
+        let mut faulty = circle.clone();
+        faulty.iter_mut().step_by(step).for_each(|m| fault(&mut m.responses.left));
+        let mut faulty = of(faulty);
+        let errors = circle.iter().map(|m| {
+            let place = at(m.position.azimuth, 0.0, 1.0);
+            (itd(&response(&mut faulty, place), RATE) - itd(&response(&mut plain, place), RATE))
+                .abs()
+        });
+        at_most("ITD, us", 1e6 * worst(errors.collect::<Vec<_>>()), 250.0);
+    }
+}

@@ -271,7 +271,10 @@ fn a_jump_in_distance_does_not_sweep() {
 #[test]
 fn movement_in_a_room_leaves_no_artefact() {
     let mut renderer = kemar();
-    let paths: [fn(f64) -> Settings; 5] = [
+    let paths: [fn(f64) -> Settings; 8] = [
+        |t| at(180.0 * t, 5.0, 5.0),
+        |t| with(at(180.0 * t, 5.0, 15.0), |s| s.room_size = 15.0),
+        |t| with(at(180.0 * t, 5.0, 20.0), |s| s.room_size = 25.0),
         |t| at(180.0 * t, 5.0, 4.0),
         |t| at(180.0 * t, 5.0, 1.0),
         |t| at(180.0 * t, 5.0, 2.0),
@@ -280,7 +283,7 @@ fn movement_in_a_room_leaves_no_artefact() {
     ];
     for (path, hz) in paths.into_iter().flat_map(|path| [(path, 1000.0), (path, 6000.0)]) {
         let heard = render(&mut renderer, &sine(hz, 192_000), 128, |n| {
-            in_room(path(n as f64 / RATE), 7.0, 0.5)
+            with(path(n as f64 / RATE), |s| s.room = 1.0)
         });
         at_most(
             "in a room, dB",

@@ -23,6 +23,38 @@ fn sample(measurements: &[Measurement]) -> impl Iterator<Item = &Measurement> {
     })
 }
 
+/// Turns responses that begin at their end, as an inverse Fourier transform leaves those of the
+/// nearer ear. Says whether there were any.
+pub fn unwrap(measurements: &mut [Measurement]) -> bool {
+    let eighth = |part: usize| -> f64 {
+        let ears = sample(measurements).flat_map(|m| m.responses.as_ref());
+        let samples = ears.flat_map(|ear| &ear[part * ear.len() / 8..(part + 1) * ear.len() / 8]);
+        samples.map(|&sample| f64::from(sample).powi(2)).sum()
+    };
+    let [first, quiet, last] = [0, 5, 7].map(eighth);
+    let is_wrapped = first.min(last) > 10.0 * quiet && first.min(last) > 0.02 * first.max(last);
+    for ear in measurements.iter_mut().flat_map(|m| m.responses.as_mut()).filter(|_| is_wrapped) {
+        let quarter = ear.len() / 4;
+        ear.rotate_right(quarter);
+    }
+    is_wrapped
+}
+
+/// Whether sound from the side comes to both ears at nearly the same time, by phase and by peak.
+pub fn lacks_delays(measurements: &[Measurement], sample_rate: f64) -> bool {
+    let delay = |measurement: &Measurement| {
+        let peaks = measurement.responses.as_ref().map(|ear| {
+            (0..ear.len()).max_by(|&a, &b| ear[a].abs().total_cmp(&ear[b].abs())).unwrap_or(0)
+        });
+        let apart = peaks.left.abs_diff(peaks.right) as f64 / sample_rate;
+        apart.max(measurement.itd(sample_rate).abs())
+    };
+    let is_lateral = |m: &&Measurement| m.position.direction().to_cartesian()[1].abs() > 0.6;
+    let (short, long): (Vec<f64>, Vec<f64>) =
+        sample(measurements).filter(is_lateral).map(delay).partition(|&delay| delay < 200e-6);
+    short.len() > 2 * long.len()
+}
+
 /// Cuts the room away, and says whether there was one.
 pub fn remove_room(measurements: &mut [Measurement], sample_rate: f64) -> bool {
     let is_reverberant = |measurement: &&Measurement| {

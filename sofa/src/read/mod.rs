@@ -46,6 +46,9 @@ pub enum Warning {
     /// This many measurements were left out.
     #[error("{0} measurements are silent or not valid, and were left out")]
     Unusable(usize),
+    /// The responses lack the time difference between the ears, as minimum-phase ones do.
+    #[error("it has almost no delay between the ears, so sounds will not move far to the side")]
+    NoDelays,
 }
 
 /// Reads the SOFA file at `path`.
@@ -125,6 +128,12 @@ fn parse(path: &Path, progress: container::Progress) -> Result<Sofa> {
     }
     if measurements.len() < positions.len() {
         warnings.push(Warning::Unusable(positions.len() - measurements.len()));
+    }
+    if checks::unwrap(&mut measurements) {
+        repairs.push("the responses began at their end, and were turned".into());
+    }
+    if checks::lacks_delays(&measurements, rate) {
+        warnings.push(Warning::NoDelays);
     }
     if checks::remove_room(&mut measurements, rate) {
         warnings.push(Warning::Room);

@@ -147,3 +147,17 @@ fn packing_keeps_the_sound_of_long_late_and_fast_responses() {
         assert!(packed::pack(&long).len() < 2400 * set.len());
     }
 }
+
+#[test]
+fn responses_that_begin_at_their_end_are_turned() {
+    let (plain, mut wrapped) = (measurements(), measurements());
+    wrapped.iter_mut().flat_map(|m| m.responses.as_mut()).for_each(|ear| ear.rotate_left(LEN / 4));
+    assert_same(&Draft::of(&wrapped).read().set, &plain, 0.1);
+}
+
+#[test]
+fn a_set_without_delays_gets_a_warning() {
+    let mut aligned = measurements();
+    aligned.iter_mut().for_each(|m| m.responses.right = m.responses.left.clone());
+    assert_eq!(Draft::of(&aligned).read().warnings, [Warning::NoDelays]);
+}

@@ -100,10 +100,54 @@ fn every_free_field_set_is_rendered_as_it_was_measured() {
         let found = inspect(&folder, "set.sofa");
         let [band, itd] = ["band_error_db", "itd_error_us"].map(|key| found[key].as_f64().unwrap());
         println!("{name}: {band:.2} dB, {itd:.2} us");
+        // In this set's noisy bass the measure itself slips by a period of 880 us, at 68 of 1550
+        // directions and to the wrong side of the head. The renderer must not follow it there.
+        let slipped = if name == "sofa/ari_nh2_dtf" { 880.0 * 68.0 / 1550.0 } else { 0.0 };
+        assert_eq!(found["repairs"].to_string().contains("highest peak"), slipped > 0.0, "{name}");
         assert!(
-            band <= 1.0 && itd <= 10.0 && found["warnings"] == Value::Array(Vec::new()),
+            band <= 1.0
+                && (itd - slipped).abs() <= 10.0
+                && found["warnings"] == Value::Array(Vec::new()),
             "{found:#}"
         );
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared/data"]
+fn every_measured_head_moves_cleanly_and_changes_plausibly_with_distance() {
+    let bands = Bands::new(200.0, 16_000.0, 48_000.0, 0);
+    for name in FREE_FIELD.iter().filter(|name| name.starts_with("sofa/")) {
+        let head: Head = tragus_sofa::read(&shared(&format!("{name}.sofa"))).unwrap().set.into();
+        let mut settings = Settings::default();
+        let mut renderer = Renderer::new(48_000.0, head.clone(), &settings, Mode::Offline).unwrap();
+        let tone = (0..192_000).map(|n| (std::f32::consts::TAU * (n % 8) as f32 / 8.0).sin());
+        let mut ears = Ears::new(tone.clone().collect::<Vec<f32>>(), tone.collect());
+        for (n, (left, right)) in
+            ears.left.chunks_mut(128).zip(ears.right.chunks_mut(128)).enumerate()
+        {
+            settings.position = Position::new(0.48 * n as f64, (n as f64 / 24.0).min(25.0), 0.6);
+            renderer.set(&settings);
+            renderer.process(left, right);
+        }
+        let artefacts = ears.map(|ear| measures::motion_artefact(&ear, 6000.0, 48_000.0));
+        let artefact = artefacts.left.max(artefacts.right);
+
+        let mut probe = Probe::new(48_000.0, head, &settings, Mode::Offline).unwrap();
+        let [auto, sphere] = [NearField::Auto, NearField::Sphere].map(|near_field| {
+            let lit = Direction::spiral(200).filter(|direction| direction.to_cartesian()[1] > 0.5);
+            let levels = lit.flat_map(|direction| {
+                (settings.position, settings.near_field) =
+                    (Position::along(direction, 0.5), near_field);
+                bands.levels(&probe.response(&settings).left)
+            });
+            levels.collect::<Vec<f64>>()
+        });
+        let squares = auto.iter().zip(&sphere).map(|(auto, sphere)| (auto - sphere).powi(2));
+        let beyond = (squares.sum::<f64>() / auto.len() as f64).sqrt();
+        println!("{name}: artefact {artefact:.0} dB, {beyond:.2} dB from the sphere filter");
+        // The KU100 as measured is 0.8 dB from it.
+        assert!(artefact <= -70.0 && beyond <= 1.0, "{name}");
     }
 }
 

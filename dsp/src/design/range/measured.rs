@@ -18,7 +18,7 @@ const MOST_SHELLS: usize = 12;
 /// The shells that are used besides the one at `distance`, the furthest first.
 pub fn other_shells(set: &HrtfSet, distance: f64) -> Vec<Shell<'_>> {
     let mut shells = Shell::all(set);
-    // Tracked distances that scatter widely make shells too, but thin ones and close by.
+    // Stray distances make shells too, but thin ones and close by.
     let most = shells.iter().map(|shell| shell.measurements.len()).max().unwrap_or(0);
     shells.retain(|shell| {
         let is_apart = (shell.distance / distance).ln().abs() > 0.15;

@@ -4,6 +4,7 @@
 //! as a change to the cues of each direction.
 
 mod circle;
+mod credence;
 mod cross_ear;
 mod harmonics;
 mod measured;
@@ -32,6 +33,8 @@ pub struct Range<'a> {
     analysis: &'a Analysis,
     modes: Option<Modes>,
     cross_ear: Option<CrossEar<'a>>,
+    /// How far the modes are believed at each bin, if that has been judged.
+    credence: Vec<f32>,
     /// For each measured shell but the analysed one: one over its distance, and its changes.
     shells: Vec<(f64, Vec<Cues>)>,
 }
@@ -55,13 +58,20 @@ impl<'a> Range<'a> {
             Method::Cylindrical => circle::cylindrical(directions),
             Method::Sphere | Method::CrossEar | Method::Measured => None,
         };
+        let modes =
+            basis.map(|basis| Modes::fit(basis, set, shell, analysis, progress)).transpose()?;
+        let cross_ear = matches!(method, Method::CrossEar | Method::Hybrid | Method::Harmonics)
+            .then(|| CrossEar::new(analysis));
+        // Whoever asks for harmonics alone gets them unless they are far off.
+        let lenience = if method == Method::Harmonics { 3.0 } else { 1.0 };
+        let credence = modes.as_ref().zip(cross_ear.as_ref()).map(|(modes, cross_ear)| {
+            credence::credence(modes, cross_ear, analysis, lenience, progress)
+        });
         Ok(Self {
             analysis,
-            modes: basis
-                .map(|basis| Modes::fit(basis, set, shell, analysis, progress))
-                .transpose()?,
-            cross_ear: matches!(method, Method::CrossEar | Method::Hybrid)
-                .then(|| CrossEar::new(analysis)),
+            modes,
+            cross_ear: cross_ear.filter(|_| method != Method::Harmonics),
+            credence: credence.transpose()?.unwrap_or_default(),
             shells: if method == Method::Measured {
                 measured::changes(set, analysis, progress)?
             } else {
@@ -91,10 +101,15 @@ impl<'a> Range<'a> {
         let mut changes = match (&self.modes, crossed.transpose()?) {
             (Some(modes), crossed) => {
                 let mut changes = modes.changes(distance, progress)?;
-                for (index, (change, crossed)) in
-                    changes.iter_mut().zip(crossed.iter().flatten()).enumerate()
-                {
-                    mix(change, crossed, modes, index);
+                for (index, change) in changes.iter_mut().enumerate() {
+                    for ear in change.log_magnitudes.as_mut() {
+                        ear.iter_mut()
+                            .zip(&self.credence)
+                            .for_each(|(level, share)| *level *= share);
+                    }
+                    if let Some(crossed) = &crossed {
+                        mix(change, &crossed[index], modes, &self.credence, index);
+                    }
                 }
                 spread(modes.members(), changes, directions, progress)?
             }
@@ -112,12 +127,14 @@ impl<'a> Range<'a> {
 }
 
 /// The hybrid that Nguyen, Carpentier, Noisternig and Warusfel propose in their discussion.
-fn mix(harmonics: &mut Cues, cross_ear: &Cues, modes: &Modes, member: usize) {
+/// `harmonics` have been multiplied by their `credence`.
+fn mix(harmonics: &mut Cues, cross_ear: &Cues, modes: &Modes, credence: &[f32], member: usize) {
     let ears = harmonics.log_magnitudes.as_mut().zip(cross_ear.log_magnitudes.as_ref());
     let step = modes.stride().recip();
     for ((harmonics, cross_ear), trust) in ears.zip(modes.trust(member)) {
         for (bin, (level, other)) in harmonics.iter_mut().zip(cross_ear).enumerate() {
-            *level = other + (*level - other) * interpolate(trust, bin as f64 * step) as f32;
+            let trust = interpolate(trust, bin as f64 * step) as f32;
+            *level = other + (*level - other * credence[bin]) * trust;
         }
     }
 }

@@ -16,12 +16,12 @@ use crate::render::timing::{TILE, Tile, Timing};
 
 /// A minimum-phase response has nearly all its energy in this many seconds.
 const SECONDS: f64 = 32.0 / 48_000.0;
-/// A reflection glides at no more than this many metres a second, which bends its pitch by 2 %.
-/// Behind a faster source it lags, and after one that seems to go at [`JUMP`] it fades.
-const FASTEST: f64 = 7.0;
+/// A reflection glides at no more than this many metres a second, which bends its pitch by 1 %.
+/// Behind a faster source it lags, and after one that at once seems to go at [`JUMP`] it fades.
+const FASTEST: f64 = 4.0;
 const JUMP: f64 = 45.0;
 /// The share of its lag that it makes up in a frame.
-const CATCH_UP: f64 = 0.4;
+const CATCH_UP: f64 = 0.25;
 /// Its filter is taken anew once it has turned this far: the cosine of 2 degrees.
 const STEP_COSINE: f64 = 0.9994;
 
@@ -36,6 +36,8 @@ pub struct Reflection {
     triangle: usize,
     /// The metres of detour that were last asked for, and those that are heard.
     detours: [f64; 2],
+    /// The metres a frame by which the detour has lately changed, not counting jumps.
+    pace: f64,
     timing: Timing,
 }
 
@@ -50,6 +52,7 @@ impl Reflection {
             taken: None,
             triangle: 0,
             detours: [0.0; 2],
+            pace: 0.0,
             timing,
         }
     }
@@ -68,7 +71,9 @@ impl Reflection {
         let Timing { sample_rate, frame, .. } = self.timing;
         let [fastest, jump] = [FASTEST, JUMP].map(|speed| speed * frame as f64 / sample_rate);
         let [asked, heard] = self.detours;
-        let has_jumped = self.taken.is_none() || (image.detour - asked).abs() > jump;
+        let pace = if self.taken.is_some() { image.detour - asked } else { 0.0 };
+        let has_jumped = self.taken.is_none() || pace.abs().min((pace - self.pace).abs()) > jump;
+        self.pace += (pace - self.pace).clamp(-0.1 * jump, 0.1 * jump);
         // A curve that levels off as tanh does.
         let step = CATCH_UP * (image.detour - heard);
         self.detours = [
