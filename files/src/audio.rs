@@ -1,8 +1,7 @@
 //! Reads WAV, FLAC, AIFF, MP3 and Ogg Vorbis files, a piece at a time.
 
-use crate::pcm;
+use crate::{pcm, riff};
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use std::fs::File;
 use std::io::ErrorKind;
 use std::path::Path;
 use symphonia::core::codecs::audio::AudioDecoder;
@@ -30,8 +29,8 @@ impl AudioReader {
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         ensure!(!path.is_dir(), "{name} is a folder, not an audio file");
-        let file = File::open(path).with_context(|| format!("cannot read {name}"))?;
-        let stream = MediaSourceStream::new(Box::new(file), Default::default());
+        let source = riff::open(path).with_context(|| format!("cannot read {name}"))?;
+        let stream = MediaSourceStream::new(source, Default::default());
         let format = symphonia::default::get_probe()
             .probe(&Hint::new(), stream, Default::default(), Default::default())
             .map_err(|_| {

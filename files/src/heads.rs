@@ -4,7 +4,8 @@ use anyhow::{Result, ensure};
 use std::ops::ControlFlow;
 use std::path::Path;
 use tragus_dsp::Head;
-use tragus_sofa::{Warning, packed};
+pub use tragus_sofa::Warning;
+use tragus_sofa::packed;
 
 /// The built-in heads and their names in flags and files.
 const BUILT_IN: [(&str, Head); 2] = [("kemar", Head::Kemar), ("sphere", Head::Sphere)];

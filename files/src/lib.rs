@@ -14,6 +14,7 @@ pub mod path;
 mod pcm;
 pub mod plot;
 pub mod quantity;
+mod riff;
 pub mod table;
 pub mod text;
 pub mod wav;

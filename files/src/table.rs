@@ -65,7 +65,12 @@ impl Table {
         let Some((_, delimiter, line)) = best else { return Ok(None) };
         let skipped: usize = text.split_inclusive('\n').take(line as usize - 1).map(str::len).sum();
         let mut rows = rows(text[skipped..].trim_start_matches('#'), delimiter, line);
-        let Some(header) = rows.next() else { return Ok(None) };
+        let Some(mut header) = rows.next() else { return Ok(None) };
+        // A unit in brackets belongs to the name before it, even where spaces are the delimiter.
+        header.cells.dedup_by(|unit, name| {
+            let is_unit = delimiter == b' ' && unit.starts_with(['(', '[']);
+            is_unit.then(|| name.push_str(unit)).is_some()
+        });
         let is_data = |row: &Row| {
             let is_passed_over = comments == Comments::PassedOver && is_comment(row.cell(0));
             !row.cells.is_empty() && !is_passed_over && row.cells != header.cells

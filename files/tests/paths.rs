@@ -19,6 +19,7 @@ fn every_spelling_gives_the_same_path() {
         "sep=;\ntime;azimuth;elevation;distance\n0;−30;10;1,250\n1,500;45,500;10;0,350\n",
         "Distance (cm),Time [ms],az_deg\n125,0,-30\n35,1500,45.5\n",
         "Time for \"take 2, azimuth sweep\n\ntime (s), azimuth (°), distance in m\n,,\n0, -30, 1.25\n\n1.5, 45.5, 0.35,,\n",
+        "time (ms)  azimuth (deg)  distance [m]\n0  -30  1.25\n1500  45.5  0.35\n",
         "# time azimuth distance\n# start\n0    -30   1.25\n0:01.5  45.5  0.35\n",
         "\"time\",\"azimuth\",\"distance\",\"comment\"\n\"0\",\"-30°\",\"1,25\",\"far, right\"\n\"1,5\",\"45,5\",35 cm,\n",
         "time,Remarks,azimuth,distance\n0,verse 1,-30,1.25\n1.5,2,45.5,0.35\n",
