@@ -78,8 +78,8 @@ pub struct Run {
     journal: Journal,
     trials: Vec<Trial>,
     path: PathBuf,
-    /// Files of a tournament that could not take part, and why.
-    pub left_out: Vec<String>,
+    /// What is wrong with its HRTF sets, and which files of a tournament could not take part.
+    pub warnings: Vec<String>,
 }
 
 impl Run {
@@ -88,11 +88,13 @@ impl Run {
         let plan = Plan::check(&script)?;
         // Short enough for every reader of JSON to hold exactly.
         let seed = plan.seed.unwrap_or_else(|| fastrand::u64(..1 << 48));
-        let (entrants, left_out) = if plan.kind == Kind::Tournament {
+        let (entrants, mut warnings) = if plan.kind == Kind::Tournament {
             entrants(&plan.folder, seed)?
         } else {
             Default::default()
         };
+        warnings.extend(plan.conditions.iter().flat_map(|one| one.warnings.iter().cloned()));
+        warnings.dedup();
         let trials = schedule(&plan, seed, entrants.len(), &[]);
         let path =
             fresh_name(folder, &format!("{} {listener}", plan.title), &["json", "csv", "html"])?;
@@ -108,7 +110,7 @@ impl Run {
             answers: Vec::new(),
             is_complete: false,
         };
-        let mut run = Self { plan: Arc::new(plan), journal, trials, path, left_out };
+        let mut run = Self { plan: Arc::new(plan), journal, trials, path, warnings };
         run.save()?;
         Ok(run)
     }
@@ -124,7 +126,7 @@ impl Run {
             path.display()
         );
         let mut run =
-            Self { plan, journal, trials: Vec::new(), path: path.into(), left_out: Vec::new() };
+            Self { plan, journal, trials: Vec::new(), path: path.into(), warnings: Vec::new() };
         run.reschedule();
         let answers = &run.journal.answers;
         let fits = answers.len() <= run.trials.len()
@@ -273,7 +275,7 @@ impl Run {
     }
 }
 
-/// The usable SOFA files in `folder`, shuffled, and what is wrong with the others.
+/// The usable SOFA files in `folder`, shuffled, and what is wrong with any.
 fn entrants(folder: &Path, seed: u64) -> Result<(Vec<PathBuf>, Vec<String>)> {
     let folder: PathBuf = folder.components().collect();
     let entries = folder
@@ -285,15 +287,18 @@ fn entrants(folder: &Path, seed: u64) -> Result<(Vec<PathBuf>, Vec<String>)> {
     });
     files.sort();
     Random(seed).shuffle(&mut files);
-    let (mut usable, mut left_out) = (Vec::new(), Vec::new());
+    let (mut usable, mut warnings) = (Vec::new(), Vec::new());
     for file in files {
         if usable.len() == MOST_ENTRANTS {
-            left_out.push(format!("only {MOST_ENTRANTS} of the files take part, drawn by lot"));
+            warnings.push(format!("Only {MOST_ENTRANTS} of the files take part, drawn by lot"));
             break;
         }
         match heads::load(&file, |_| ControlFlow::Continue(())) {
-            Ok(_) => usable.push(file),
-            Err(error) => left_out.push(format!("{error:#}")),
+            Ok((head, doubts)) => {
+                warnings.extend(doubts.iter().map(|doubt| format!("{}: {doubt}", head.name())));
+                usable.push(file);
+            }
+            Err(error) => warnings.push(format!("Left out: {error:#}")),
         }
     }
     ensure!(
@@ -302,5 +307,5 @@ fn entrants(folder: &Path, seed: u64) -> Result<(Vec<PathBuf>, Vec<String>)> {
         folder.display(),
         usable.len()
     );
-    Ok((usable, left_out))
+    Ok((usable, warnings))
 }

@@ -79,6 +79,8 @@ impl App {
         let mut outcome = row(ui, bar.shrink2(vec2(theme::GAP, 0.0)), |ui| self.bar(ui));
         match &mut self.experiment {
             Some(experiment) => {
+                // The last plan's mistake is not this one's.
+                self.error.take_if(|_| experiment.is_checking());
                 outcome = outcome.and(experiment.show(ui, rest, &self.engine, &mut self.panel))
             }
             None => self.panel.show(ui, rest),
@@ -122,7 +124,7 @@ impl App {
             "A test that is under way can be resumed later (Ctrl+L)",
         ) || is_switched
         {
-            self.experiment = None;
+            self.experiment.take().iter_mut().for_each(|left| left.leave(&mut self.panel));
             self.playground.enter(&self.engine, false);
         }
         outcome.and(from_right(ui, |ui| self.device(ui)))

@@ -36,6 +36,15 @@ pub fn draw(painter: &Painter, projection: &Projection, stage: &Stage) {
             painter.circle_filled(point, radius, AMBER.gamma_multiply(strength));
         }
         painter.text(point, Align2::CENTER_CENTER, letter, SMALL, BACKDROP);
+        // The side view turns with the source, so words must say that it is not ahead or behind.
+        let left = source.azimuth.to_radians().sin();
+        if projection.view == View::Side && left.abs() > 0.3 && stage.sources.len() == 1 {
+            let side = if left > 0.0 { "on the left" } else { "on the right" };
+            let towards = projection.way(source).x.signum();
+            let shift = if source.distance < 1.0 { 16.0 } else { -24.0 };
+            let place = point + vec2(shift * towards, -20.0);
+            painter.text(place, Align2::CENTER_CENTER, side, SMALL, AMBER);
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use egui::*;
 pub use projection::{Projection, View};
 use tragus_dsp::{Direction, Position};
 
-/// A press this many points from the handle takes hold of it where it is.
+/// A press this many points from the handle or a source takes hold of it where it is.
 const GRIP: f32 = 14.0;
 
 /// What is drawn around the head.
@@ -38,6 +38,16 @@ pub enum Action {
     Reset,
 }
 
+/// A drag that is under way.
+#[derive(Clone, Copy)]
+struct Drag {
+    pointer: Pos2,
+    /// The point that follows the pointer.
+    point: Pos2,
+    /// The azimuth from the handle to what was taken hold of.
+    aside: f64,
+}
+
 impl Stage<'_> {
     /// Draws both views side by side in `rect`.
     pub fn show(&self, ui: &mut Ui, rect: Rect) -> Vec<Action> {
@@ -63,24 +73,24 @@ impl Stage<'_> {
             *known
         });
         if ui.rect_contains_pointer(rect.with_max_y(rect.top() + 30.0))
-            || !has_moved && self.is_at_handle(response.hover_pos(), &projection)
+            || !has_moved
+                && response.hover_pos().and_then(|at| self.grabbed(at, &projection)).is_some()
         {
             response.on_hover_text_at_pointer("Drag the sound. The wheel changes its distance, Shift is fine control, and a double click resets it.");
         }
         actions
     }
 
-    fn is_at_handle(&self, point: Option<Pos2>, projection: &Projection) -> bool {
-        point
-            .zip(self.handle)
-            .is_some_and(|(point, handle)| point.distance(projection.point(handle)) < GRIP)
+    /// The handle or the source that is at `point`. Either moves them all.
+    fn grabbed(&self, point: Pos2, projection: &Projection) -> Option<Position> {
+        let mut all = self.handle.into_iter().chain(self.sources.iter().map(|&(source, _)| source));
+        all.find(|&position| point.distance(projection.point(position)) < GRIP)
     }
 
     fn actions(&self, ui: &Ui, response: &Response, projection: &Projection) -> Vec<Action> {
         let handle = self.handle.unwrap_or_default();
         let mut actions = Vec::new();
-        // The pointer, and the point that follows it.
-        let mut drag: Option<(Pos2, Pos2)> = ui.data(|data| data.get_temp(response.id));
+        let mut drag: Option<Drag> = ui.data(|data| data.get_temp(response.id));
         let is_held =
             response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down());
         // In a slow frame, the pointer may have gone far since its button was let go.
@@ -96,25 +106,36 @@ impl Stage<'_> {
             .or(response.interact_pointer_pos())
             .filter(|_| is_held || response.clicked() || drag.is_some());
         if let Some(pointer) = pointer {
-            let (last, point) = drag.unwrap_or_else(|| {
+            let Drag { pointer: last, point, aside } = drag.unwrap_or_else(|| {
                 let pressed = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
-                let stays = self.is_at_handle(Some(pressed), projection)
-                    || (self.handle.is_some() && fineness(ui) < 1.0);
-                if !stays {
+                let held = self.grabbed(pressed, projection);
+                let held = held.or(self.handle.filter(|_| fineness(ui) < 1.0));
+                if held.is_none() {
                     actions.push(Action::Move(projection.position(pressed, handle)));
                 }
-                (pressed, if stays { projection.point(handle) } else { pressed })
+                Drag {
+                    pointer: pressed,
+                    point: held.map_or(pressed, |held| projection.point(held)),
+                    aside: held.map_or(0.0, |held| held.azimuth - handle.azimuth),
+                }
             });
             let point = point + (pointer - last) * fineness(ui);
             if pointer != last {
-                actions.push(Action::Move(projection.position(point, handle)));
+                let from = Position { azimuth: handle.azimuth + aside, ..handle };
+                let to = projection.position(point, from);
+                let azimuth = handle.azimuth + (to.azimuth - from.azimuth);
+                actions.push(Action::Move(if aside == 0.0 {
+                    to
+                } else {
+                    Position { azimuth, ..to }
+                }));
             }
-            drag = Some((pointer, point));
+            drag = Some(Drag { pointer, point, aside });
         }
         match drag {
             Some(drag) if is_held => _ = ui.data_mut(|data| data.insert_temp(response.id, drag)),
             Some(_) => {
-                ui.data_mut(|data| data.remove::<(Pos2, Pos2)>(response.id));
+                ui.data_mut(|data| data.remove::<Drag>(response.id));
                 actions.push(Action::Release);
             }
             None => {

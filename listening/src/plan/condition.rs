@@ -44,6 +44,8 @@ pub struct Condition {
     pub head: Head,
     /// The correction for the headphones.
     pub headphones: Headphones,
+    /// What is wrong with its head, in words.
+    pub warnings: Vec<String>,
 }
 
 impl Condition {
@@ -86,17 +88,18 @@ impl Condition {
         let settings = flags.sound.settings(flags.position.position());
 
         let file = |name: &str| script.folder.join(name);
-        let head = match &hrtf {
+        let (head, mut warnings) = match &hrtf {
             Some((line, name)) => {
                 let name = if heads::built_in(Path::new(name)).is_some() {
                     name.into()
                 } else {
                     file(name)
                 };
-                heads::load(&name, |_| ControlFlow::Continue(())).with_context(|| line.clone())?.0
+                heads::load(&name, |_| ControlFlow::Continue(())).with_context(|| line.clone())?
             }
-            None => Head::Kemar,
+            None => (Head::Kemar, Vec::new()),
         };
+        warnings.retain(|&warning| !(swaps_ears && warning == heads::Warning::Mirrored));
         if let Some((line, _)) = keys.get("near-field").filter(|_| {
             ![NearField::Auto, NearField::Off, NearField::Sphere].contains(&settings.near_field)
         }) {
@@ -119,6 +122,10 @@ impl Condition {
                 .transpose()?
                 .unwrap_or_else(|| SourcePath::through(vec![(0.0, settings.position)])),
             orbit: flags.position.orbit,
+            warnings: warnings
+                .iter()
+                .map(|warning| format!("{}: {warning}", head.name()))
+                .collect(),
             head: if swaps_ears { heads::swapped(&head) } else { head },
             headphones: correction.transpose()?.unwrap_or_default().headphones,
         })

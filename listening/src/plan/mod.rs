@@ -101,7 +101,16 @@ impl Plan {
 
     fn from(script: &Script) -> Result<Self> {
         let mistake = |error: toml::de::Error| {
-            anyhow!("{}: {}", script.line(error.span().unwrap_or(0..0)), error.message().trim())
+            // The parser takes a bare word for the value that has its first letter.
+            let message = match error.message().trim() {
+                text if text.starts_with("invalid boolean")
+                    || text.starts_with("invalid float") =>
+                {
+                    "a value must be a number, true, false, or text in quotes"
+                }
+                text => text,
+            };
+            anyhow!("{}: {message}", script.line(error.span().unwrap_or(0..0)))
         };
         if let Some(version) = toml::from_str::<Versioned>(&script.text).map_err(mistake)?.version {
             ensure!(

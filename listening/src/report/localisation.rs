@@ -124,13 +124,17 @@ pub fn section(all: &[Errors]) -> Section {
     let mut chart = |title: &str,
                      axis: &dyn Fn(&str) -> Axis,
                      value: fn(&Place) -> f64,
+                     most_lateral: f64,
                      [low, high]: [f64; 2]| {
         let empty = Chart::new(title, axis("Source"), axis("Answer"));
         let dotted = all.iter().fold(empty, |chart, one| {
             chart.with(
                 &one.condition,
                 Mark::Dots(2.5),
-                one.pointings.iter().map(|pair| pair.each_ref().map(value)),
+                one.pointings
+                    .iter()
+                    .filter(|[source, _]| source.lateral.abs() <= most_lateral + 1e-9)
+                    .map(|pair| pair.each_ref().map(value)),
             )
         });
         section.charts.push(dotted.with("correct", Mark::Dashes, [[low; 2], [high; 2]]));
@@ -139,12 +143,14 @@ pub fn section(all: &[Errors]) -> Section {
         "Lateral angle, degrees to the left",
         &|label| Axis::stepped(label, -95.0, 95.0, 30.0),
         |place| place.lateral,
+        90.0,
         [-90.0, 90.0],
     );
     chart(
         "Polar angle, degrees: 0 is front, 180 back",
         &|label| Axis::stepped(label, -95.0, 275.0, 90.0),
         |place| place.polar,
+        MOST_LATERAL,
         [-90.0, 270.0],
     );
     let furthest = all
@@ -155,6 +161,7 @@ pub fn section(all: &[Errors]) -> Section {
         "Distance, m",
         &|label| Axis::logarithmic(label, 0.09, 1.3 * furthest),
         |place| place.distance,
+        90.0,
         [0.1, furthest],
     );
     section

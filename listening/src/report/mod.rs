@@ -58,7 +58,7 @@ impl Report {
             abx: abx::pairs(&of(Kind::Abx))?,
             ratings,
             excluded_listeners,
-            warnings: records::doubtful_names(&all),
+            warnings: [records::doubtful_names(&all), records::copies(&all)].concat(),
             localisation: localisation::errors(&of(Kind::Localisation))?,
             tournaments: tournament::winners(&of(Kind::Tournament))?,
         })

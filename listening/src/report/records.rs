@@ -89,6 +89,26 @@ pub fn doubtful_names(records: &[Record]) -> Vec<String> {
     warnings
 }
 
+/// A warning for each run that repeats another answer for answer, as a file that was saved under a
+/// second name does.
+pub fn copies(records: &[Record]) -> Vec<String> {
+    let cell = |record: &Record, name: &str| {
+        let text = record.text(name).unwrap_or_default();
+        number(&text).map_or(text, |value| value.to_string())
+    };
+    let answers = |(_, run): &([String; 2], Vec<&Record>)| -> BTreeSet<Vec<String>> {
+        run.iter().map(|row| needed(row.kind).map(|name| cell(row, name)).collect()).collect()
+    };
+    let alike = super::grouped(super::grouped(records, |record| record.run()), answers);
+    let warning = |(_, runs): &(_, Vec<([String; 2], _)>)| match &runs[..] {
+        [([one, listener], _), ([other, _], _), ..] => Some(format!(
+            "{one} and {other} hold the same answers of {listener}, which count twice; leave out a copy"
+        )),
+        _ => None,
+    };
+    alike.iter().filter_map(warning).collect()
+}
+
 impl Record {
     /// Places a `complaint` about this row.
     pub fn mistake(&self, complaint: &str) -> Error {

@@ -98,3 +98,14 @@ fn localisation_errors_are_taken_about_the_interaural_axis() {
     assert_near(&errors["distance_error"], 2.0);
     assert_near(&errors["distance_bias"], 2.0_f64.sqrt());
 }
+
+#[test]
+fn a_copy_that_a_spreadsheet_made_gets_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let [one, other] = ["1.csv", "2.csv"].map(|name| folder.path().join(name));
+    std::fs::write(&one, abx()).unwrap();
+    for (text, warnings) in [(abx().replace(',', ";"), 1), (abx().replace("a,b\n", "a,a\n"), 0)] {
+        std::fs::write(&other, text).unwrap();
+        assert_eq!(Report::of(&[&one, &other]).unwrap().warnings.len(), warnings);
+    }
+}

@@ -100,10 +100,8 @@ impl Panel {
         );
 
         let tracker = tracker.status();
-        if status.is_busy || findings.is_busy || tracker.health == tragus_gui::Health::Good {
+        if status.is_busy || findings.is_busy {
             ui.ctx().request_repaint_after_secs(0.04);
-        } else if tracker.health != tragus_gui::Health::Off {
-            ui.ctx().request_repaint_after_secs(0.5);
         }
         let known = self.preferred.take().filter(|&(_, then)| now - then < REREAD);
         let (preferred, then) = known.unwrap_or_else(|| (preferences.read(), now));

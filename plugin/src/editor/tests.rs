@@ -124,6 +124,31 @@ impl Rig {
 }
 
 #[test]
+fn either_source_of_a_pair_follows_the_pointer() {
+    let mut rig = Rig::new(DEFAULT_SIZE);
+    rig.harness.state_mut().host().set("input", 1.0);
+    rig.harness.run_steps(2);
+    let [from, to] =
+        [30.0, 80.0].map(|azimuth| rig.point(View::Top, Position::new(azimuth, 0.0, 1.0)));
+    rig.drag(from, to, Modifiers::NONE);
+    assert_eq!(rig.position(), [50.0, 0.0, 1.0]);
+}
+
+#[test]
+fn an_editor_that_waits_for_a_tracker_asks_for_no_frames() {
+    let mut rig = Rig::new(DEFAULT_SIZE);
+    let port = std::net::UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    rig.parameters.tracker.configure(tragus_gui::TrackerSettings { port, ..Default::default() });
+    rig.harness.state_mut().host().set("head_tracking", 1.0);
+    let is_idle = |_: &u32| {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+        rig.harness.step();
+        rig.harness.output().viewport_output.values().all(|view| view.repaint_delay.as_secs() > 9)
+    };
+    assert!((0..6000).find(is_idle).is_some());
+}
+
+#[test]
 fn a_drag_places_the_source_in_one_gesture_for_each_parameter_that_moves() {
     let mut rig = Rig::new(DEFAULT_SIZE);
     let [from, to] = [Position::default(), Position::new(90.0, 0.0, 0.2)]

@@ -100,7 +100,8 @@ impl Default for Parameters {
 impl Parameters {
     /// Everything at its default.
     pub fn new(preferences: Preferences) -> Self {
-        let (settings, tracker) = (Settings::default(), Arc::new(Subscription::new(&preferences)));
+        let (settings, monitor) = (Settings::default(), Monitor::default());
+        let tracker = Arc::new(Subscription::new(&preferences, monitor.repaint.clone()));
         let switched = Arc::clone(&tracker);
         Self {
             azimuth: kinds::azimuth("Azimuth", settings.position.azimuth),
@@ -135,7 +136,7 @@ impl Parameters {
             state: State::default(),
             window: Mutex::default(),
             tracker,
-            monitor: Monitor::default(),
+            monitor,
             preferences,
         }
     }

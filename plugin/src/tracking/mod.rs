@@ -3,6 +3,7 @@
 mod pose;
 
 use crate::preferences::Preferences;
+use nice_plug_egui::RepaintNotifier;
 use pose::{LARGEST_PACKET, Pose};
 use std::io::ErrorKind;
 use std::net::{Ipv4Addr, UdpSocket};
@@ -36,6 +37,18 @@ struct Desk {
     pose: Pose,
     last_heard: Option<Instant>,
     problem: Option<String>,
+    /// The editors, which draw only when they are told of a change.
+    watchers: Vec<Weak<RepaintNotifier>>,
+}
+
+impl Desk {
+    fn is_silent(&self) -> Option<bool> {
+        self.last_heard.map(|then| then.elapsed() > SILENT_AFTER)
+    }
+
+    fn announce(&self) {
+        self.watchers.iter().filter_map(Weak::upgrade).for_each(|editor| editor.request_repaint());
+    }
 }
 
 impl Shared {
@@ -47,7 +60,10 @@ impl Shared {
         let Orientation { yaw, pitch, roll } = desk.pose.orientation(desk.settings.inverted);
         let code =
             |angle: f64| (angle / 360.0 * f64::from(1 << BITS)).round() as i64 as u64 % (1 << BITS);
-        self.orientation.store(code(yaw) | code(pitch) << BITS | code(roll) << (2 * BITS), Relaxed);
+        let codes = code(yaw) | code(pitch) << BITS | code(roll) << (2 * BITS);
+        if self.orientation.swap(codes, Relaxed) != codes {
+            desk.announce();
+        }
     }
 
     fn run(&self) {
@@ -64,12 +80,15 @@ impl Shared {
             };
             let socket = UdpSocket::bind((address, settings.port))
                 .and_then(|socket| socket.set_read_timeout(Some(PATIENCE)).map(|()| socket));
-            self.desk().problem = socket.as_ref().err().map(|error| match error.kind() {
+            let problem = socket.as_ref().err().map(|error| match error.kind() {
                 ErrorKind::AddrInUse => {
                     format!("Port {} is busy: another program is listening there", settings.port)
                 }
                 _ => format!("Cannot listen on port {}: {error}", settings.port),
             });
+            if std::mem::replace(&mut self.desk().problem, problem.clone()) != problem {
+                self.desk().announce();
+            }
             match socket {
                 Ok(socket) => self.listen(&socket, settings),
                 Err(_) => thread::park_timeout(RETRY),
@@ -79,7 +98,7 @@ impl Shared {
 
     /// Returns once this socket is no longer the one that is wanted.
     fn listen(&self, socket: &UdpSocket, settings: TrackerSettings) {
-        let mut bytes = [0; LARGEST_PACKET];
+        let (mut bytes, mut was_silent) = ([0; LARGEST_PACKET], None);
         while !self.quit.load(Relaxed)
             && self.followers.load(Relaxed) > 0
             && self.desk().settings == settings
@@ -90,6 +109,11 @@ impl Shared {
                     desk.last_heard = Some(Instant::now());
                     self.publish(&desk);
                 }
+            }
+            let desk = self.desk();
+            let is_silent = desk.is_silent();
+            if std::mem::replace(&mut was_silent, is_silent) != is_silent {
+                desk.announce();
             }
         }
     }
@@ -141,11 +165,18 @@ impl Drop for Listener {
 pub struct Subscription {
     listener: Arc<Listener>,
     is_on: AtomicBool,
+    /// The listener tells it of changes for as long as this lives.
+    _editor: Arc<RepaintNotifier>,
 }
 
 impl Subscription {
-    pub fn new(preferences: &Preferences) -> Self {
-        Self { listener: Listener::get(preferences), is_on: AtomicBool::new(false) }
+    pub fn new(preferences: &Preferences, editor: RepaintNotifier) -> Self {
+        let (listener, editor) = (Listener::get(preferences), Arc::new(editor));
+        let mut desk = listener.shared.desk();
+        desk.watchers.retain(|watcher| watcher.strong_count() > 0);
+        desk.watchers.push(Arc::downgrade(&editor));
+        drop(desk);
+        Self { listener, is_on: AtomicBool::new(false), _editor: editor }
     }
 
     /// Safe on the audio thread.
@@ -185,13 +216,13 @@ impl Subscription {
 
     pub fn status(&self) -> Status {
         let desk = self.listener.shared.desk();
-        let (health, status) = match (self.orientation(), &desk.problem, desk.last_heard) {
+        let (health, status) = match (self.orientation(), &desk.problem, desk.is_silent()) {
             (None, ..) => (Health::Off, "Off".into()),
             (_, Some(problem), _) => (Health::Bad, problem.clone()),
             (_, _, None) => {
                 (Health::Waiting, format!("Waiting for a tracker on port {}", desk.settings.port))
             }
-            (_, _, Some(then)) if then.elapsed() > SILENT_AFTER => {
+            (_, _, Some(true)) => {
                 (Health::Waiting, "The tracker is silent; its last pose is held".into())
             }
             (Some(Orientation { yaw, pitch, roll }), ..) => {

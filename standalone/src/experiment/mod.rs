@@ -60,6 +60,8 @@ pub struct Experiment {
     menu: Menu,
     checking: Task<Run>,
     screen: Screen,
+    /// Whether a test has switched head tracking on.
+    has_tracked: bool,
 }
 
 impl Experiment {
@@ -70,6 +72,18 @@ impl Experiment {
             menu: Menu::new(folder, plan),
             checking: Task::NONE,
             screen: Screen::Menu,
+            has_tracked: false,
+        }
+    }
+
+    pub fn is_checking(&self) -> bool {
+        self.checking.is_running()
+    }
+
+    /// Leaves head tracking as it was before the test.
+    pub fn leave(&mut self, panel: &mut Panel) {
+        if std::mem::take(&mut self.has_tracked) {
+            panel.host().set("head_tracking", 0.0);
         }
     }
 
@@ -85,7 +99,8 @@ impl Experiment {
             Screen::Menu if self.checking.is_running() => {
                 pages::waiting(ui, rect, "Checking the plan…");
                 let Some(run) = self.checking.poll(ui).transpose()? else { return Ok(()) };
-                if run.plan().tracks_head {
+                if run.plan().tracks_head && panel.host().parameter("head_tracking").value < 0.5 {
+                    self.has_tracked = true;
                     panel.host().set("head_tracking", 1.0);
                 }
                 Screen::Instructions(run)
@@ -112,6 +127,7 @@ impl Experiment {
                 }
             }
             Screen::Results(run, sections) if pages::results(ui, rect, &run, &sections) => {
+                self.leave(panel);
                 self.menu.refresh();
                 Screen::Menu
             }

@@ -46,7 +46,6 @@ pub fn tracker(ui: &mut Ui, panel: &mut Panel) {
         panel.host().request(Request::Recentre);
     }
     light(ui, panel.tracker().health, &panel.tracker().status);
-    ui.ctx().request_repaint_after_secs(0.25);
 }
 
 pub fn waiting(ui: &mut Ui, rect: Rect, text: &str) {
@@ -64,7 +63,7 @@ pub fn instructions(ui: &mut Ui, rect: Rect, run: &Run, panel: &mut Panel) -> bo
             "Rate how near each sound comes to the reference, from 0 to 100. One of them is the reference itself, so give at least one 100."
         }
         Kind::Localisation => {
-            "Point to where you hear the sound: its direction and its distance. The top view sets left and right, the side view up and down."
+            "Point to where you hear the sound: its direction and its distance. First place it around the head in the top view. If it is higher or lower, then drag the dot along its ring in the side view."
         }
         Kind::Tournament => {
             "The same sound circles your head at ear height, each time through other ears. Choose the one that stays most level, passes most clearly in front, and seems most outside your head."
@@ -79,7 +78,7 @@ pub fn instructions(ui: &mut Ui, rect: Rect, run: &Run, panel: &mut Panel) -> bo
             }
             ui.label("Wear headphones, the right way round, and start at a low volume. Every answer is saved at once, so you can stop and resume at any time.");
             ui.label(format!("Trials: {}, after {} for practice.", total - plan.practice, plan.practice));
-            run.left_out.iter().for_each(|reason| line(ui, &format!("Left out: {reason}"), AMBER));
+            run.warnings.iter().for_each(|warning| line(ui, warning, AMBER));
         });
         ui.add_space(PADDING);
         if plan.tracks_head {
@@ -94,7 +93,8 @@ pub fn results(ui: &mut Ui, rect: Rect, run: &Run, sections: &[Section]) -> bool
     column(ui, rect, |ui| {
         heading(ui, "Thank you. The test is over.");
         ScrollArea::both().max_height(ui.available_height() - 110.0).show(ui, |ui| {
-            for section in sections {
+            // The screening of listeners is for the experimenter, who has it in the report.
+            for section in sections.iter().filter(|section| section.rows.len() > 1) {
                 Grid::new(section.title).spacing(vec2(16.0, 2.0)).show(ui, |ui| {
                     for (index, row) in section.rows.iter().enumerate() {
                         row.iter().for_each(|cell| {

@@ -123,7 +123,8 @@ impl Question {
                     self.selection.set(None);
                 }
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    line(ui, &format!("{keys}; Enter goes on."), FAINT)
+                    let next = if answer.is_some() { "Enter goes on." } else { missing };
+                    line(ui, &format!("{keys}. {next}"), FAINT)
                 });
                 goes_on
             })
