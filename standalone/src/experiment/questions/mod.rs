@@ -101,8 +101,8 @@ impl Question {
             ),
             Kind::Rating => (
                 self.rating(ui, middle),
-                "R plays the reference; left and right arrows choose; up and down rate, with Shift by ten",
-                "Hear them all, and give at least one 100.",
+                "R is the reference; left and right choose; up and down rate (Shift: by 10)",
+                "Hear all, and give one 100.",
             ),
             Kind::Localisation => (
                 self.pointing(ui, middle),
