@@ -35,10 +35,11 @@ impl HeadFlags {
     }
 
     fn load(&self) -> Result<Head> {
-        let (head, mut warnings) = heads::load(&self.hrtf, reading())?;
-        warnings.retain(|&warning| !(self.swap_ears && warning == Warning::Mirrored));
+        let loaded = heads::load(&self.hrtf, reading())?;
+        let (head, warnings) =
+            if self.swap_ears { heads::swapped_as_loaded(loaded) } else { loaded };
         warn(&self.hrtf, &warnings);
-        Ok(if self.swap_ears { heads::swapped(&head) } else { head })
+        Ok(head)
     }
 }
 

@@ -1,7 +1,7 @@
 //! A set's responses at other distances, as a new set.
 
 use crate::design::analysis::{Analysis, Cues, log_magnitude, transform_for};
-use crate::design::itd::{ItdReader, of_minimum_phase};
+use crate::design::itd::of_minimum_phase;
 use crate::design::progress::Progress;
 use crate::design::range::{Method, Range};
 use crate::design::shell::Shell;
@@ -74,7 +74,7 @@ impl<'a> Extrapolator<'a> {
         let Self { set, shell, analysis } = self;
         let progress = Progress::default();
         let range = Range::new(method, set, shell, analysis, &progress)?;
-        let (sources, itds) = (self.sources(), ItdReader::new(shell, set.sample_rate()));
+        let sources = self.sources();
         let (rate, fourier) = (set.sample_rate(), transform_for(set));
         let len = (set.longest_response() + (LEAD * rate) as usize)
             .clamp((SECONDS.start * rate) as usize, (SECONDS.end * rate) as usize);
@@ -107,7 +107,8 @@ impl<'a> Extrapolator<'a> {
                             .collect::<Vec<f32>>()
                     },
                 );
-                let itd = itds.read(source) + change.itd - of_minimum_phase(&filters, rate);
+                let itd =
+                    analysis.itds.read(source) + change.itd - of_minimum_phase(&filters, rate);
                 let responses = filters.zip(Ears::new(-itd, itd)).map(|(filter, late)| {
                     let turn =
                         -TAU * (LEAD + late.clamp(0.0, MOST_ITD)) * rate / fourier.len() as f64;

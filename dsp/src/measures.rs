@@ -21,6 +21,12 @@ pub(crate) fn erb(frequency_hz: f64) -> f64 {
     24.7 * (1.0 + 0.00437 * frequency_hz)
 }
 
+/// Those of `bins`, which are `step_hz` apart, that lie within one ERB of `bin`.
+pub(crate) fn erb_around(bin: usize, bins: usize, step_hz: f64) -> std::ops::Range<usize> {
+    let reach = (erb(bin as f64 * step_hz) / step_hz).ceil() as usize;
+    bin.saturating_sub(reach)..bins.min(bin + reach + 1)
+}
+
 /// Auditory bands, one ERB apart.
 pub struct Bands {
     fourier: Fourier,
@@ -108,7 +114,12 @@ pub(crate) fn interaural_spectrum(signals: Ears<&[f32]>, rate: f64) -> [Complex6
 /// The lag, within 1.5 ms either way, that best explains the phase of a cross-spectrum taken at the
 /// [`itd_frequencies`].
 pub(crate) fn lag(cross_spectrum: &[Complex64; ITD_BINS]) -> f64 {
-    peak(cross_spectrum, 0.0, 15).lag
+    highest_peak(cross_spectrum).lag
+}
+
+/// The peak at that lag.
+pub(crate) fn highest_peak(cross_spectrum: &[Complex64; ITD_BINS]) -> Peak {
+    peak(cross_spectrum, 0.0, 15)
 }
 
 /// A peak of a whitened cross-correlation.

@@ -4,8 +4,7 @@ use anyhow::{Result, ensure};
 use std::ops::ControlFlow;
 use std::path::Path;
 use tragus_dsp::Head;
-pub use tragus_sofa::Warning;
-use tragus_sofa::packed;
+use tragus_sofa::{Warning, packed};
 
 /// The built-in heads and their names in flags and files.
 const BUILT_IN: [(&str, Head); 2] = [("kemar", Head::Kemar), ("sphere", Head::Sphere)];
@@ -38,4 +37,10 @@ pub fn load(
 /// `head` with its ears swapped.
 pub fn swapped(head: &Head) -> Head {
     head.set().with_ears_swapped().into()
+}
+
+/// What [`load`] gave, with its ears swapped. That answers a warning that they are mirrored.
+pub fn swapped_as_loaded((head, mut warnings): (Head, Vec<Warning>)) -> (Head, Vec<Warning>) {
+    warnings.retain(|&warning| warning != Warning::Mirrored);
+    (swapped(&head), warnings)
 }

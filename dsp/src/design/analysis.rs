@@ -63,6 +63,7 @@ pub struct Analysis {
     pub step_hz: f64,
     pub mesh: Triangulation,
     pub sphere: SphereModel,
+    pub itds: ItdReader,
 }
 
 impl Analysis {
@@ -91,7 +92,16 @@ impl Analysis {
         for magnitude in cues.iter_mut().flat_map(|cues| cues.log_magnitudes.as_mut()) {
             common.take_out_of(magnitude);
         }
-        Ok(Self { directions, measured: measurements.len(), cues, common, step_hz, mesh, sphere })
+        Ok(Self {
+            directions,
+            measured: measurements.len(),
+            cues,
+            common,
+            step_hz,
+            mesh,
+            sphere,
+            itds,
+        })
     }
 }
 

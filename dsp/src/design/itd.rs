@@ -8,7 +8,7 @@ use super::shell::Shell;
 use super::sphere_model::SphereModel;
 use crate::math::ears::Ears;
 use crate::math::geometry::Direction;
-use crate::measures::{ITD_BINS, Peak, interaural_spectrum, peak};
+use crate::measures::{ITD_BINS, Peak, highest_peak, interaural_spectrum, peak};
 use crate::set::Measurement;
 use num_complex::Complex64;
 
@@ -32,7 +32,7 @@ pub struct ItdReader {
 }
 
 fn highest(spectrum: &Spectrum, polarity: f64) -> Peak {
-    peak(&spectrum.map(|bin| bin * polarity), 0.0, 15)
+    highest_peak(&spectrum.map(|bin| bin * polarity))
 }
 
 impl ItdReader {

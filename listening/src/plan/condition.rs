@@ -88,7 +88,7 @@ impl Condition {
         let settings = flags.sound.settings(flags.position.position());
 
         let file = |name: &str| script.folder.join(name);
-        let (head, mut warnings) = match &hrtf {
+        let loaded = match &hrtf {
             Some((line, name)) => {
                 let name = if heads::built_in(Path::new(name)).is_some() {
                     name.into()
@@ -99,7 +99,7 @@ impl Condition {
             }
             None => (Head::Kemar, Vec::new()),
         };
-        warnings.retain(|&warning| !(swaps_ears && warning == heads::Warning::Mirrored));
+        let (head, warnings) = if swaps_ears { heads::swapped_as_loaded(loaded) } else { loaded };
         if let Some((line, _)) = keys.get("near-field").filter(|_| {
             ![NearField::Auto, NearField::Off, NearField::Sphere].contains(&settings.near_field)
         }) {
@@ -126,7 +126,7 @@ impl Condition {
                 .iter()
                 .map(|warning| format!("{}: {warning}", head.name()))
                 .collect(),
-            head: if swaps_ears { heads::swapped(&head) } else { head },
+            head,
             headphones: correction.transpose()?.unwrap_or_default().headphones,
         })
     }

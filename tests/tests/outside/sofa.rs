@@ -146,7 +146,6 @@ fn every_measured_head_moves_cleanly_and_changes_plausibly_with_distance() {
         let squares = auto.iter().zip(&sphere).map(|(auto, sphere)| (auto - sphere).powi(2));
         let beyond = (squares.sum::<f64>() / auto.len() as f64).sqrt();
         println!("{name}: artefact {artefact:.0} dB, {beyond:.2} dB from the sphere filter");
-        // The KU100 as measured is 0.8 dB from it.
         assert!(artefact <= -70.0 && beyond <= 1.0, "{name}");
     }
 }

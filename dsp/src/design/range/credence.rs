@@ -12,7 +12,7 @@ use crate::design::progress::Progress;
 use crate::error::Error;
 use crate::math::NEPERS_PER_DB;
 use crate::math::ears::Ears;
-use crate::measures::erb;
+use crate::measures::erb_around;
 
 /// The two are compared this much nearer than the set, in one over metres: 4 degrees of parallax or
 /// more.
@@ -34,10 +34,7 @@ pub fn credence(
     let distance = (analysis.sphere.distance.recip() + NEARER).recip();
     let carried = modes.changes(distance, progress)?;
     let (bins, step_hz) = (carried[0].bins(), analysis.step_hz);
-    let band = |bin: usize| {
-        let reach = (erb(bin as f64 * step_hz) / step_hz).ceil() as usize;
-        bin.saturating_sub(reach)..bins.min(bin + reach + 1)
-    };
+    let band = |bin: usize| erb_around(bin, bins, step_hz);
     let smoothed = |change: &[f32]| -> Vec<f64> {
         let mut sums = vec![0.0];
         change.iter().for_each(|&level| sums.push(sums[sums.len() - 1] + f64::from(level)));

@@ -14,7 +14,7 @@ use crate::error::Error;
 use crate::math::ears::Ears;
 use crate::math::geometry::Direction;
 use crate::math::least_squares::inverse_cholesky;
-use crate::measures::erb;
+use crate::measures::erb_around;
 use crate::set::{HrtfSet, Measurement};
 use crate::sphere::Series;
 use field::Field;
@@ -220,8 +220,7 @@ fn spectra(matrix: &DMatrix<f64>, column: usize) -> Ears<Vec<Complex64>> {
 /// Judges the fit by how it would have missed a measurement that it had not been given.
 fn trust(fitted: &[Complex64], measured: &[Complex64], leverage: f64, step_hz: f64) -> Vec<f32> {
     let around = |bin: usize| {
-        let reach = (erb(bin as f64 * step_hz) / step_hz).ceil() as usize;
-        let band = bin.saturating_sub(reach)..fitted.len().min(bin + reach + 1);
+        let band = erb_around(bin, fitted.len(), step_hz);
         let missed: f64 = band.clone().map(|bin| (fitted[bin] - measured[bin]).norm_sqr()).sum();
         let power: f64 = band.map(|bin| measured[bin].norm_sqr()).sum();
         let error = missed / (power * (1.0 - leverage).powi(2) + f64::MIN_POSITIVE);
