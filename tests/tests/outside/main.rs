@@ -2,6 +2,7 @@
 
 mod chores;
 mod clap;
+mod clicks;
 mod editor;
 mod extrapolate;
 mod headphones;

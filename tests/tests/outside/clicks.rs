@@ -1,0 +1,1 @@
+//! No parameter or preset clicks in the built plugin.
