@@ -5,64 +5,102 @@
 //! (Eq. 31), which is symmetric. So the balancing transformation (Eq. 37) is that matrix's
 //! eigenvectors, scaled, and truncation (Eq. 44) keeps those of the largest singular values.
 
-use crate::math::{add_scaled, dot};
-use nalgebra::{DMatrix, Schur, SymmetricEigen};
+use crate::math::eigen::{self, MOST_ROWS};
+use crate::math::wide::{add_scaled, dot};
+use fearless_simd::{Level, Simd, dispatch};
 use num_complex::Complex64;
 
 /// Lanczos steps beyond the order, which let the vectors that are kept converge.
 const SPARE_STEPS: usize = 3;
 
+/// How many samples of the impulse response the reduction sees, after the first.
+const LEN: usize = 48;
+
+type Vector = [f64; LEN];
+
 /// The poles of the balanced truncation of `impulse_response` to at most `order` states.
 ///
 /// There are fewer if the response is of lower order, and none if the iteration fails.
 pub fn poles(impulse_response: &[f64], order: usize) -> Vec<Complex64> {
-    let markov = &impulse_response[1..];
-    let Some(states) = dominant_states(markov, order) else { return Vec::new() };
-    // A11 of Eq. 44: the shift, seen from the states that are kept. Their scaling moves no pole.
-    let transition = DMatrix::from_fn(states.len(), states.len(), |row, column| {
-        dot(&states[row][1..], &states[column])
-    });
-    Schur::try_new(transition, 1e-7, 40 * order)
-        .map_or_else(Vec::new, |schur| schur.complex_eigenvalues().data.into())
+    // The Markov parameters (Eq. 32). With zeros after them, each row of the Hankel matrix is a slice.
+    let mut markov = [0.0; 2 * LEN];
+    markov[..LEN].iter_mut().zip(&impulse_response[1..]).for_each(|(kept, &sample)| *kept = sample);
+    dispatch!(Level::new(), simd => truncate(simd, &markov, order)).unwrap_or_default()
 }
 
-/// The eigenvectors of the Hankel matrix of `markov` with the `count` largest singular values
-/// (Eq. 33), by the Lanczos method.
-fn dominant_states(markov: &[f64], count: usize) -> Option<Vec<Vec<f64>>> {
-    let steps = (count + SPARE_STEPS).min(markov.len());
-    let negligible = 1e-9 * dot(markov, markov).sqrt().max(1e-3);
-    let mut basis: Vec<Vec<f64>> = Vec::with_capacity(steps);
-    let mut projected = DMatrix::zeros(steps, steps);
-    let mut next = markov.to_vec();
-    while basis.len() < steps {
-        let (step, length) = (basis.len(), dot(&next, &next).sqrt());
-        if length.is_nan() || length <= negligible {
-            break;
-        }
-        next.iter_mut().for_each(|value| *value /= length);
-        let product = (0..markov.len()).map(|row| dot(&markov[row..], &next)).collect();
-        basis.push(std::mem::replace(&mut next, product));
-        for (index, vector) in basis.iter().enumerate().rev() {
-            projected[(step, index)] = dot(vector, &next);
-            add_scaled(&mut next, -projected[(step, index)], vector);
-        }
-    }
-    if basis.is_empty() {
-        return None;
-    }
+#[inline(always)]
+fn truncate<S: Simd>(simd: S, markov: &[f64; 2 * LEN], order: usize) -> Option<Vec<Complex64>> {
+    // The states span the Hankel matrix's eigenvectors with the largest singular values (Eq. 33).
+    let Lanczos { mut basis, mut diagonal, mut beside } =
+        Lanczos::of(simd, markov, (order + SPARE_STEPS).min(MOST_ROWS));
+    let states = eigen::strongest_subspace(simd, &mut diagonal, &mut beside, &mut basis, order)?;
 
-    let projected = projected.resize(basis.len(), basis.len(), 0.0);
-    let eigen = SymmetricEigen::try_new(projected, 1e-7, 40 * steps)?;
-    let mut by_size: Vec<usize> = (0..basis.len()).collect();
-    by_size.sort_by(|&a, &b| eigen.eigenvalues[b].abs().total_cmp(&eigen.eigenvalues[a].abs()));
-    let state = |&index: &usize| {
-        let mut state = vec![0.0; markov.len()];
-        for (vector, &weight) in basis.iter().zip(eigen.eigenvectors.column(index).iter()) {
-            add_scaled(&mut state, weight, vector);
+    // A11 of Eq. 44: the shift, seen from the states that are kept. No change of their basis moves a pole.
+    let mut transition = [[0.0; MOST_ROWS]; MOST_ROWS];
+    for (row, state) in transition.iter_mut().zip(&states) {
+        let mut shifted = [0.0; LEN];
+        shifted[..LEN - 1].copy_from_slice(&state[1..]);
+        for (entry, other) in row.iter_mut().zip(&states) {
+            *entry = dot(simd, &shifted, *other);
         }
-        state
-    };
-    Some(by_size.iter().take(count).map(state).collect())
+    }
+    Some(eigen::eigenvalues(simd, &mut transition, states.len()))
+}
+
+/// An orthonormal basis that holds the Hankel matrix's strongest eigenvectors, and the tridiagonal
+/// form that the matrix has in it.
+struct Lanczos {
+    basis: Vec<Vector>,
+    diagonal: Vec<f64>,
+    beside: Vec<f64>,
+}
+
+impl Lanczos {
+    #[inline(always)]
+    fn of<S: Simd>(simd: S, markov: &[f64; 2 * LEN], steps: usize) -> Self {
+        let (mut basis, mut diagonal, mut beside) = (
+            Vec::<Vector>::with_capacity(steps),
+            Vec::with_capacity(steps),
+            Vec::with_capacity(steps),
+        );
+        let mut next: Vector = std::array::from_fn(|n| markov[n]);
+        let mut length = dot(simd, &next, &next).sqrt();
+        let negligible = 1e-9 * length.max(1e-3);
+        while basis.len() < steps && length > negligible {
+            let mut vector = [0.0; LEN];
+            add_scaled(simd, &mut vector, length.recip(), &next);
+            next = hankel_product(simd, markov, &vector);
+            let own = dot(simd, &vector, &next);
+            add_scaled(simd, &mut next, -own, &vector);
+            if let Some(before) = basis.last() {
+                add_scaled(simd, &mut next, -length, before);
+            }
+            basis.push(vector);
+            // Rounding lets the earlier vectors back in, so they are taken out once more.
+            let unclean = next;
+            for earlier in &basis {
+                add_scaled(simd, &mut next, -dot(simd, earlier, &unclean), earlier);
+            }
+            length = dot(simd, &next, &next).sqrt();
+            diagonal.push(own);
+            beside.push(length);
+        }
+        Self { basis, diagonal, beside }
+    }
+}
+
+#[inline(always)]
+fn hankel_product<S: Simd>(simd: S, markov: &[f64; 2 * LEN], vector: &Vector) -> Vector {
+    const HALF: usize = LEN / 2;
+    // The lower right quarter of the matrix is zero.
+    let (mut upper, mut lower) = ([0.0; HALF], [0.0; HALF]);
+    for column in 0..LEN {
+        add_scaled(simd, &mut upper, vector[column], &markov[column..][..HALF]);
+    }
+    for column in 0..HALF {
+        add_scaled(simd, &mut lower, vector[column], &markov[HALF + column..][..HALF]);
+    }
+    bytemuck::must_cast([upper, lower])
 }
 
 #[cfg(test)]
@@ -73,7 +111,7 @@ mod tests {
     fn the_strongest_modes_are_kept() {
         let (resonance, decay) = (Complex64::from_polar(0.8, 1.0), Complex64::from(-0.5));
         let faint = Complex64::from_polar(0.7, 2.0);
-        let response: Vec<_> = (0..96)
+        let response: Vec<_> = (0..=LEN as i32)
             .map(|n| (resonance.powi(n) + decay.powi(n) + 1e-5 * faint.powi(n)).re)
             .collect();
         let found = poles(&response, 3);

@@ -1,11 +1,13 @@
 //! The mathematics that both design and rendering stand on.
 
 pub mod ears;
+pub mod eigen;
 pub mod geometry;
 pub mod least_squares;
 pub mod special;
 pub mod spectrum;
 pub mod triangulation;
+pub mod wide;
 
 /// Metres per second.
 pub const SPEED_OF_SOUND: f64 = 343.0;
@@ -37,6 +39,21 @@ pub fn interpolate<T: Copy + Into<f64>>(table: &[T], index: f64) -> f64 {
     lerp(table[below].into(), table[below + 1].into(), share)
 }
 
+/// Reads tables of one length at the same fractional indices again and again, as [`interpolate`] does.
+pub struct Resampler(Vec<(usize, f64)>);
+
+impl Resampler {
+    pub fn new(indices: impl IntoIterator<Item = f64>, len: usize) -> Self {
+        Self(indices.into_iter().map(|index| split_index(index, len)).collect())
+    }
+
+    pub fn read<T: Copy + Into<f64>>(&self, table: &[T]) -> impl Iterator<Item = f64> {
+        self.0
+            .iter()
+            .map(|&(below, share)| lerp(table[below].into(), table[below + 1].into(), share))
+    }
+}
+
 /// The dot product over the shorter slice, summed eight ways so that it vectorises.
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -55,6 +72,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Adds `scale` times `term` to `sum`.
+#[inline(always)]
 pub fn add_scaled(sum: &mut [f64], scale: f64, term: &[f64]) {
     for (sum, term) in sum.iter_mut().zip(term) {
         *sum += scale * term;
