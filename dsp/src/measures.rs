@@ -10,9 +10,11 @@
 //! assert!((itd - 500e-6).abs() < 1e-9);
 //! ```
 
-use crate::math::dot;
 use crate::math::ears::Ears;
-use crate::math::spectrum::{Fourier, spectrum_at};
+use crate::math::spectrum::{Fourier, Goertzel};
+use crate::math::wide::{Bins, LANES, StoredBins};
+use crate::math::{dot, smoothstep};
+use fearless_simd::{Level, dispatch};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
@@ -106,8 +108,9 @@ pub fn itd(signals: Ears<&[f32]>, sample_rate: f64) -> f64 {
 
 /// Left times conjugate right at the [`itd_frequencies`].
 pub(crate) fn interaural_spectrum(signals: Ears<&[f32]>, rate: f64) -> [Complex64; ITD_BINS] {
-    let frequencies = itd_frequencies::<ITD_BINS>().map(|hz| TAU * hz / rate);
-    let spectra = signals.map(|signal| spectrum_at(signal, frequencies));
+    let [first, step] = [itd_frequencies::<ITD_BINS>()[0], ITD_STEP_HZ].map(|hz| TAU * hz / rate);
+    let goertzel = Goertzel::<ITD_BINS>::evenly_spaced(first, step);
+    let spectra = signals.map(|signal| goertzel.spectrum(signal));
     std::array::from_fn(|bin| spectra.left[bin] * spectra.right[bin].conj())
 }
 
@@ -134,7 +137,8 @@ pub(crate) struct Peak {
 pub(crate) fn peak(cross_spectrum: &[Complex64; ITD_BINS], around: f64, steps: i32) -> Peak {
     const SEARCH_STEP: f64 = 100e-6;
     let omegas = itd_frequencies::<ITD_BINS>().map(|hz| TAU * hz);
-    let whitened = cross_spectrum.map(|bin| bin / (bin.norm_sqr().sqrt() + f64::MIN_POSITIVE));
+    let whitened =
+        cross_spectrum.map(|bin| bin * (bin.norm_sqr().sqrt() + f64::MIN_POSITIVE).recip());
     let shifted = |lag: f64| {
         let step = Complex64::cis(-TAU * ITD_STEP_HZ * lag);
         let shifts =
@@ -143,10 +147,10 @@ pub(crate) fn peak(cross_spectrum: &[Complex64; ITD_BINS], around: f64, steps: i
     };
     let correlation = |lag: f64| shifted(lag).map(|bin| bin.re).sum::<f64>();
 
-    let candidates = (-steps..=steps).map(|step| around + f64::from(step) * SEARCH_STEP);
-    let (mut lag, _) = candidates.fold((around, 0.0), |best, lag| match correlation(lag) {
-        value if value > best.1 => (lag, value),
-        _ => best,
+    let first = around - f64::from(steps) * SEARCH_STEP;
+    let heights = correlations(&whitened, first, SEARCH_STEP, 2 * steps as usize + 1);
+    let (mut lag, _) = (0..).zip(heights).fold((around, 0.0), |best, (step, height)| {
+        if height > best.1 { (first + f64::from(step) * SEARCH_STEP, height) } else { best }
     });
     // Newton's method finds the top of that peak.
     for _ in 0..3 {
@@ -158,6 +162,39 @@ pub(crate) fn peak(cross_spectrum: &[Complex64; ITD_BINS], around: f64, steps: i
         }
     }
     Peak { lag, height: correlation(lag) / ITD_BINS as f64 }
+}
+
+/// The cross-correlation at `count` lags, at most 32, that are `step` seconds apart from `first` on.
+fn correlations(
+    cross_spectrum: &[Complex64; ITD_BINS],
+    first: f64,
+    step: f64,
+    count: usize,
+) -> impl Iterator<Item = f64> {
+    const LAGS: usize = 32;
+    // What each lag does to the phase at `hz`.
+    let shifts = |hz: f64| {
+        let (mut shifts, turn) =
+            ([Complex64::cis(-TAU * hz * first); LAGS], Complex64::cis(-TAU * hz * step));
+        (1..count).for_each(|lag| shifts[lag] = shifts[lag - 1] * turn);
+        shifts
+    };
+    let (at_lowest, a_bin) = (shifts(itd_frequencies::<ITD_BINS>()[0]), shifts(ITD_STEP_HZ));
+    // Horner's rule over the bins, for all lags side by side.
+    let a_bin: [StoredBins; LAGS / LANES] = StoredBins::spectrum(|lag| a_bin[lag]);
+    let mut sums = [[Complex64::ZERO; LANES]; LAGS / LANES];
+    dispatch!(Level::new(), simd => {
+        for (sums, turns) in sums.chunks_mut(2).zip(a_bin.chunks(2)).take(count.div_ceil(2 * LANES)) {
+            let mut running = [Bins::splat(simd, Complex64::ZERO); 2];
+            for &bin in cross_spectrum.iter().rev() {
+                for k in 0..2 {
+                    running[k] = running[k] * turns[k].load(simd) + Bins::splat(simd, bin);
+                }
+            }
+            sums.copy_from_slice(&[running[0].store().values(), running[1].store().values()]);
+        }
+    });
+    (0..count).map(move |lag| (sums.as_flattened()[lag] * at_lowest[lag]).re)
 }
 
 /// The share of a rendered sine's energy that lies more than 200 Hz from `tone_hz`, in decibels.
@@ -175,6 +212,28 @@ pub fn motion_artefact(signal: &[f32], tone_hz: f64, sample_rate: f64) -> f64 {
         |bin: usize| (bin as f64 * sample_rate / fourier.len() as f64 - tone_hz).abs() > 200.0;
     let far: f64 = power.iter().enumerate().filter(|&(bin, _)| is_far(bin)).map(|(_, p)| p).sum();
     10.0 * (far / power.iter().sum::<f64>()).log10()
+}
+
+/// The click in a rendered sine of 330 Hz: the peak of what lies above 800 Hz over the peak of the
+/// whole, in decibels. The first and the last 50 ms are faded, and do not count.
+#[doc(hidden)]
+pub fn click(signals: Ears<&[f32]>, sample_rate: f64) -> f64 {
+    let (len, edge) = (signals.left.len(), (0.05 * sample_rate) as usize);
+    let fourier = Fourier::resolving(20.0, sample_rate, len);
+    let (mut peak, mut treble_peak): (f64, f64) = (0.0, 0.0);
+    for signal in signals {
+        let fade =
+            |n: usize| smoothstep(0.0, 1.0, smoothstep(0.0, edge as f64, n.min(len - n) as f64));
+        let faded: Vec<f64> = (0..len).map(|n| f64::from(signal[n]) * fade(n)).collect();
+        let high_pass =
+            |bin: usize| smoothstep(700.0, 800.0, bin as f64 * sample_rate / fourier.len() as f64);
+        let bins = fourier.spectrum(&faded).into_iter().enumerate();
+        let treble = fourier.signal(bins.map(|(bin, value)| value * high_pass(bin)));
+        for n in edge..len - edge {
+            (peak, treble_peak) = (peak.max(faded[n].abs()), treble_peak.max(treble[n].abs()));
+        }
+    }
+    20.0 * (treble_peak / peak).log10()
 }
 
 /// The modified Bessel function of order 0, to double precision up to 20.
@@ -205,6 +264,17 @@ mod tests {
         let (mut left, mut right) = ([0.0; 64], [0.0; 64]);
         (left[40], right[3]) = (0.2, 1.0);
         assert!((itd(Ears::new(&left, &right), 44_100.0) + 37.0 / 44_100.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_step_in_a_sine_clicks_at_about_half_its_height() {
+        let sine = |n: i32| (TAU * 330.0 * f64::from(n) / 48_000.0).sin() as f32;
+        let [clean, stepped] = [0.0, 0.02].map(|height| {
+            let signal: Vec<_> =
+                (0..24_000).map(|n| sine(n) + height * f32::from(n > 9000)).collect();
+            click(Ears::new(&signal, &signal), 48_000.0)
+        });
+        assert!(clean < -110.0 && (stepped + 40.5).abs() < 0.5, "{clean}, {stepped}");
     }
 
     #[test]

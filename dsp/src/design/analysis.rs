@@ -10,7 +10,7 @@ use super::sphere_model::SphereModel;
 use crate::error::Error;
 use crate::math::ears::Ears;
 use crate::math::geometry::Direction;
-use crate::math::spectrum::Fourier;
+use crate::math::spectrum::{Fourier, log_magnitudes};
 use crate::math::triangulation::{Location, Triangulation};
 use crate::set::HrtfSet;
 
@@ -112,6 +112,7 @@ pub fn transform_for(set: &HrtfSet) -> Fourier {
 
 /// The natural logarithm of the magnitude, no lower than 120 dB under its peak.
 pub fn log_magnitude(power: &[f64]) -> Vec<f32> {
-    let floor = power.iter().fold(1e-200, |peak: f64, &power| peak.max(power)) * 1e-12;
-    power.iter().map(|power| 0.5 * power.max(floor).ln() as f32).collect()
+    // The bits of numbers that are not negative sort as they do, and compare faster.
+    let peak = power.iter().map(|power| power.to_bits()).max().map_or(0.0, f64::from_bits);
+    log_magnitudes(power, peak.max(1e-200) * 1e-12)
 }

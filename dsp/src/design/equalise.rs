@@ -33,7 +33,7 @@ impl CommonResponse {
         for (cues, area) in cues.iter().zip(areas) {
             for ear in cues.log_magnitudes.as_ref() {
                 for (sum, &level) in power.iter_mut().zip(ear) {
-                    *sum += 0.5 * area * (2.0 * f64::from(level)).exp();
+                    *sum += 0.5 * area * f64::from(level.exp()).powi(2);
                 }
             }
         }

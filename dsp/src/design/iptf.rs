@@ -3,15 +3,18 @@
 //! An IPTF turns one direction's response into a neighbour's. Balanced model reduction of the ratio
 //! of their smoothed minimum-phase spectra gives its poles. It is done on a warped frequency axis,
 //! which spends the poles where hearing resolves most and costs the same at every sample rate. The
-//! poles are then held within a radius, and the numerators fitted to them by least squares, such
-//! that the ITD and the loudness come out as the unreduced filters give them.
+//! poles are then held within a radius, and the numerators are fitted to them.
 
 use super::analysis::{RESOLUTION_HZ, log_magnitude};
-use super::{reduction, smoothing};
-use crate::math::spectrum::{Fourier, spectrum_at};
-use crate::math::{interpolate, least_squares};
+use super::numerators::{BASS_VECTORS, Fitter, Points, Smoothed, VECTORS};
+use super::reduction;
+use super::smoothing::Smoother;
+use crate::math::Resampler;
+use crate::math::spectrum::{Fourier, Goertzel};
+use crate::math::wide::{LANES, StoredBins};
 use crate::measures::{erb, itd_frequencies};
 use biquad::Coefficients;
+use fearless_simd::{Level, dispatch};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
@@ -25,12 +28,11 @@ pub const SLOWEST_DECAY: f64 = 0.7e-3;
 /// The frequency in hertz that warping moves to the middle of the axis, at a rate far above it.
 const WARP_HZ: f64 = 2800.0;
 const WARPED_LEN: usize = 256;
-/// How much of the warped impulse response the reduction sees.
-const HANKEL_LEN: usize = 49;
-const BASS_POINTS: usize = 12;
-/// Make errors in the ITD and in loudness outweigh all others in the fit.
+/// The bins of the warped axis, and a few without weight that fill the last vector.
+const POINTS: usize = LANES * VECTORS;
+const BASS_POINTS: usize = LANES * BASS_VECTORS;
+/// Makes an error in the ITD outweigh the errors at single frequencies.
 const ITD_WEIGHT: f64 = 3e-4;
-const LOUDNESS_WEIGHT: f64 = 3.0;
 
 /// A filter in parallel form: a gain, plus sections whose outputs add.
 #[derive(Clone, Debug)]
@@ -49,97 +51,95 @@ impl Iptf {
     }
 }
 
-/// What the design needs of one response.
-pub struct Smoothed {
-    /// Its smoothed minimum-phase spectrum, on the warped axis.
-    warped: Vec<Complex64>,
-    /// Its own spectrum, across the band of the ITD.
-    bass: [Complex64; BASS_POINTS],
-}
-
-/// Eq. 3.
-fn ratio(initial: &Smoothed, fin: &Smoothed) -> impl Iterator<Item = Complex64> {
-    fin.warped.iter().zip(&initial.warped).map(|(fin, initial)| fin / initial)
-}
-
 pub struct Designer {
     sample_rate: f64,
     linear: Fourier,
+    smoother: Smoother,
+    /// Reads a spectrum on the linear axis at the bins of the warped one.
+    warper: Resampler,
     warped: Fourier,
     /// The coefficient of the all-pass that warps the axis.
     lambda: f64,
-    points: Vec<Point>,
-    /// Frequencies across the band of the ITD.
-    bass: [Point; BASS_POINTS],
-}
-
-/// A frequency at which filters are fitted.
-struct Point {
-    /// Where it lies on the true axis, in radians per sample.
-    omega: f64,
-    /// One sample's delay there.
-    delay: Complex64,
-    /// How much an error there matters: the square root of its share of the ear's bands.
-    weight: f64,
-}
-
-impl Point {
-    fn new(omega: f64, weight: f64) -> Self {
-        Self { omega, delay: Complex64::cis(-omega), weight }
-    }
+    bass: Goertzel<BASS_POINTS>,
+    fitter: Fitter,
 }
 
 impl Designer {
     pub fn new(sample_rate: f64) -> Self {
         let stretch = (sample_rate / (PI * WARP_HZ)).max(1.0);
-        let warped = Fourier::new(WARPED_LEN);
-        let points = (0..warped.bins()).map(|bin| {
-            let (sine, cosine) = (PI * bin as f64 / WARPED_LEN as f64).sin_cos();
-            let omega = 2.0 * sine.atan2(stretch * cosine);
-            let spacing = stretch / (sine * sine + (stretch * cosine).powi(2));
-            let hz = omega * sample_rate / TAU;
-            let audibility = 1.0 / (1.0 + (hz / 19_000.0).powi(8)) + 0.02;
-            Point::new(omega, (audibility * spacing / erb(hz)).sqrt())
+        let (linear, warped) =
+            (Fourier::resolving(RESOLUTION_HZ, sample_rate, 0), Fourier::new(WARPED_LEN));
+        let half_angle =
+            |bin: usize| (PI * bin.min(WARPED_LEN / 2) as f64 / WARPED_LEN as f64).sin_cos();
+        // Where each bin of the warped axis lies on the true one, in radians per sample.
+        let omegas: [f64; POINTS] = std::array::from_fn(|bin| {
+            let (sine, cosine) = half_angle(bin);
+            2.0 * sine.atan2(stretch * cosine)
         });
+        // A bin's weight is the square root of its share of the ear's bands.
+        let weight = |bin: usize| {
+            let ((sine, cosine), hz) = (half_angle(bin), omegas[bin] * sample_rate / TAU);
+            let spacing = stretch / (sine * sine + (stretch * cosine).powi(2));
+            let audibility = 1.0 / (1.0 + (hz / 19_000.0).powi(8)) + 0.02;
+            if bin < warped.bins() { (audibility * spacing / erb(hz)).sqrt() } else { 0.0 }
+        };
+        let bass_hz: [f64; BASS_POINTS] = itd_frequencies();
+        let bass_omegas = bass_hz.map(|hz| TAU * hz / sample_rate);
         Self {
             sample_rate,
-            linear: Fourier::resolving(RESOLUTION_HZ, sample_rate, 0),
+            smoother: Smoother::new(linear.bins(), sample_rate / linear.len() as f64),
+            warper: Resampler::new(
+                omegas.map(|omega| omega / TAU * linear.len() as f64),
+                linear.bins(),
+            ),
             lambda: (stretch - 1.0) / (stretch + 1.0),
-            points: points.collect(),
-            bass: itd_frequencies().map(|hz| Point::new(TAU * hz / sample_rate, ITD_WEIGHT * hz)),
+            bass: Goertzel::new(bass_omegas),
+            fitter: Fitter {
+                points: Points::new(&omegas, weight),
+                bass: Points::new(&bass_omegas, |point| ITD_WEIGHT * bass_hz[point]),
+            },
+            linear,
             warped,
         }
     }
 
     pub fn smooth(&self, response: &[f32]) -> Smoothed {
-        let len = self.linear.len() as f64;
-        let smoothed =
-            smoothing::smooth(&log_magnitude(&self.linear.power(response)), self.sample_rate / len);
-        let warped: Vec<f64> = self
-            .points
-            .iter()
-            .map(|point| interpolate(&smoothed, point.omega / TAU * len))
-            .collect();
+        let smoothed = self.smoother.smooth(&log_magnitude(&self.linear.power(response)));
+        let levels: Vec<f64> = self.warper.read(&smoothed).collect();
+        let mut warped = self.warped.spectrum(&self.warped.minimum_phase(&levels, WARPED_LEN / 2));
+        warped.resize(POINTS, Complex64::ONE);
+        let bass = self.bass.spectrum(response);
         Smoothed {
-            warped: self.warped.spectrum(&self.warped.minimum_phase(&warped, WARPED_LEN / 2)),
-            bass: spectrum_at(response, self.bass.each_ref().map(|point| point.omega)),
+            warped: StoredBins::spectrum(|bin| warped[bin]),
+            bass: StoredBins::spectrum(|bin| bass[bin]),
         }
     }
 
     /// The stable filter of at most `sections` sections that best turns `initial` into `fin`.
     pub fn reduce(&self, initial: &Smoothed, fin: &Smoothed, sections: usize) -> Iptf {
-        let impulse_response = self.warped.signal(ratio(initial, fin));
-        let warped_poles = reduction::poles(&impulse_response[..HANKEL_LEN], 2 * sections);
+        let mut ratio = [[Complex64::ZERO; LANES]; VECTORS];
+        dispatch!(Level::new(), simd => {
+            for (ratio, (initial, fin)) in ratio.iter_mut().zip(initial.warped.iter().zip(&fin.warped)) {
+                *ratio = (fin.load(simd) * initial.load(simd).recip()).store().values(); // Eq. 3
+            }
+        });
+        let impulse_response = self.warped.signal(ratio.as_flattened().iter().copied());
+        let warped_poles = reduction::poles(&impulse_response, 2 * sections);
         self.refit(&self.denominators(&warped_poles), initial, fin)
     }
 
     /// The best such filter that has these `denominators`, each `[a1, a2]`.
     pub fn refit(&self, denominators: &[[f32; 2]], initial: &Smoothed, fin: &Smoothed) -> Iptf {
-        let ratio: Vec<Complex64> = ratio(initial, fin).collect();
-        let fitted =
-            self.fit_numerators(denominators, initial, fin, &ratio).filter(Iptf::is_stable);
+        let fitted = self.fitter.fit(denominators, initial, fin).map(|solution| {
+            let numerators = solution[1..].as_chunks::<2>().0.iter().map(|b| b.map(|b| b as f32));
+            let sections = denominators
+                .iter()
+                .zip(numerators)
+                .map(|(&[a1, a2], [b1, b2])| Coefficients { a1, a2, b0: 0.0, b1, b2 });
+            Iptf { direct: solution[0] as f32, sections: sections.collect() }
+        });
         // Should the arithmetic fail, the nearest response stands for its neighbour too.
-        fitted.unwrap_or(Iptf { direct: 1.0, sections: Vec::new() })
+        fitted.filter(Iptf::is_stable).unwrap_or(Iptf { direct: 1.0, sections: Vec::new() })
     }
 
     /// Unwarps and limits the poles, and pairs them into `[a1, a2]`.
@@ -160,78 +160,6 @@ impl Designer {
         let (low, high) = real.split_at(real.len() / 2);
         let damped = low.iter().zip(high).map(|(a, b)| [-(a + b), a * b]);
         resonant.chain(damped).map(|section| section.map(|a| a as f32)).collect()
-    }
-
-    fn fit_numerators(
-        &self,
-        denominators: &[[f32; 2]],
-        initial: &Smoothed,
-        fin: &Smoothed,
-        ratio: &[Complex64],
-    ) -> Option<Iptf> {
-        // An IPTF is heard mixed with 1, so its error counts relative to that sum.
-        let weights: Vec<f64> = self
-            .points
-            .iter()
-            .zip(ratio)
-            .map(|(point, ratio)| point.weight / (1.0 + ratio.norm_sqr().sqrt()))
-            .collect();
-        let bass_ratio: [Complex64; BASS_POINTS] =
-            std::array::from_fn(|k| fin.bass[k] / initial.bass[k]);
-        let bass_weights: [Complex64; BASS_POINTS] = std::array::from_fn(|k| {
-            (1.0 + bass_ratio[k].conj()) * self.bass[k].weight
-                / (1.0 + bass_ratio[k].norm_sqr().sqrt()).powi(2)
-        });
-        let midway = || self.points.iter().zip(initial.warped.iter().zip(&fin.warped));
-        let power: f64 =
-            midway().map(|(point, (i, f))| (i + f).norm_sqr() * point.weight.powi(2)).sum();
-        let loudness_weights: Vec<Complex64> = midway()
-            .map(|(point, (i, f))| {
-                (i + f).conj() * i * (LOUDNESS_WEIGHT * point.weight.powi(2) / power)
-            })
-            .collect();
-
-        // A column holds the weighted spectrum, then what it adds to the ITD and to the loudness.
-        let mut columns: Vec<[f64; 2]> =
-            Vec::with_capacity((2 + 2 * denominators.len()) * (weights.len() + 1));
-        let mut push = |spectrum: &[Complex64], bass: &[Complex64]| {
-            columns.extend(
-                spectrum
-                    .iter()
-                    .zip(&weights)
-                    .map(|(value, weight)| [value.re * weight, value.im * weight]),
-            );
-            let delay =
-                bass.iter().zip(bass_weights).map(|(value, weight)| (value * weight).im).sum();
-            let loudness = spectrum
-                .iter()
-                .zip(&loudness_weights)
-                .map(|(value, weight)| (value * weight).re)
-                .sum();
-            columns.push([delay, loudness]);
-        };
-        push(ratio, &bass_ratio);
-        let points = || self.points.iter().chain(&self.bass);
-        let mut values = vec![Complex64::ONE; ratio.len() + BASS_POINTS];
-        push(&values, &values[ratio.len()..]);
-        for [a1, a2] in denominators.iter().map(|section| section.map(f64::from)) {
-            for (value, point) in values.iter_mut().zip(points()) {
-                *value = (1.0 + (a1 + a2 * point.delay) * point.delay).inv();
-            }
-            for _ in ["b1", "b2"] {
-                values.iter_mut().zip(points()).for_each(|(value, point)| *value *= point.delay);
-                push(&values, &values[ratio.len()..]);
-            }
-        }
-        let (target, columns) = columns.split_at(weights.len() + 1);
-        let solution = least_squares::solve(columns.as_flattened(), target.as_flattened(), 1e-10)?;
-
-        let numerators = solution[1..].as_chunks::<2>().0.iter().map(|b| b.map(|b| b as f32));
-        let sections = denominators
-            .iter()
-            .zip(numerators)
-            .map(|(&[a1, a2], [b1, b2])| Coefficients { a1, a2, b0: 0.0, b1, b2 });
-        Some(Iptf { direct: solution[0] as f32, sections: sections.collect() })
     }
 }
 

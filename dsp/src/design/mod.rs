@@ -11,6 +11,7 @@ pub mod itd;
 pub mod lattice;
 pub mod layer;
 pub mod near_field;
+pub mod numerators;
 pub mod prepared;
 pub mod progress;
 pub mod range;

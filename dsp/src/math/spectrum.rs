@@ -1,8 +1,10 @@
 //! Spectra of short responses, and the minimum-phase response of a magnitude.
 
-use super::dot;
+use super::wide::{self, LANES};
+use fearless_simd::{Level, dispatch, f64x4, prelude::*};
 use num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::Arc;
 
 /// Real Fourier transforms of one even length.
@@ -66,31 +68,112 @@ impl Fourier {
         let cepstrum = self.signal(log_magnitude.iter().map(Complex64::from));
         // With H = exp(C), H' = C' H: each sample follows from those before it. The causal
         // cepstrum is twice the real one, and is reversed here to make that a dot product.
-        let slopes: Vec<f64> = (1..taps).rev().map(|n| 2.0 * n as f64 * cepstrum[n]).collect();
-        let mut response = Vec::with_capacity(taps);
-        response.push(cepstrum[0].exp());
-        for n in 1..taps {
-            response.push(dot(&response, &slopes[taps - 1 - n..]) / n as f64);
-        }
+        let slopes = (1..taps).rev().map(|n| 2.0 * n as f64 * cepstrum[n]);
+        let (slopes, mut response): (Vec<f64>, _) =
+            (slopes.chain([0.0; LANES]).collect(), vec![0.0; taps + LANES]);
+        response[0] = cepstrum[0].exp();
+        dispatch!(Level::new(), simd => {
+            for n in 1..taps {
+                let sum = wide::dot(simd, &response[..n.next_multiple_of(LANES)], &slopes[taps - 1 - n..]);
+                response[n] = sum * (n as f64).recip();
+            }
+        });
+        response.truncate(taps);
         response
     }
 }
 
-/// The spectrum of `signal` at just these frequencies, in radians per sample, by Goertzel's
-/// recurrence.
+/// The natural logarithm of the magnitude at each bin of a `power` spectrum, which is taken to be at
+/// least `floor`. That must be positive.
+pub fn log_magnitudes(power: &[f64], floor: f64) -> Vec<f32> {
+    let mut levels = vec![0.0; power.len()];
+    dispatch!(Level::new(), _simd => {
+        for (level, &power) in levels.iter_mut().zip(power) {
+            *level = 0.5 * logarithm(if power > floor { power } else { floor });
+        }
+    });
+    levels
+}
+
+/// The natural logarithm of a positive normal number. Unlike the system's, it can be vectorised.
+#[inline(always)]
+fn logarithm(value: f64) -> f32 {
+    const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    // The value is a power of two times a mantissa between the square roots of a half and of two.
+    let offset = value.to_bits().wrapping_sub(FRAC_1_SQRT_2.to_bits());
+    let exponent = (offset >> 32) as i32 >> (MANTISSA_BITS - 32);
+    let mantissa = f64::from_bits(FRAC_1_SQRT_2.to_bits() + offset % (1 << MANTISSA_BITS));
+    // The series of ln((1 + s) / (1 - s)).
+    let s = (mantissa - 1.0) as f32 / (mantissa + 1.0) as f32;
+    let series = 2.0 + s * s * (2.0 / 3.0 + s * s * (2.0 / 5.0 + s * s * (2.0 / 7.0)));
+    exponent as f32 * std::f32::consts::LN_2 + s * series
+}
+
+/// Finds spectra at just a few frequencies, by Goertzel's recurrence.
+pub struct Goertzel<const N: usize> {
+    /// One sample's advance at each frequency.
+    phasors: [Complex64; N],
+}
+
+impl<const N: usize> Goertzel<N> {
+    /// For these `frequencies`, in radians per sample.
+    pub fn new(frequencies: [f64; N]) -> Self {
+        Self { phasors: frequencies.map(Complex64::cis) }
+    }
+
+    /// For frequencies that are `step` apart from `first` on, which takes less trigonometry.
+    pub fn evenly_spaced(first: f64, step: f64) -> Self {
+        let (mut phasors, turn) = ([Complex64::cis(first); N], Complex64::cis(step));
+        (1..N).for_each(|k| phasors[k] = phasors[k - 1] * turn);
+        Self { phasors }
+    }
+
+    /// The spectrum of `signal`.
+    pub fn spectrum<T: Copy + Into<f64>>(&self, signal: &[T]) -> [Complex64; N] {
+        /// The frequencies whose recurrences fit into the registers together.
+        const GROUP: usize = 4 * LANES;
+        let mut spectrum = [Complex64::ZERO; N];
+        for (bins, phasors) in spectrum.chunks_mut(GROUP).zip(self.phasors.chunks(GROUP)) {
+            let feedback: [f64; GROUP] =
+                std::array::from_fn(|k| phasors.get(k).map_or(0.0, |phasor| 2.0 * phasor.re));
+            let [newer, older]: [[f64; GROUP]; 2] = bytemuck::must_cast(
+                dispatch!(Level::new(), simd => resonate(simd, bytemuck::must_cast(feedback), signal)),
+            );
+            for (k, (bin, phasor)) in bins.iter_mut().zip(phasors).enumerate() {
+                *bin = newer[k] - phasor * older[k];
+            }
+        }
+        spectrum
+    }
+}
+
+/// The last two outputs of undamped resonators that are fed `signal` backwards.
+#[inline(always)]
+fn resonate<S: Simd, T: Copy + Into<f64>>(
+    simd: S,
+    feedback: [[f64; LANES]; 4],
+    signal: &[T],
+) -> [[[f64; LANES]; 4]; 2] {
+    let zero = f64x4::splat(simd, 0.0);
+    let (mut newer, mut older) = ([zero; 4], [zero; 4]);
+    for &sample in signal.iter().rev() {
+        let sample = f64x4::splat(simd, sample.into());
+        for k in 0..4 {
+            (newer[k], older[k]) = (
+                newer[k].mul_add(f64x4::load_array(simd, feedback[k]), sample - older[k]),
+                newer[k],
+            );
+        }
+    }
+    [newer, older].map(|vectors| vectors.map(|vector| vector.to_array()))
+}
+
+/// The spectrum of `signal` at just these frequencies, in radians per sample.
 pub fn spectrum_at<T: Copy + Into<f64>, const N: usize>(
     signal: &[T],
     frequencies: [f64; N],
 ) -> [Complex64; N] {
-    let phasors = frequencies.map(Complex64::cis);
-    let feedback = phasors.map(|phasor| 2.0 * phasor.re);
-    let (mut newer, mut older) = ([0.0; N], [0.0; N]);
-    for &sample in signal.iter().rev() {
-        for k in 0..N {
-            (newer[k], older[k]) = (sample.into() - older[k] + feedback[k] * newer[k], newer[k]);
-        }
-    }
-    std::array::from_fn(|k| newer[k] - phasors[k] * older[k])
+    Goertzel::new(frequencies).spectrum(signal)
 }
 
 #[cfg(test)]
@@ -105,6 +188,15 @@ mod tests {
         let response = fourier.minimum_phase(&log_magnitude, 4);
         for (sample, expected) in response.iter().zip([1.0, 0.5, 0.0, 0.0]) {
             assert!((sample - expected).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn log_magnitudes_have_single_precision_at_any_level() {
+        let power: Vec<_> = (-3000..3000).map(|step| (0.137 * f64::from(step)).exp()).collect();
+        for (level, power) in log_magnitudes(&power, 1e-100).into_iter().zip(power) {
+            let exact = 0.5 * power.max(1e-100).ln();
+            assert!((f64::from(level) - exact).abs() < 2e-7 * (1.0 + exact.abs()));
         }
     }
 
