@@ -16,8 +16,9 @@ use super::gaps::donors;
 use super::progress::Progress;
 use super::shell::Shell;
 use crate::error::Error;
+use crate::math::Resampler;
+use crate::math::ears::Ears;
 use crate::math::geometry::Direction;
-use crate::math::interpolate;
 use crate::set::HrtfSet;
 use cross_ear::CrossEar;
 pub use method::Method;
@@ -101,6 +102,8 @@ impl<'a> Range<'a> {
         let mut changes = match (&self.modes, crossed.transpose()?) {
             (Some(modes), crossed) => {
                 let mut changes = modes.changes(distance, progress)?;
+                let bins = (0..changes[0].bins()).map(|bin| bin as f64 / modes.stride());
+                let trust_bins = Resampler::new(bins, modes.trust(0).left.len());
                 for (index, change) in changes.iter_mut().enumerate() {
                     for ear in change.log_magnitudes.as_mut() {
                         ear.iter_mut()
@@ -108,7 +111,8 @@ impl<'a> Range<'a> {
                             .for_each(|(level, share)| *level *= share);
                     }
                     if let Some(crossed) = &crossed {
-                        mix(change, &crossed[index], modes, &self.credence, index);
+                        let trust = modes.trust(index).map(|ear| trust_bins.read(ear));
+                        mix(change, &crossed[index], trust, &self.credence);
                     }
                 }
                 spread(modes.members(), changes, directions, progress)?
@@ -128,13 +132,18 @@ impl<'a> Range<'a> {
 
 /// The hybrid that Nguyen, Carpentier, Noisternig and Warusfel propose in their discussion.
 /// `harmonics` have been multiplied by their `credence`.
-fn mix(harmonics: &mut Cues, cross_ear: &Cues, modes: &Modes, credence: &[f32], member: usize) {
+fn mix(
+    harmonics: &mut Cues,
+    cross_ear: &Cues,
+    trust: Ears<impl Iterator<Item = f64>>,
+    credence: &[f32],
+) {
     let ears = harmonics.log_magnitudes.as_mut().zip(cross_ear.log_magnitudes.as_ref());
-    let step = modes.stride().recip();
-    for ((harmonics, cross_ear), trust) in ears.zip(modes.trust(member)) {
-        for (bin, (level, other)) in harmonics.iter_mut().zip(cross_ear).enumerate() {
-            let trust = interpolate(trust, bin as f64 * step) as f32;
-            *level = other + (*level - other * credence[bin]) * trust;
+    for ((harmonics, cross_ear), trust) in ears.zip(trust) {
+        for (((level, other), trust), credence) in
+            harmonics.iter_mut().zip(cross_ear).zip(trust).zip(credence)
+        {
+            *level = other + (*level - other * credence) * trust as f32;
         }
     }
 }

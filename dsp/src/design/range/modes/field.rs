@@ -5,7 +5,7 @@ use crate::design::progress::Progress;
 use crate::error::Error;
 use crate::math::ears::Ears;
 use crate::math::smoothstep;
-use crate::math::spectrum::Fourier;
+use crate::math::spectrum::{Fourier, log_magnitudes};
 use crate::set::{HrtfSet, Measurement};
 use nalgebra::DMatrix;
 use num_complex::Complex64;
@@ -124,11 +124,10 @@ impl Field {
             );
             let mut changed: Vec<f64> = response.iter().map(|&sample| sample.into()).collect();
             changed.iter_mut().zip(added).for_each(|(sample, added)| *sample += added);
-            let powers = self.long.power(&changed).into_iter().zip(self.long.power(response));
-            powers
-                .take(bins)
-                .map(|(after, before)| 0.5 * (((after + 1e-20) / (before + 1e-20)) as f32).ln())
-                .collect()
+            let (after, before) = (self.long.power(&changed), self.long.power(response));
+            let ratios =
+                after.iter().zip(before).map(|(after, before)| (after + 1e-20) / (before + 1e-20));
+            log_magnitudes(&ratios.take(bins).collect::<Vec<f64>>(), f64::MIN_POSITIVE)
         })
     }
 }

@@ -54,8 +54,9 @@ pub struct Modes {
     field: Field,
     sphere: SphereModel,
     /// For each block of measurements: the modes' values there, and the spectra that the fit gives.
-    blocks: Vec<(DMatrix<f64>, DMatrix<f64>)>,
-    coefficients: DMatrix<f64>,
+    /// Only finding the coefficients needs double precision.
+    blocks: Vec<(DMatrix<f32>, DMatrix<f32>)>,
+    coefficients: DMatrix<f32>,
     trust: Vec<Trust>,
     /// For each ear and bin, the factor that brings the sphere nearest to the set.
     likeness: Ears<Vec<Complex64>>,
@@ -89,14 +90,19 @@ impl Modes {
         // Eq. 6, summed in two halves at once.
         let sums = progress.map(2, |half| {
             let mut sums = (DMatrix::zeros(modes, modes), DMatrix::zeros(field.rows(), modes));
-            for block in (half..count).step_by(2) {
+            for block in (half..count).step_by(2).take_while(|_| progress.check().is_ok()) {
                 let mut weighted = values[block].clone();
                 weighted
                     .column_iter_mut()
                     .zip(&basis.weights[span(block)])
                     .for_each(|(mut column, &weight)| column *= weight);
                 let weighted = weighted.transpose();
-                sums.0.gemm(1.0, &values[block], &weighted, 1.0);
+                // The Cholesky factor needs only the lower triangle.
+                for rows in strips(modes) {
+                    let own = values[block].rows_range(rows.clone());
+                    let others = weighted.columns_range(..rows.end);
+                    sums.0.view_range_mut(rows.clone(), ..rows.end).gemm(1.0, &own, &others, 1.0);
+                }
                 sums.1.gemm(1.0, &field.spectra(span(block)), &weighted, 1.0);
             }
             sums
@@ -107,19 +113,30 @@ impl Modes {
             .ok_or_else(|| Error::UnusableSet("its modes cannot be fitted".into()))?;
         let coefficients = (&sums[0].1 + &sums[1].1) * whitener.transpose() * &whitener;
         drop(sums);
+        let (coefficients, whitener) = (coefficients.cast::<f32>(), whitener.cast::<f32>());
+        let values: Vec<DMatrix<f32>> = values.into_iter().map(DMatrix::cast).collect();
 
         let fits = progress.map(count, |block| {
             let (fitted, measured) = (&coefficients * &values[block], field.spectra(span(block)));
-            let whitened = &whitener * &values[block];
+            // The whitener is zero above its diagonal.
+            let mut whitened = DMatrix::zeros(modes, span(block).len());
+            for rows in strips(modes) {
+                let (strip, values) = (
+                    whitener.view_range(rows.clone(), ..rows.end),
+                    values[block].rows_range(..rows.end),
+                );
+                whitened.rows_range_mut(rows).gemm(1.0, &strip, &values, 0.0);
+            }
             let trust = span(block).enumerate().map(|(column, member)| {
-                let leverage = basis.weights[member] * whitened.column(column).norm_squared();
+                let leverage =
+                    basis.weights[member] * f64::from(whitened.column(column).norm_squared());
                 let ears = spectra(&fitted, column).zip(spectra(&measured, column));
                 ears.map(|(fitted, measured)| trust(&fitted, &measured, leverage, field.step_hz()))
             });
             let trust: Vec<Trust> = trust.collect();
             (fitted, trust)
         })?;
-        let (fitted, trust): (Vec<DMatrix<f64>>, Vec<Vec<Trust>>) = fits.into_iter().unzip();
+        let (fitted, trust): (Vec<DMatrix<f32>>, Vec<Vec<Trust>>) = fits.into_iter().unzip();
         Ok(Self {
             likeness: likeness(&field, &directions, &basis.weights, analysis.sphere),
             blocks: values.into_iter().zip(fitted).collect(),
@@ -160,9 +177,9 @@ impl Modes {
             for (pair, filters) in
                 column.as_mut_slice().as_chunks_mut().0.iter_mut().zip(filters.iter().cycle())
             {
-                let value = Complex64::new(pair[0], pair[1])
+                let value = Complex64::new(pair[0].into(), pair[1].into())
                     * filters.get(degree).copied().unwrap_or_default();
-                *pair = [value.re, value.im];
+                *pair = [value.re as f32, value.im as f32];
             }
         }
 
@@ -210,10 +227,18 @@ impl Modes {
     }
 }
 
+/// Cuts the rows of a triangular matrix into strips, whose products skip most of its empty half.
+fn strips(rows: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    const ROWS: usize = 256;
+    (0..rows).step_by(ROWS).map(move |first| first..rows.min(first + ROWS))
+}
+
 /// Both ears' spectra in one `column`.
-fn spectra(matrix: &DMatrix<f64>, column: usize) -> Ears<Vec<Complex64>> {
+fn spectra<T: Copy + Into<f64>>(matrix: &DMatrix<T>, column: usize) -> Ears<Vec<Complex64>> {
     let bins = matrix.nrows() / 4;
-    let at = |row: usize| Complex64::new(matrix[(2 * row, column)], matrix[(2 * row + 1, column)]);
+    let at = |row: usize| {
+        Complex64::new(matrix[(2 * row, column)].into(), matrix[(2 * row + 1, column)].into())
+    };
     Ears::new(0, bins).map(|first| (first..first + bins).map(at).collect())
 }
 
