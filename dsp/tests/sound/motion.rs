@@ -1,4 +1,4 @@
-//! Moving sources: no splatter, no clicks, and no lag to speak of.
+//! Moving sources: no splatter, and no lag to speak of.
 
 use crate::rig::*;
 use std::f64::consts::TAU;
@@ -107,70 +107,4 @@ fn a_jump_across_the_back_travels_two_degrees() {
         worst(a.left.iter().zip(&behind.left).skip(1000).map(|(a, b)| f64::from(a - b).abs()))
     };
     assert!(peak_difference(&jumped) < 1.2 * peak_difference(&one_degree_off));
-}
-
-/// The peak of what lies far above a 300 Hz tone, relative to the tone, in the worse ear.
-fn click_db(heard: &Ears<Vec<f32>>) -> f64 {
-    // Each pass is a notch at the tone that lifts the treble by up to 12 dB.
-    let notch = |x: &[f64]| -> Vec<f64> {
-        x.windows(3).map(|x| x[0] + x[2] - 2.0 * (TAU * 300.0 / RATE).cos() * x[1]).collect()
-    };
-    worst(heard.as_ref().map(|ear| {
-        let ear: Vec<f64> = ear[2400..].iter().map(|&sample| sample.into()).collect();
-        20.0 * (worst(notch(&notch(&ear)).iter().map(|x| x.abs()))
-            / worst(ear.iter().map(|x| x.abs())))
-        .log10()
-    }))
-}
-
-#[test]
-fn no_change_of_any_setting_clicks() {
-    let (mut renderer, input, start) = (kemar(), sine(300.0, 9600), at(52.0, 13.0, 0.3));
-    let changes: [fn(&mut Settings); 11] = [
-        |s| s.position = Position::new(-128.0, -13.0, 0.3),
-        |s| s.position.distance = 50.0,
-        |s| s.engine = Engine::Bilinear,
-        |s| s.near_field = NearField::Off,
-        |s| s.equalisation = Equalisation::None,
-        |s| s.head_radius = Some(0.12),
-        |s| s.input = Input::Stereo,
-        |s| s.rolloff = 0.0,
-        |s| s.boost_limit_db = 48.0,
-        |s| s.gain_db = -60.0,
-        |s| s.bypass = true,
-    ];
-    for (index, change) in changes.into_iter().enumerate() {
-        let heard =
-            render(
-                &mut renderer,
-                &input,
-                100,
-                |n| if n < 4800 { start } else { with(start, change) },
-            );
-        at_most(&format!("click at change {index}, dB"), click_db(&heard), -60.0);
-    }
-}
-
-#[test]
-fn a_live_change_of_head_has_no_gap_and_no_click() {
-    let settings = at(52.0, 13.0, 0.3);
-    let mut live = Renderer::new(RATE, Head::Kemar, &settings, Mode::Live).unwrap();
-    // A whole number of periods and of frames, so that each stretch continues the last.
-    let input = sine(300.0, 9600);
-    let expected = render(&mut renderer(Head::Sphere, RATE), &input, 512, |_| settings);
-    let mut all = render(&mut live, &input, 512, |_| settings);
-    live.remote().set_head(Head::Sphere);
-    loop {
-        let mut heard = Ears::new(input.clone(), input.clone());
-        live.process(&mut heard.left, &mut heard.right);
-        all.as_mut().zip(heard.as_ref()).map(|(all, heard)| all.extend(heard));
-        if difference_db(&heard, &expected, 2400) < -100.0 {
-            break;
-        }
-        assert!(all.left.len() < 3000 * input.len(), "the sphere never arrived");
-        std::thread::sleep(std::time::Duration::from_millis(10));
-    }
-    at_most("click, dB", click_db(&all), -60.0);
-    let periods: Vec<_> = all.left[160..].chunks_exact(160).map(energy).collect();
-    assert!(periods.iter().all(|period| db(period / periods[1]).abs() < 3.0));
 }

@@ -1,5 +1,6 @@
 //! What happens to sound on its way to the head: its travel time, and the room.
 
+mod decay;
 mod line;
 mod network;
 mod reflection;

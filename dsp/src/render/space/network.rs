@@ -4,6 +4,8 @@ use crate::render::lanes::{load, store};
 use crate::render::timing::TILE;
 use fearless_simd::{f32x8, prelude::*};
 
+/// The delay lines of the network.
+pub const LINES: usize = 16;
 pub const VECTORS: usize = TILE / 8;
 
 /// A tile of one channel.

@@ -61,7 +61,7 @@ impl Reflection {
         if self.taken.take().is_some() {
             self.input.fill([0.0; 2]);
             self.filters.iter_mut().for_each(|(_, gain)| *gain = Spline::ZERO);
-            self.reader = Reader::SILENT;
+            (self.reader, self.pace) = (Reader::SILENT, 0.0);
         }
     }
 

@@ -2,28 +2,26 @@
 //!
 //! Every delay is longer than a tile, so a tile's output is known before its input is.
 
-use super::network::{Ring, Row, VECTORS, hadamard, low_pass, row, samples};
+use super::decay::LossFilters;
+use super::network::{LINES, Ring, Row, VECTORS, hadamard, row, samples};
 use super::room::Room;
 use crate::math::ears::Ears;
-use crate::render::air::pole;
 use crate::render::control::Surroundings;
-use crate::render::lanes::{Stereo, add_interleaved, store};
+use crate::render::lanes::{Cubic, MONO_OFFSETS, Stereo, add_interleaved, store, times};
 use crate::render::spline::Spline;
 use crate::render::timing::{TILE, Tile, Timing};
 use biquad::{Biquad, Coefficients, DirectForm2Transposed, Q_BUTTERWORTH_F64, Type};
 use fearless_simd::{dispatch, prelude::*};
-use std::f64::consts::{LN_10, PI};
 
-const LINES: usize = 16;
 /// The shortest and the longest line, in seconds. Together they hold enough modes for a hall.
 const LENGTHS: [f64; 2] = [0.006, 0.062];
 const ALL_PASS_SECONDS: [f64; 4] = [0.00089, 0.00151, 0.00239, 0.00367];
+/// No delay is shorter than a tile. Below this sample rate, all-passes that long would ring on after
+/// the room has died away, so there are none.
+const LOWEST_ALL_PASS_RATE: f64 = 8000.0;
 const ALL_PASS_GAIN: f32 = 0.62;
 /// Below about this many hertz, a diffuse field is the same at both ears.
 const COHERENT_HZ: f64 = 400.0;
-/// At full damping, the tail dies this many times as fast at [`DAMPED_HZ`].
-const MOST_DAMPING: f64 = 5.0;
-const DAMPED_HZ: f64 = 8000.0;
 /// Keeps every state clear of denormal numbers.
 const BIAS: f32 = 1e-16;
 
@@ -32,20 +30,20 @@ pub struct Tail {
     /// What the lines give in the current tile, mixed, and the ears' part of that.
     mixed: [[f32; TILE]; LINES],
     output: Ears<[f32; TILE]>,
-    all_passes: [Ring; 4],
+    all_passes: Vec<Ring>,
     lines: [Ring; LINES],
-    /// Each line's low-pass: the gain of its input, the first powers of its pole, and its last output.
-    gains: [f32; LINES],
-    poles: [[f32; 8]; LINES],
-    states: [f32; LINES],
+    losses: LossFilters,
     /// How much of the input each line takes.
     inputs: [f32; LINES],
     /// The low-pass of what both ears share, and the high-pass of what each has alone.
     crossover: [DirectForm2Transposed<f64>; 3],
+    /// The gain of the input, which gives the tail its room's energy. It acts before the lines, so
+    /// that a new room does not change the level of what is already ringing.
+    send: Spline<1>,
+    /// The gain of the output.
     level: Spline<1>,
-    /// The decay and the damping that the low-passes were made for, and the energy that they leave.
-    tuning: ([f64; 2], f64),
-    awake_for: usize,
+    /// How much of its way down to silence the sound in the lines has yet to go, from 1 to 0.
+    ringing: f64,
     is_clear: bool,
     sample_rate: f64,
 }
@@ -82,6 +80,8 @@ impl Tail {
         let sign = |line: usize| {
             if (line & (line >> 2)).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 }
         };
+        let inputs: [f32; LINES] =
+            std::array::from_fn(|line| sign(line) * (shares[line] / total).sqrt());
         let filter = |kind: Type<f64>| {
             let made = Coefficients::from_normalized_params(
                 kind,
@@ -90,69 +90,44 @@ impl Tail {
             );
             DirectForm2Transposed::new(made.expect("400 Hz is below half of any sample rate"))
         };
+        let all_passes = ALL_PASS_SECONDS.iter().filter(|_| rate >= LOWEST_ALL_PASS_RATE);
         Self {
-            all_passes: ALL_PASS_SECONDS.map(|seconds| Ring::new(seconds, rate)),
-            inputs: std::array::from_fn(|line| sign(line) * (shares[line] / total).sqrt()),
+            all_passes: all_passes.map(|&seconds| Ring::new(seconds, rate)).collect(),
+            inputs,
+            losses: LossFilters::new(lengths.map(f64::from), inputs, rate),
             lines,
-            gains: [0.0; LINES],
-            poles: [[0.0; 8]; LINES],
-            states: [0.0; LINES],
             crossover: [Type::LowPass, Type::HighPass, Type::HighPass].map(filter),
             mixed: [[0.0; TILE]; LINES],
             output: Ears::new([0.0; TILE], [0.0; TILE]),
             level: Spline::ZERO,
-            tuning: ([0.0; 2], 1.0),
-            awake_for: 0,
+            send: Spline::ZERO,
+            ringing: 0.0,
             is_clear: true,
             sample_rate: rate,
         }
     }
 
     pub fn is_awake(&self) -> bool {
-        self.awake_for > 0
+        self.ringing > 0.0
     }
 
     pub fn silence(&mut self) {
-        (self.awake_for, self.level) = (0, Spline::ZERO);
+        (self.ringing, self.send, self.level) = (0.0, Spline::ZERO, Spline::ZERO);
     }
 
     /// Starts a frame that moves towards `surroundings`, at the output `gain`.
     pub fn advance(&mut self, surroundings: &Surroundings, gain: f64) {
-        if surroundings.room == 0.0 || gain == 0.0 {
-            self.level.push([0.0]);
-            self.awake_for *= usize::from(!self.level.is_zero());
-            return;
+        self.losses.advance(surroundings.decay, surroundings.damping);
+        if !self.is_awake() {
+            self.losses.settle();
         }
-        if self.tuning.0 != [surroundings.decay, surroundings.damping] {
-            self.tune(surroundings.decay, surroundings.damping);
+        let level = gain * surroundings.room;
+        let energy = if level > 0.0 { Room::new(surroundings).tail_energy() } else { 0.0 };
+        self.send.push([(energy / self.losses.energy()).sqrt() as f32]);
+        self.level.push([level as f32]);
+        if self.level.is_zero() {
+            self.ringing = 0.0;
         }
-        let level = (Room::new(surroundings).tail_energy() / self.tuning.1).sqrt();
-        self.level.push([(gain * surroundings.room * level) as f32]);
-    }
-
-    fn tune(&mut self, decay: f64, damping: f64) {
-        let sine_squared =
-            |hz: f64| (PI * hz.min(0.45 * self.sample_rate) / self.sample_rate).sin().powi(2);
-        let (middle, treble) = (sine_squared(1000.0), sine_squared(DAMPED_HZ));
-        let (mut first_pass, mut each_pass) = (0.0, 0.0);
-        for (index, line) in self.lines.iter().enumerate() {
-            // The log of the power that one pass takes at 1 kHz. The bass may not ring much longer.
-            let loss = 6.0 * LN_10 * line.samples.len() as f64 / (decay * self.sample_rate);
-            let wanted =
-                ((MOST_DAMPING - 1.0) * damping * loss).min(20.0).exp_m1() / (treble - middle);
-            let strength = wanted.min((0.08 * loss).exp_m1() / middle);
-            let (power, pole) = ((-loss).exp(), pole(strength));
-            // A quarter makes the matrix lossless.
-            self.gains[index] =
-                (0.25 * (1.0 - pole) * (power * (1.0 + strength * middle)).sqrt()) as f32;
-            self.poles[index] = std::array::from_fn(|n| match pole.powi(n as i32 + 1) {
-                power if power > 1e-9 => power as f32,
-                _ => 0.0,
-            });
-            first_pass += f64::from(self.inputs[index].powi(2)) * power / LINES as f64;
-            each_pass += power / LINES as f64;
-        }
-        self.tuning = ([decay, damping], first_pass / (1.0 - each_pass));
     }
 
     /// Adds this tile of the tail to `sum`, and takes the tile's `input` if there is any.
@@ -166,23 +141,26 @@ impl Tail {
                 .chain(&mut self.lines)
                 .for_each(|ring| ring.samples.fill(0.0));
             self.crossover.iter_mut().for_each(Biquad::reset_state);
-            (self.states, self.mixed, self.is_clear) = ([0.0; LINES], [[0.0; TILE]; LINES], true);
+            self.losses.clear();
+            (self.mixed, self.is_clear) = ([[0.0; TILE]; LINES], true);
             self.output = Ears::new([0.0; TILE], [0.0; TILE]);
         }
         add_interleaved(tile, &self.output, &self.level, &mut sum.0);
         if tile.is_whole {
-            let ringing = (Self::seconds(self.tuning.0[0]) * self.sample_rate) as usize;
-            self.awake_for =
-                if input.is_some() { ringing } else { self.awake_for.saturating_sub(TILE) };
+            let fall = TILE as f64 / (Self::seconds(self.losses.decay()) * self.sample_rate);
+            self.ringing = if input.is_some() { 1.0 } else { self.ringing - fall };
             self.is_clear = false;
-            dispatch!(tile.level, simd => self.step(simd, input.copied().unwrap_or([BIAS; TILE])));
+            dispatch!(tile.level, simd => self.step(simd, tile, input.unwrap_or(&[0.0; TILE])));
         }
     }
 
     /// Feeds the lines, and makes the next tile's output.
     #[inline(always)]
-    fn step<S: Simd>(&mut self, simd: S, input: [f32; TILE]) {
-        let mut input: Row<S> = row(simd, &input);
+    fn step<S: Simd>(&mut self, simd: S, tile: &Tile, input: &[f32; TILE]) {
+        let (mut input, send) = (row(simd, input), Cubic::spread(simd, &self.send.terms, [0; 8]));
+        for (n, vector) in input.iter_mut().enumerate() {
+            *vector = vector.mul_add(send.at(times(simd, tile, 8 * n, MONO_OFFSETS)), BIAS);
+        }
         for ring in &mut self.all_passes {
             let (delayed, mut fed) = (row(simd, &ring.read()), input);
             for n in 0..VECTORS {
@@ -191,7 +169,7 @@ impl Tail {
             }
             ring.write(&samples(fed));
         }
-        let mut rows = [input; LINES];
+        let mut rows: [Row<S>; LINES] = [input; LINES];
         for (line, ring) in self.lines.iter_mut().enumerate() {
             let mut fed = row(simd, &self.mixed[line]);
             for n in 0..VECTORS {
@@ -200,9 +178,7 @@ impl Tail {
             ring.write(&samples(fed));
             rows[line] = row(simd, &ring.read());
         }
-        for (line, row) in rows.iter_mut().enumerate() {
-            low_pass(simd, self.gains[line], &self.poles[line], &mut self.states[line], row);
-        }
+        self.losses.filter(simd, tile, &mut rows);
         // The Hadamard matrix of 16 is that of 4, along both sides of a square.
         for n in 0..VECTORS {
             let mut column = [input[n]; LINES];

@@ -1,0 +1,164 @@
+//! The low-pass in each line of the tail, which sets how fast each frequency dies away.
+
+use super::network::{LINES, Row, low_pass, row, samples};
+use crate::render::air::pole;
+use crate::render::spline::Spline;
+use crate::render::timing::{TILE, Tile};
+use fearless_simd::prelude::*;
+use std::f64::consts::{LN_10, PI};
+
+/// The decay time is that at this many hertz.
+const MIDDLE_HZ: f64 = 1000.0;
+/// At full damping, the tail dies this many times as fast at [`DAMPED_HZ`].
+const MOST_DAMPING: f64 = 5.0;
+const DAMPED_HZ: f64 = 8000.0;
+/// However strong the damping, the bass loses at most this share less than the middle does.
+const MOST_BASS_RISE: f64 = 0.08;
+/// The gain that makes the Hadamard matrix of 16 lossless.
+const MATRIX_GAIN: f64 = 0.25;
+
+/// The filters for one decay time and damping.
+struct Tuning {
+    decay: f64,
+    damping: f64,
+    /// Each line's gain at 0 Hz, and its pole.
+    gains: [f32; LINES],
+    poles: [f32; LINES],
+    /// The first eight powers of each pole, with which a whole vector is filtered at once.
+    pole_powers: [[f32; 8]; LINES],
+    /// The energy that the tail gives back for a unit of input.
+    energy: f64,
+}
+
+pub struct LossFilters {
+    /// Each line's length in samples, and its gain for the tail's input.
+    lengths: [f64; LINES],
+    inputs: [f32; LINES],
+    sample_rate: f64,
+    tuning: Tuning,
+    /// The gains and poles on their way to the tuning's. A step in them would click, and the click
+    /// would ring on in the tail.
+    gains: Spline<LINES>,
+    poles: Spline<LINES>,
+    is_gliding: bool,
+    /// Each filter's last output.
+    states: [f32; LINES],
+}
+
+impl Tuning {
+    fn new(
+        decay: f64,
+        damping: f64,
+        lengths: &[f64; LINES],
+        inputs: &[f32; LINES],
+        rate: f64,
+    ) -> Self {
+        // At low rates both frequencies stay under half the rate, and apart.
+        let sine_squared = |hz: f64, most: f64| (PI * (hz / rate).min(most)).sin().powi(2);
+        let (middle, treble) = (sine_squared(MIDDLE_HZ, 0.25), sine_squared(DAMPED_HZ, 0.45));
+        let (mut gains, mut poles) = ([0.0; LINES], [0.0; LINES]);
+        let (mut first_pass, mut each_pass) = (0.0, 0.0);
+        for line in 0..LINES {
+            // The log of the power that one pass takes in the middle. In the decay time, 60 dB go.
+            let loss = 6.0 * LN_10 * lengths[line] / (decay * rate);
+            let wanted = ((MOST_DAMPING - 1.0) * damping * loss).exp_m1() / (treble - middle);
+            let strength = wanted.min((MOST_BASS_RISE * loss).exp_m1() / middle);
+            let power = (-loss).exp();
+            gains[line] = (MATRIX_GAIN * (power * (1.0 + strength * middle)).sqrt()) as f32;
+            poles[line] = pole(strength) as f32;
+            first_pass += f64::from(inputs[line].powi(2)) * power / LINES as f64;
+            each_pass += power / LINES as f64;
+        }
+        // Tiny powers would make denormal products.
+        let power = |pole: f32, n: usize| Some(pole.powi(n as i32)).filter(|&power| power > 1e-9);
+        let pole_powers =
+            poles.map(|pole| std::array::from_fn(|n| power(pole, n + 1).unwrap_or(0.0)));
+        Self { decay, damping, gains, poles, pole_powers, energy: first_pass / (1.0 - each_pass) }
+    }
+}
+
+impl LossFilters {
+    /// The filters for lines of these `lengths` in samples, which take the input at the gains `inputs`.
+    pub fn new(lengths: [f64; LINES], inputs: [f32; LINES], sample_rate: f64) -> Self {
+        let tuning = Tuning::new(1.0, 0.0, &lengths, &inputs, sample_rate);
+        Self {
+            lengths,
+            inputs,
+            sample_rate,
+            gains: Spline::constant(tuning.gains),
+            poles: Spline::constant(tuning.poles),
+            tuning,
+            is_gliding: false,
+            states: [0.0; LINES],
+        }
+    }
+
+    /// The decay time in seconds that was last asked for.
+    pub fn decay(&self) -> f64 {
+        self.tuning.decay
+    }
+
+    /// The energy that the tail then gives back for a unit of input.
+    pub fn energy(&self) -> f64 {
+        self.tuning.energy
+    }
+
+    pub fn clear(&mut self) {
+        self.states = [0.0; LINES];
+    }
+
+    /// Ends any glide at once, which is inaudible while the lines are empty.
+    pub fn settle(&mut self) {
+        if std::mem::take(&mut self.is_gliding) {
+            self.gains = Spline::constant(self.tuning.gains);
+            self.poles = Spline::constant(self.tuning.poles);
+        }
+    }
+
+    /// Starts a frame that moves towards a `decay` time and a `damping`.
+    pub fn advance(&mut self, decay: f64, damping: f64) {
+        if (decay, damping) != (self.tuning.decay, self.tuning.damping) {
+            self.tuning =
+                Tuning::new(decay, damping, &self.lengths, &self.inputs, self.sample_rate);
+        } else if !self.is_gliding {
+            return;
+        }
+        self.gains.push(self.tuning.gains);
+        self.poles.push(self.tuning.poles);
+        self.is_gliding = !(self.gains.is_steady() && self.poles.is_steady());
+    }
+
+    /// Filters a tile of each line in place.
+    #[inline(always)]
+    pub fn filter<S: Simd>(&mut self, simd: S, tile: &Tile, rows: &mut [Row<S>; LINES]) {
+        if self.is_gliding {
+            let mut lines = [[0.0; TILE]; LINES];
+            for line in 0..LINES {
+                lines[line] = samples(rows[line]);
+            }
+            self.glide(tile, &mut lines);
+            for line in 0..LINES {
+                rows[line] = row(simd, &lines[line]);
+            }
+            return;
+        }
+        let Tuning { gains, poles, pole_powers, .. } = &self.tuning;
+        for (line, row) in rows.iter_mut().enumerate() {
+            let gain = gains[line] * (1.0 - poles[line]);
+            low_pass(simd, gain, &pole_powers[line], &mut self.states[line], row);
+        }
+    }
+
+    /// The slower way, with another gain and pole at every sample.
+    #[inline(always)]
+    fn glide(&mut self, tile: &Tile, lines: &mut [[f32; TILE]; LINES]) {
+        for n in 0..TILE {
+            let time = tile.time(n);
+            for (line, (samples, state)) in lines.iter_mut().zip(&mut self.states).enumerate() {
+                let input = self.gains.at(line, time) * samples[n];
+                *state = input + self.poles.at(line, time) * (*state - input);
+                samples[n] = *state;
+            }
+        }
+    }
+}
