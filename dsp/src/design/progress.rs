@@ -1,9 +1,10 @@
 //! Long work spread over the cores, which another thread can watch and cancel.
 
 use crate::error::Error;
+use crate::lock::Lock;
+use crate::pool;
 use atomic_float::AtomicF32;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::thread;
 
 /// How far a preparation has come, and whether it is still wanted.
 #[derive(Debug, Default)]
@@ -25,6 +26,11 @@ impl Progress {
         self.cancelled.store(true, Relaxed);
     }
 
+    /// Fails if the work has been cancelled.
+    pub fn check(&self) -> Result<(), Error> {
+        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
     /// Begins a stage, at whose end the share `goal` is done.
     pub(crate) fn aim_at(&self, goal: f32) {
         self.share.fetch_max(self.goal.swap(goal, Relaxed), Relaxed);
@@ -37,35 +43,20 @@ impl Progress {
         job: impl Fn(usize) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
         let (batch, span) = ((count / 64).clamp(1, 16), self.share()..self.goal.load(Relaxed));
-        let next = AtomicUsize::new(0);
-        let work = || {
-            let mut batches: Vec<(usize, Vec<T>)> = Vec::new();
-            loop {
-                let start = next.fetch_add(batch, Relaxed);
-                if start >= count || self.cancelled.load(Relaxed) {
-                    return batches;
-                }
-                batches.push((start, (start..count.min(start + batch)).map(&job).collect()));
-                let done = start as f32 / count as f32;
-                self.share.fetch_max(span.start + (span.end - span.start) * done, Relaxed);
+        let (next, batches) = (AtomicUsize::new(0), Lock::new(Vec::<(usize, Vec<T>)>::new()));
+        pool::repeat_in_parallel(&|| {
+            let start = next.fetch_add(batch, Relaxed);
+            if start >= count || self.check().is_err() {
+                return false;
             }
-        };
-        let cores = thread::available_parallelism().map_or(1, usize::from);
-        let mut batches = thread::scope(|scope| {
-            // A thread that the system refuses leaves more for the others to do.
-            let helpers: Vec<_> = (1..cores.min(count.div_ceil(batch)))
-                .filter_map(|_| thread::Builder::new().spawn_scoped(scope, work).ok())
-                .collect();
-            let mut batches = work();
-            for helper in helpers {
-                batches
-                    .extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            }
-            batches
+            let results = (start..count.min(start + batch)).map(&job).collect();
+            batches.lock().push((start, results));
+            let done = start as f32 / count as f32;
+            self.share.fetch_max(span.start + (span.end - span.start) * done, Relaxed);
+            true
         });
-        if self.cancelled.load(Relaxed) {
-            return Err(Error::Cancelled);
-        }
+        self.check()?;
+        let mut batches = std::mem::take(&mut *batches.lock());
         batches.sort_unstable_by_key(|&(start, _)| start);
         Ok(batches.into_iter().flat_map(|(_, results)| results).collect())
     }
