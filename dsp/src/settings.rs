@@ -74,7 +74,8 @@ pub struct Settings {
     pub orientation: Orientation,
     /// The exponent of the distance law: 1 is 1/r, and 0 keeps the level.
     pub rolloff: f64,
-    /// The most that the nearer ear may gain over its level at one metre, in decibels.
+    /// The most that pink noise may gain at the louder ear, over its level from the same direction
+    /// at one metre, in decibels.
     pub boost_limit_db: f64,
     /// The listener's head radius in metres, or `None` for the set's own.
     pub head_radius: Option<f64>,

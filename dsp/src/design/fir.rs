@@ -2,8 +2,9 @@
 
 use super::analysis::{Analysis, Cues, RESOLUTION_HZ};
 use super::itd;
+use super::noise::{NoiseMoments, PinkNoise};
+use crate::math::Resampler;
 use crate::math::ears::Ears;
-use crate::math::interpolate;
 use crate::math::spectrum::Fourier;
 use crate::measures::Bands;
 use crate::settings::Equalisation;
@@ -16,6 +17,9 @@ const LENGTHS: [usize; 4] = [64, 96, 128, 192];
 const LONGEST: usize = 256;
 const LENGTHS_RATE: f64 = 48_000.0;
 
+/// At very low rates a filter lasts longer, so that it still has this many taps.
+const FEWEST_TAPS: usize = 8;
+
 /// The shortest length is taken whose band levels are within this of the full responses', RMS.
 const TOLERANCE_DB: f64 = 0.45;
 
@@ -26,7 +30,7 @@ pub fn max_taps(sample_rate: f64) -> usize {
 
 /// Filters last equally long at every rate, and so sound the same.
 fn taps_at(length: usize, sample_rate: f64) -> usize {
-    (length as f64 * sample_rate / LENGTHS_RATE).round() as usize
+    ((length as f64 * sample_rate / LENGTHS_RATE).round() as usize).max(FEWEST_TAPS)
 }
 
 /// One direction, ready to render.
@@ -34,6 +38,7 @@ pub struct Vertex {
     /// Each tap for the left ear and for the right.
     pub taps: Vec<[f32; 2]>,
     pub delay: InterauralDelay,
+    pub noise: Ears<NoiseMoments>,
 }
 
 /// The seconds by which the right ear hears after the left.
@@ -70,6 +75,8 @@ pub struct Designer<'a> {
     fourier: Fourier,
     /// The log magnitude that every filter carries besides its direction's.
     colour: Vec<f64>,
+    /// Reads the analysis's spectra at this rate's bins.
+    resampler: Resampler,
     taps: usize,
 }
 
@@ -79,7 +86,7 @@ impl<'a> Designer<'a> {
         Self { taps: taps_at(length, sample_rate), ..Self::at(analysis, equalisation, sample_rate) }
     }
 
-    pub fn vertex(&self, cues: &Cues) -> Vertex {
+    pub fn vertex(&self, cues: &Cues, noise: &PinkNoise) -> Vertex {
         let filters =
             cues.log_magnitudes.as_ref().map(|ear| self.filter(&self.target(ear), self.taps));
         let line = cues.itd - itd::of_minimum_phase(&filters, self.sample_rate);
@@ -91,6 +98,7 @@ impl<'a> Designer<'a> {
                 .map(|(&left, &right)| [left, right])
                 .collect(),
             delay: InterauralDelay { whole: cues.itd, line },
+            noise: filters.map(|taps| noise.moments(&taps)),
         }
     }
 
@@ -102,14 +110,19 @@ impl<'a> Designer<'a> {
                 analysis.common.at(bin as f64 * sample_rate / fourier.len() as f64)
             }
         });
-        Self { analysis, sample_rate, colour: colour.collect(), fourier, taps: 0 }
+        let stride = sample_rate / fourier.len() as f64 / analysis.step_hz;
+        let bins = (0..fourier.bins()).map(|bin| bin as f64 * stride);
+        let resampler = Resampler::new(bins, analysis.cues[0].bins());
+        Self { analysis, sample_rate, colour: colour.collect(), resampler, fourier, taps: 0 }
     }
 
     /// The log magnitude that a filter should have, at this rate's bins.
     fn target(&self, directional: &[f32]) -> Vec<f64> {
-        let stride = self.sample_rate / self.fourier.len() as f64 / self.analysis.step_hz;
-        let bins = self.colour.iter().enumerate();
-        bins.map(|(bin, colour)| colour + interpolate(directional, bin as f64 * stride)).collect()
+        self.resampler
+            .read(directional)
+            .zip(&self.colour)
+            .map(|(level, colour)| level + colour)
+            .collect()
     }
 
     fn filter(&self, target: &[f64], taps: usize) -> Vec<f32> {

@@ -86,5 +86,9 @@ impl ItdReader {
 
 /// The ITD of a pair of minimum-phase filters, which is the peak nearest to none.
 pub fn of_minimum_phase(filters: &Ears<Vec<f32>>, sample_rate: f64) -> f64 {
+    // A rate this low does not hold the band in which the ITD is measured.
+    if sample_rate < 3000.0 {
+        return 0.0;
+    }
     peak(&interaural_spectrum(filters.as_ref().map(Vec::as_slice), sample_rate), 0.0, 3).lag
 }

@@ -2,6 +2,7 @@
 
 use super::fir::Vertex;
 use super::iptf::{Iptf, SECTIONS};
+use super::noise::NoiseMoments;
 use crate::math::ears::Ears;
 use crate::math::lerp;
 use crate::math::triangulation::Location;
@@ -16,8 +17,9 @@ pub struct Layer {
     pub vertices: Vec<Vertex>,
     /// The IPTFs along each directed edge of the mesh. Their poles are the same in every layer.
     pub edges: Vec<EdgeFilters>,
-    /// The log of the most that a nearer ear is louder here than the sphere filter makes it.
-    pub boost: f64,
+    /// The most, in nepers, by which noise at any direction's louder ear differs from its level at
+    /// the set's own distance.
+    pub level_change: f64,
 }
 
 /// A place between two neighbouring layers.
@@ -44,8 +46,22 @@ impl<'a> Depth<'a> {
         Self { step: STEPS * far + steps, layers, share: steps as f32 / STEPS as f32 }
     }
 
-    pub fn boost(&self) -> f64 {
-        lerp(self.layers[0].boost, self.layers[1].boost, self.share.into())
+    /// See [`Layer::level_change`].
+    pub fn level_change(&self) -> f64 {
+        lerp(self.layers[0].level_change, self.layers[1].level_change, self.share.into())
+    }
+
+    /// Pink noise through a sum of vertices, each with its weight.
+    pub fn noise(&self, weights: impl Iterator<Item = (usize, f32)>) -> Ears<NoiseMoments> {
+        let mut sum = Ears::<NoiseMoments>::default();
+        for (vertex, weight) in weights {
+            for (layer, share) in self.layers.into_iter().zip([1.0 - self.share, self.share]) {
+                let noise = &layer.vertices[vertex].noise;
+                sum.left.add(weight * share, &noise.left);
+                sum.right.add(weight * share, &noise.right);
+            }
+        }
+        sum
     }
 
     /// Replaces `taps` with those of `vertex`, for which it must have room.
@@ -93,7 +109,7 @@ pub struct EdgeFilters {
 }
 
 impl EdgeFilters {
-    pub fn new(iptfs: Ears<Iptf>) -> Self {
+    pub fn new(iptfs: Ears<&Iptf>) -> Self {
         let mut packed = Self::default();
         for (ear, iptf) in iptfs.into_iter().enumerate() {
             packed.direct[ear] = iptf.direct;
@@ -124,10 +140,17 @@ impl EdgeFilters {
 
 /// The triangle interpolation of `vertices` at `location` (Freeland, Biscainho and Diniz, Eq. 4).
 pub fn blend(vertices: &[Vertex], location: &Location) -> Vertex {
-    let mut sum =
-        Vertex { taps: vec![[0.0; 2]; vertices[0].taps.len()], delay: Default::default() };
+    let mut sum = Vertex {
+        taps: vec![[0.0; 2]; vertices[0].taps.len()],
+        delay: Default::default(),
+        noise: Ears::default(),
+    };
     for (&index, weight) in location.vertices.iter().zip(location.weights) {
         sum.delay.add(weight, vertices[index].delay);
+        sum.noise
+            .as_mut()
+            .zip(vertices[index].noise)
+            .map(|(sum, ear)| sum.add(weight as f32, &ear));
         for (sum, tap) in
             sum.taps.as_flattened_mut().iter_mut().zip(vertices[index].taps.as_flattened())
         {

@@ -5,6 +5,7 @@
 //! the table, and whole tables, can be mixed sample by sample with no state to disturb. The weights
 //! are fitted to the magnitude, and a delay makes up the rest of the phase where the ITD is heard.
 
+use super::noise::NoiseMeter;
 use super::sphere_model::{MIN_RHO, SphereModel};
 use crate::math::special::legendre;
 use crate::math::{dot, interpolate, least_squares, lerp, split_index};
@@ -14,6 +15,8 @@ use std::f64::consts::{PI, TAU};
 
 pub const POLES: usize = 4;
 const POLE_HZ: [f64; POLES] = [250.0, 800.0, 2400.0, 7000.0];
+/// Below this sample rate the poles move down with it, or the upper ones would all be alike.
+const LOWEST_FULL_RATE: f64 = 8000.0;
 
 const DISTANCES: usize = 33;
 const ANGLES: usize = 41;
@@ -21,7 +24,7 @@ const FREQUENCIES: usize = 40;
 
 /// The feedback coefficient of each one-pole filter.
 pub fn poles(sample_rate: f64) -> [f32; POLES] {
-    POLE_HZ.map(|hz| (-TAU * hz / sample_rate).exp() as f32)
+    POLE_HZ.map(|hz| (-TAU * hz / sample_rate.max(LOWEST_FULL_RATE)).exp() as f32)
 }
 
 /// One ear's near-field filter.
@@ -35,6 +38,11 @@ pub struct Filter {
 
 impl Filter {
     pub const IDENTITY: Self = Self { weights: [1.0, 0.0, 0.0, 0.0, 0.0], delay: 0.0 };
+
+    /// The same filter, `gain` times as loud.
+    pub fn scaled(self, gain: f32) -> Self {
+        Self { weights: self.weights.map(|weight| weight * gain), ..self }
+    }
 
     /// The filter `share` of the way to `other`.
     pub fn mix(&self, other: &Self, share: f64) -> Self {
@@ -53,6 +61,7 @@ pub struct NearFieldTable {
     rows: Vec<[Filter; ANGLES]>,
     /// For each distance, the log of the most that any angle and frequency gains over one metre.
     boosts: Vec<f64>,
+    pub meter: NoiseMeter,
 }
 
 /// A distance, as a fractional row of the table.
@@ -95,7 +104,8 @@ impl NearFieldTable {
             }
         }
 
-        let mut table = Self { radius: sphere.radius, rows, boosts: Vec::new() };
+        let meter = NoiseMeter::new(sample_rate);
+        let mut table = Self { radius: sphere.radius, rows, boosts: Vec::new(), meter };
         let metre = Row::at(1.0 / sphere.radius);
         let at_metre: Vec<[Complex64; FREQUENCIES]> = (0..ANGLES)
             .map(|angle| fitter.response(&table.filter(metre, incidence(angle))))

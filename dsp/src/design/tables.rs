@@ -2,7 +2,10 @@
 
 use super::cache::Cache;
 use super::near_field::NearFieldTable;
-use super::prepared::PreparedHead;
+use super::known_poles::KnownPoles;
+use super::prepared::{PreparedHead, Recipe};
+use super::range::Method;
+use super::shell::Shell;
 use super::progress::Progress;
 use super::sphere_model::SphereModel;
 use crate::error::Error;
@@ -59,13 +62,11 @@ impl Tables {
         };
         let radius = radius.map(f64::from);
         let head = HEADS.get((head.key(radius), near_field, equalisation, sample_rate), || {
-            PreparedHead::new(
-                &head.set_for(radius),
-                near_field,
-                equalisation,
-                sample_rate,
-                progress,
-            )
+            let set = head.set_for(radius);
+            let chosen = Method::choose(near_field, &set, &Shell::reference(&set));
+            let recipe = Recipe { method: chosen.unwrap_or(Method::Sphere), equalisation, sample_rate };
+            let head = PreparedHead::new(&set, recipe, KnownPoles::NONE, progress)?;
+            Ok(PreparedHead { refusal: chosen.err(), ..head })
         })?;
         let sphere = SphereModel { radius: radius.unwrap_or(head.sphere.radius), ..head.sphere };
         let near_field = NEAR_FIELDS.get([sphere.radius, sphere.distance, sample_rate], || {

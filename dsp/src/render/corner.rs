@@ -31,6 +31,14 @@ impl Corner {
         }
     }
 
+    /// The denominator `[a1, a2]` and the last two outputs of each section's recursion, with its ear.
+    #[cfg(test)]
+    pub fn recursions(&self) -> impl Iterator<Item = (usize, [f32; 2], [f32; 2])> {
+        self.vectors.iter().flat_map(|Sections { coefficients: [a1, a2, ..], state }| {
+            (0..8).map(|lane| (lane % 2, [-a1[lane], -a2[lane]], [state[0][lane], state[1][lane]]))
+        })
+    }
+
     /// Filters `input`, and adds the weighted result to `sum`.
     #[inline(always)]
     pub fn filter(&mut self, tile: &Tile, input: &Stereo, sum: &mut Stereo) {
@@ -127,7 +135,7 @@ mod tests {
             || designer.smooth(&[1.0, random.f32() - 0.5, random.f32() - 0.5, 0.3 * random.f32()]);
         let iptfs = [0; 2]
             .map(|_| Ears::new(0, 1).map(|_| designer.reduce(&response(), &response(), SECTIONS)));
-        let packed = iptfs.clone().map(EdgeFilters::new);
+        let packed = iptfs.each_ref().map(|ears| EdgeFilters::new(ears.as_ref()));
 
         for level in [Level::new(), Level::baseline()] {
             let mut corner = Corner::new([&packed[0], &packed[1]]);

@@ -53,8 +53,16 @@ struct Mix {
     vertices: [Option<(usize, [f32; 2])>; VERTICES],
     /// The edges that leave the first vertex, and their weights.
     corner: Option<([usize; 2], [f32; 2])>,
+    interpolation: Interpolation,
+}
+
+/// What the rest of a source's path needs to know about the direction's filters.
+#[derive(Clone, Copy, Default)]
+pub struct Interpolation {
+    /// The vertices that the filters stand for, each with its weight.
+    pub weights: [Option<(usize, f32)>; VERTICES],
     /// The weighted delays (Eq. 20).
-    delay: InterauralDelay,
+    pub delay: InterauralDelay,
 }
 
 impl Mix {
@@ -63,8 +71,10 @@ impl Mix {
         let mut mix = Self::default();
         for (vertex, weight) in weights.into_iter().filter(|&(_, weight)| weight > 1e-7) {
             let share = f64::from(depth.share);
-            mix.delay.add(weight * (1.0 - share), depth.layers[0].vertices[vertex].delay);
-            mix.delay.add(weight * share, depth.layers[1].vertices[vertex].delay);
+            mix.interpolation
+                .delay
+                .add(weight * (1.0 - share), depth.layers[0].vertices[vertex].delay);
+            mix.interpolation.delay.add(weight * share, depth.layers[1].vertices[vertex].delay);
             // A ring at a pole names its one vertex twice.
             let slot =
                 mix.vertices.iter_mut().find(|slot| slot.is_none_or(|(known, _)| known == vertex));
@@ -73,6 +83,8 @@ impl Mix {
                 *slot = Some((vertex, [gain + weight as f32; 2]));
             }
         }
+        mix.interpolation.weights =
+            mix.vertices.map(|slot| slot.map(|(vertex, [weight, _])| (vertex, weight)));
         mix
     }
 }
@@ -126,7 +138,7 @@ impl DirectionFilter {
         self.anchors[..self.running].iter().map(|anchor| anchor.taps.len()).max().unwrap_or(0)
     }
 
-    /// Starts a frame that moves towards `aim`, and returns the interaural delay there.
+    /// Starts a frame that moves towards `aim`.
     ///
     /// `past` ends with the latest input. New IPTFs run over its last `warm_up` samples.
     pub fn steer(
@@ -135,7 +147,7 @@ impl DirectionFilter {
         aim: &Aim,
         past: &[[f32; 2]],
         warm_up: usize,
-    ) -> InterauralDelay {
+    ) -> Interpolation {
         let mix = self.mix(aim);
         self.steer_anchors(aim, &mix);
         if let Some(Branch { anchor, corner, .. }) = steer_branches(&mut self.branches, aim, &mix) {
@@ -157,7 +169,7 @@ impl DirectionFilter {
                 }
             }
         }
-        mix.delay
+        mix.interpolation
     }
 
     /// Filters the last tile of `input`.
@@ -170,6 +182,14 @@ impl DirectionFilter {
                 branch.corner.filter(tile, &filtered, output);
             }
         }
+    }
+
+    /// The IPTFs that were started last, and the FIR filters that feed them.
+    #[cfg(test)]
+    pub fn newest_corner(&self) -> Option<(&Corner, &[[f32; 2]])> {
+        let branch = self.branches.last()?;
+        let anchor = self.anchors.iter().find(|anchor| anchor.key == branch.anchor)?;
+        Some((&branch.corner, &anchor.taps))
     }
 
     fn mix(&mut self, aim: &Aim) -> Mix {

@@ -1,28 +1,49 @@
-//! Distance: the level law, the limit that protects the listener, and the near-field filters.
+//! Distance: the level law, the near-field filters, and the limit that protects the listener.
 
 use super::control::Placement;
 use crate::design::near_field::{Filter, NearFieldTable, Row};
+use crate::design::noise::{NoiseMeter, NoiseMoments};
 use crate::math::NEPERS_PER_DB;
 use crate::math::ears::Ears;
 use crate::math::geometry::Direction;
 
 /// The limit starts to act this far below itself.
-const KNEE: f64 = 3.0 * NEPERS_PER_DB;
-/// And levels off this far below, which covers the table's interpolation.
-const MARGIN: f64 = 0.2 * NEPERS_PER_DB;
+const KNEE: f64 = 1.5 * NEPERS_PER_DB;
+/// The level ends this far below the limit. That covers the interpolation between directions, and
+/// noise of another bandwidth.
+const MARGIN: f64 = 0.4 * NEPERS_PER_DB;
+/// The boost is counted from the level at this many metres.
+pub const REFERENCE_METRES: f64 = 1.0;
 
 /// All that depends on the distance and not on the direction. Most movements keep it as it is.
 #[derive(Clone, Copy)]
-pub struct Reach {
+pub struct DistanceGain {
     pub metres: f64,
+    /// Where the source and the reference distance lie in the near-field table.
     row: Row,
-    /// The gain without the near-field filter, and with it.
-    gains: [f32; 2],
+    reference_row: Row,
+    /// The distance law and the boost limit, in nepers.
+    law: f64,
+    limit: f64,
+    /// The distance law times the output gain.
+    gain: f64,
+    /// From 0 for no near-field filter to 1 for all of it.
     near_field: f64,
+    /// Whether any direction can come near the limit. If not, no level need be worked out.
+    may_reach_limit: bool,
 }
 
-impl Reach {
-    /// `layer_boost` is the log of the most that the direction's filters add at this distance.
+/// Pink noise through one direction's filters, without the near-field filter.
+pub struct DirectionNoise {
+    /// With the filters for the source's distance.
+    pub here: Ears<NoiseMoments>,
+    /// With those for [`REFERENCE_METRES`].
+    pub reference: Ears<NoiseMoments>,
+}
+
+impl DistanceGain {
+    /// `layer_boost` is the most, in nepers, that any direction's own filters are louder at this
+    /// distance than at the reference.
     pub fn new(
         table: &NearFieldTable,
         placement: &Placement,
@@ -31,41 +52,66 @@ impl Reach {
     ) -> Self {
         let (law, metres) =
             (-placement.rolloff * placement.log_distance, placement.log_distance.exp());
-        // The same gain for both ears and all directions leaves every cue as it was.
-        let gain = |filter_boost: f64| {
-            (placement.gain
-                * (limited(law + filter_boost, placement.boost_limit) - filter_boost).exp())
-                as f32
-        };
-        let (row, near_field) = (Row::at(metres / head_radius), placement.near_field);
-        let plain = if near_field < 1.0 { gain(0.0) } else { 0.0 };
-        Self { metres, row, gains: [plain, gain(table.boost(row) + layer_boost)], near_field }
+        let (row, limit) = (Row::at(metres / head_radius), placement.boost_limit);
+        Self {
+            metres,
+            row,
+            reference_row: Row::at(REFERENCE_METRES / head_radius),
+            law,
+            limit,
+            gain: placement.gain * law.exp(),
+            near_field: placement.near_field,
+            may_reach_limit: law + table.boost(row).max(0.0) + layer_boost > limit - KNEE,
+        }
     }
 
-    /// Each ear's near-field filter, with every gain in it.
+    /// Each ear's near-field filter, with every gain in it. The limit is one gain for both ears, so
+    /// it leaves the ILD as it is.
     #[inline(always)]
-    pub fn filters(&self, table: &NearFieldTable, direction: Direction) -> Ears<Filter> {
-        let Ears { left, right } = direction.incidence();
-        Ears::new(self.filter(table, left), self.filter(table, right))
+    pub fn filters(
+        &self,
+        table: &NearFieldTable,
+        direction: Direction,
+        noise: impl FnOnce() -> DirectionNoise,
+    ) -> Ears<Filter> {
+        let incidence = direction.incidence();
+        let filters = self.near_field_filters(table, self.row, incidence);
+        let mut gain = self.gain;
+        if self.may_reach_limit {
+            let (noise, meter) = (noise(), &table.meter);
+            let reference = self.near_field_filters(table, self.reference_row, incidence);
+            let ratio = louder_ear(meter, &noise.here, &filters)
+                / louder_ear(meter, &noise.reference, &reference);
+            let boost = self.law + 0.5 * ratio.ln();
+            gain *= (-excess(boost, self.limit)).exp();
+        }
+        filters.map(|filter| filter.scaled(gain as f32))
     }
 
     #[inline(always)]
-    fn filter(&self, table: &NearFieldTable, incidence: f64) -> Filter {
-        let scaled = |filter: Filter, gain: f32| Filter {
-            weights: filter.weights.map(|weight| weight * gain),
-            ..filter
-        };
-        let near = scaled(table.filter(self.row, incidence), self.gains[1]);
+    fn near_field_filters(
+        &self,
+        table: &NearFieldTable,
+        row: Row,
+        incidence: Ears<f64>,
+    ) -> Ears<Filter> {
+        let filters =
+            Ears::new(table.filter(row, incidence.left), table.filter(row, incidence.right));
         if self.near_field < 1.0 {
-            scaled(Filter::IDENTITY, self.gains[0]).mix(&near, self.near_field)
+            filters.map(|filter| Filter::IDENTITY.mix(&filter, self.near_field))
         } else {
-            near
+            filters
         }
     }
 }
 
-/// Bends `boost` so that it stays under `limit`. Both are natural logarithms.
-fn limited(boost: f64, limit: f64) -> f64 {
-    let (start, room) = (limit - KNEE, KNEE - MARGIN);
-    if boost <= start { boost } else { start + room * ((boost - start) / room).tanh() }
+/// The power of the noise at the ear where it is louder.
+fn louder_ear(meter: &NoiseMeter, moments: &Ears<NoiseMoments>, filters: &Ears<Filter>) -> f64 {
+    meter.power(&moments.left, &filters.left).max(meter.power(&moments.right, &filters.right))
+}
+
+/// How much must be taken off `boost` to bend it smoothly under `limit`. All are in nepers.
+fn excess(boost: f64, limit: f64) -> f64 {
+    let (over_knee, headroom) = (boost - (limit - KNEE), KNEE - MARGIN);
+    if over_knee > 0.0 { over_knee - headroom * (over_knee / headroom).tanh() } else { 0.0 }
 }

@@ -4,8 +4,8 @@ use super::air::{self, Air};
 use super::buffer::Buffer;
 use super::control::Placement;
 use super::delay::DelayLines;
-use super::direction::{Aim, DirectionFilter};
-use super::distance::Reach;
+use super::direction::{Aim, DirectionFilter, Interpolation};
+use super::distance::{DirectionNoise, DistanceGain, REFERENCE_METRES};
 use super::lanes::Stereo;
 use super::near_field::NearFieldFilter;
 use super::spline::SPAN;
@@ -29,8 +29,8 @@ pub struct Source {
     delay: DelayLines,
     /// The placements that are being heard, the oldest first. Waking rebuilds the filters from them.
     recent: [Placement; SPAN],
-    /// The last reach, with the head, the table and the placement that it was made for.
-    reach: Option<((u64, f64, Placement), Reach)>,
+    /// The last distance gain, with the head, the table and the placement that it was made for.
+    distance: Option<((u64, f64, Placement), DistanceGain)>,
     /// The samples until it sleeps.
     awake_for: usize,
     timing: Timing,
@@ -50,7 +50,7 @@ impl Source {
             delay: DelayLines::new(timing),
             recent: [placement; SPAN],
             awake_for: 0,
-            reach: None,
+            distance: None,
             timing,
         }
     }
@@ -131,24 +131,31 @@ impl Source {
         let own_radius = tables.head.sphere.radius;
         let radius = chosen + own_share * own_radius;
         let scale = radius / own_radius;
+        // A larger head has a source nearer, in its own radii.
         let depth = |metres: f64| Depth::among(&tables.head.layers, scale / metres);
         let key = (
             tables.head.id,
             tables.near_field.radius,
             Placement { direction: Direction::FRONT, ..*placement },
         );
-        let reach = match self.reach {
-            Some((known, reach)) if known == key => reach,
+        let distance = match self.distance {
+            Some((known, distance)) if known == key => distance,
             _ => {
-                // A larger head has a source nearer, in its own radii.
-                let boost = depth(placement.log_distance.exp()).boost();
-                self.reach.insert((key, Reach::new(&tables.near_field, placement, radius, boost))).1
+                let layer_boost = depth(placement.log_distance.exp()).level_change()
+                    + depth(REFERENCE_METRES).level_change();
+                let distance =
+                    DistanceGain::new(&tables.near_field, placement, radius, layer_boost);
+                self.distance.insert((key, distance)).1
             }
         };
-        self.air.steer(placement.air * air::metres(reach.metres));
-        let aim = Aim { head: &tables.head, depth: depth(reach.metres), engine, direction };
-        let delay = self.direction.steer(tile, &aim, &self.input[..self.past], warm_up);
-        let filters = reach.filters(&tables.near_field, direction);
+        self.air.steer(placement.air * air::metres(distance.metres));
+        let aim = Aim { head: &tables.head, depth: depth(distance.metres), engine, direction };
+        let Interpolation { weights, delay } =
+            self.direction.steer(tile, &aim, &self.input[..self.past], warm_up);
+        let filters = distance.filters(&tables.near_field, direction, || DirectionNoise {
+            here: aim.depth.noise(weights.into_iter().flatten()),
+            reference: depth(REFERENCE_METRES).noise(weights.into_iter().flatten()),
+        });
         self.near_field.steer(&filters);
         let scaled = delay.scaled(scale);
         self.delay.steer(scaled + f64::from(filters.right.delay - filters.left.delay));

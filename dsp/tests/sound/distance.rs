@@ -1,4 +1,4 @@
-//! The level law, the listener's protection and the near field.
+//! The level law and the near field.
 
 use crate::rig::*;
 use num_complex::Complex64;
@@ -84,49 +84,6 @@ fn level_follows_one_over_r_scaled_by_rolloff() {
             "{distance} m, rolloff {rolloff}"
         );
     }
-}
-
-#[test]
-fn no_band_of_either_ear_gains_12_db_over_one_metre() {
-    let (bands, mut renderer) = (Bands::new(40.0, 18_000.0, RATE, 1024), kemar());
-    let mut boosts = Vec::new();
-    for (head_radius, near_field) in [
-        (None, NearField::Auto),
-        (None, NearField::Off),
-        (Some(0.06), NearField::Sphere),
-        (Some(0.12), NearField::Sphere),
-    ] {
-        for (azimuth, elevation) in spiral(12).chain([(90.0, 0.0), (-87.0, 2.0)]) {
-            let mut heard_at = |distance: f64| -> Vec<f64> {
-                let settings = with(at(azimuth, elevation, distance), |s| {
-                    (s.head_radius, s.near_field) = (head_radius, near_field)
-                });
-                levels(&bands, &response(&mut renderer, settings)).into_iter().flatten().collect()
-            };
-            let metre = heard_at(1.0);
-            for distance in [0.1, 0.107, 0.12, 0.14, 0.2, 0.3] {
-                boosts.extend(heard_at(distance).iter().zip(&metre).map(|(near, far)| near - far));
-            }
-        }
-    }
-    let most = worst(boosts);
-    at_most("largest boost, dB", most, 12.0);
-    assert!(most > 11.0, "the limit should be nearly reached");
-}
-
-#[test]
-fn the_limit_is_one_gain_for_both_ears_and_all_directions() {
-    let mut renderer = kemar();
-    let cuts: Vec<f64> = [0.0, 40.0, 90.0]
-        .into_iter()
-        .flat_map(|azimuth| {
-            let limited = response(&mut renderer, at(azimuth, 0.0, 0.12));
-            let free =
-                response(&mut renderer, with(at(azimuth, 0.0, 0.12), |s| s.boost_limit_db = 48.0));
-            limited.zip(free).map(|(limited, free)| db(energy(&free) / energy(&limited)))
-        })
-        .collect();
-    assert!(cuts[0] > 15.0 && cuts.iter().all(|cut| (cut - cuts[0]).abs() < 0.001), "{cuts:?}");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod clicks;
 mod direction;
 mod distance;
+mod limit;
 mod motion;
 mod range;
 mod rig;

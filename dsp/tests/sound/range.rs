@@ -59,12 +59,13 @@ fn error(directions: &[Direction], [from, to]: [f64; 2], method: Method) -> f64 
     Errors::between(&predicted, &set(exact(directions, to))).within(ALL_BANDS)
 }
 
-/// What a renderer gives at the positions of `like`.
+/// What a renderer gives at the positions of `like`, with the boost limit out of the way.
 fn heard(renderer: &mut Renderer, like: &HrtfSet, near_field: NearField) -> HrtfSet {
     let at = |m: &Measurement| {
         let settings = with(Settings::default(), |s| {
             (s.position, s.near_field, s.equalisation) =
-                (m.position, near_field, Equalisation::None)
+                (m.position, near_field, Equalisation::None);
+            s.boost_limit_db = 48.0;
         });
         Measurement { responses: response(renderer, settings), ..m.clone() }
     };

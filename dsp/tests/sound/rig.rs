@@ -1,7 +1,6 @@
 //! Ways to drive a renderer.
 
 use std::f64::consts::TAU;
-use std::sync::Mutex;
 use tragus_dsp::measures::{self, Bands};
 use tragus_dsp::*;
 
@@ -19,12 +18,13 @@ pub fn with(mut settings: Settings, change: impl FnOnce(&mut Settings)) -> Setti
 }
 
 pub fn renderer(head: Head, rate: f64) -> Renderer {
-    // Holding one of each saves preparing the same head again for every test.
-    static HELD: Mutex<Vec<Renderer>> = Mutex::new(Vec::new());
-    let make = || Renderer::new(rate, head.clone(), &Settings::default(), Mode::Offline).unwrap();
-    let held = make();
-    HELD.lock().unwrap().push(held);
-    make()
+    Renderer::new(rate, head, &Settings::default(), Mode::Offline).unwrap()
+}
+
+/// Every `step`th direction of KEMAR, as a head of its own.
+pub fn sparse_kemar(step: usize) -> Head {
+    let measurements = Head::Kemar.set().measurements().iter().step_by(step).cloned().collect();
+    HrtfSet::new("sparse", 44_100.0, measurements).unwrap().into()
 }
 
 pub fn kemar() -> Renderer {
