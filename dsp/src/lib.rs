@@ -64,5 +64,5 @@ pub mod internal {
     pub use crate::extrapolate::Extrapolator;
     pub use crate::math::{SPEED_OF_SOUND, interpolate, lerp, smoothstep, special, spectrum};
     pub use crate::render::control_period;
-    pub use crate::survey::{Errors, Grid, Probe, Survey, iptf_errors};
+    pub use crate::survey::{Errors, Grid, Probe, Survey, iptf_errors, kemar_poles};
 }

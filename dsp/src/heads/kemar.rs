@@ -4,6 +4,7 @@
 //! degrees as `f32`, the index of the direction's mirror image as `u16`, then the left ear's
 //! response as `i16`. The set is symmetric, so the right ear hears the mirror image's response.
 
+use crate::design::known_poles::KnownPoles;
 use crate::math::ears::Ears;
 use crate::math::geometry::Position;
 use crate::set::{HrtfSet, Measurement};
@@ -13,6 +14,15 @@ const HEADER_BYTES: usize = 10;
 const RECORD_BYTES: usize = HEADER_BYTES + 2 * 512;
 const SAMPLE_RATE: f64 = 44_100.0;
 const DISTANCE: f64 = 1.4;
+
+/// The poles of its IPTFs with diffuse-field equalisation, which come with it for the two usual rates.
+pub fn known_poles(sample_rate: f64) -> KnownPoles {
+    match sample_rate {
+        44_100.0 => KnownPoles(include_bytes!("../../data/kemar-poles-44100.bin")),
+        48_000.0 => KnownPoles(include_bytes!("../../data/kemar-poles-48000.bin")),
+        _ => KnownPoles::NONE,
+    }
+}
 
 pub fn set(name: &str) -> HrtfSet {
     let (records, _) = RECORDS.as_chunks::<RECORD_BYTES>();

@@ -3,7 +3,9 @@
 mod kemar;
 mod sphere;
 
+use crate::design::known_poles::KnownPoles;
 use crate::set::HrtfSet;
+use crate::settings::Equalisation;
 use std::sync::Arc;
 
 /// The radius of an average adult's head, in metres.
@@ -51,6 +53,14 @@ impl Head {
             Self::Kemar => Arc::new(kemar::set(self.name())),
             Self::Sphere => Arc::new(sphere::set(self.name(), sphere::radius_steps(radius))),
             Self::Custom(set) => Arc::clone(set),
+        }
+    }
+
+    /// The IPTF poles that need not be found when this head is prepared.
+    pub(crate) fn known_poles(&self, equalisation: Equalisation, sample_rate: f64) -> KnownPoles {
+        match (self, equalisation) {
+            (Self::Kemar, Equalisation::Diffuse) => kemar::known_poles(sample_rate),
+            _ => KnownPoles::NONE,
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod grid;
 mod orders;
+mod poles;
 mod probe;
 
 use crate::design::itd::ItdReader;
@@ -11,6 +12,7 @@ use crate::measures::{self, Bands, band_error};
 use crate::{Direction, Engine, Error, Head, HrtfSet, Mode, NearField, Position, Settings};
 pub use grid::Grid;
 pub use orders::iptf_errors;
+pub use poles::kemar_poles;
 pub use probe::Probe;
 
 /// A survey looks at no more directions than this.
