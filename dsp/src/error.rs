@@ -5,7 +5,7 @@
 #[non_exhaustive]
 pub enum Error {
     /// The renderer does not run at this many hertz.
-    #[error("a sample rate of {0} Hz is not supported (the range is 8000 to 384000 Hz)")]
+    #[error("a sample rate of {0} Hz is not supported (the range is 1000 to 768000 Hz)")]
     SampleRate(f64),
     /// The measurements are no usable HRTF set, for the reason given.
     #[error("{0}")]

@@ -41,8 +41,8 @@ mod set;
 mod settings;
 mod sounds;
 pub mod sphere;
+mod supply;
 mod survey;
-mod worker;
 
 pub use choice::Choice;
 pub use error::Error;
@@ -54,7 +54,7 @@ pub use render::{Mode, Renderer};
 pub use set::{HrtfSet, Measurement};
 pub use settings::{Engine, Equalisation, Input, NearField, Settings};
 pub use sounds::Sound;
-pub use worker::Remote;
+pub use supply::Remote;
 
 /// What only Tragus's other crates use. It may change in any release.
 #[doc(hidden)]
@@ -62,6 +62,7 @@ pub mod internal {
     pub use crate::design::iptf::SECTIONS;
     pub use crate::design::range::Method;
     pub use crate::extrapolate::Extrapolator;
+    pub use crate::lock::locks_taken;
     pub use crate::math::{SPEED_OF_SOUND, interpolate, lerp, smoothstep, special, spectrum};
     pub use crate::render::control_period;
     pub use crate::survey::{Errors, Grid, Probe, Survey, iptf_errors, kemar_poles};

@@ -1,7 +1,6 @@
 //! Prepares the tables that rendering reads. Nothing here runs on the audio thread.
 
 pub mod analysis;
-pub mod cache;
 pub mod delay_kernel;
 pub mod equalise;
 pub mod fir;

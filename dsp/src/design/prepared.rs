@@ -44,7 +44,6 @@ pub struct PreparedHead {
     pub layers: Vec<Layer>,
     pub sphere: SphereModel,
     pub method: Method,
-    pub refusal: Option<&'static str>,
 }
 
 impl PreparedHead {
@@ -83,7 +82,7 @@ impl PreparedHead {
 
         let Analysis { mesh, directions, measured, sphere, .. } = analysis;
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Ok(Self { id, directions, measured, mesh, lattice, layers, sphere, method, refusal: None })
+        Ok(Self { id, directions, measured, mesh, lattice, layers, sphere, method })
     }
 
     /// About how much memory it takes.

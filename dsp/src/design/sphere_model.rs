@@ -18,7 +18,7 @@ const ANGLES: usize = 121;
 /// The radii that an estimate may have, in metres: from an infant's to beyond any adult's.
 const PLAUSIBLE_RADIUS: (f64, f64) = (0.04, 0.14);
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SphereModel {
     pub radius: f64,
     /// Where the sources are, in metres.

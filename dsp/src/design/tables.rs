@@ -1,77 +1,59 @@
-//! Everything that rendering looks up, and the request that it is made from.
+//! Everything that rendering looks up, and the settings that it depends on.
 
-use super::cache::Cache;
 use super::near_field::NearFieldTable;
-use super::known_poles::KnownPoles;
-use super::prepared::{PreparedHead, Recipe};
-use super::range::Method;
-use super::shell::Shell;
-use super::progress::Progress;
-use super::sphere_model::SphereModel;
-use crate::error::Error;
-use crate::headphones::{Cascade, Headphones};
-use crate::heads::{Head, HeadKey};
+use super::prepared::PreparedHead;
+use crate::choice::Choice;
+use crate::headphones::Cascade;
 use crate::settings::{Equalisation, NearField, Settings};
 use std::sync::Arc;
-
-static HEADS: Cache<(HeadKey, NearField, Equalisation, f64), PreparedHead> = Cache::new();
-static NEAR_FIELDS: Cache<[f64; 3], NearFieldTable> = Cache::new();
 
 /// The settings that tables depend on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Request {
-    /// The head radius, to the millimetre. Rendering scales the tables for the rest.
-    pub radius: Option<f32>,
+    /// The head radius, or zero for the set's own. Rendering scales the tables for the fraction of
+    /// a millimetre that is left.
+    radius_mm: u8,
     pub near_field: NearField,
     pub equalisation: Equalisation,
 }
 
 impl Request {
+    /// That of `settings`, which are in range.
     pub fn of(settings: &Settings) -> Self {
         Self {
-            radius: settings.head_radius.map(|radius| (radius * 1000.0).round() as f32 / 1000.0),
+            radius_mm: settings.head_radius.map_or(0, |radius| (radius * 1000.0 + 0.5) as u8),
             near_field: settings.near_field,
             equalisation: settings.equalisation,
         }
     }
+
+    /// The head radius in metres, unless it is the set's own.
+    pub fn radius(self) -> Option<f64> {
+        (self.radius_mm > 0).then(|| f64::from(self.radius_mm) / 1000.0)
+    }
+
+    /// A form that fits into one atomic.
+    pub fn to_bits(self) -> u32 {
+        let (near_field, equalisation) = (self.near_field.index(), self.equalisation.index());
+        u32::from_le_bytes([self.radius_mm, near_field as u8, equalisation as u8, 0])
+    }
+
+    pub fn from_bits(bits: u32) -> Self {
+        let [radius_mm, near_field, equalisation, _] = bits.to_le_bytes();
+        Self {
+            radius_mm,
+            near_field: NearField::ALL[usize::from(near_field)],
+            equalisation: Equalisation::ALL[usize::from(equalisation)],
+        }
+    }
 }
 
-/// Cheap to make again while any renderer in the process holds its parts.
+/// Each part is shared by all the renderers in the process that need the same.
 #[derive(Clone)]
 pub struct Tables {
     pub head: Arc<PreparedHead>,
+    /// Why the head's near-field method is not the one that was asked for.
+    pub refusal: Option<&'static str>,
     pub near_field: Arc<NearFieldTable>,
     pub headphones: Arc<Cascade>,
-}
-
-impl Tables {
-    pub fn new(
-        head: &Head,
-        headphones: &Headphones,
-        request: Request,
-        sample_rate: f64,
-        progress: &Progress,
-    ) -> Result<Self, Error> {
-        let Request { radius, near_field, equalisation } = request;
-        // Requests that come to the same share their tables. A test holds the built-in heads to it.
-        let near_field = match (near_field, head) {
-            (NearField::Off, _) | (NearField::Auto, Head::Kemar | Head::Sphere) => {
-                NearField::Sphere
-            }
-            _ => near_field,
-        };
-        let radius = radius.map(f64::from);
-        let head = HEADS.get((head.key(radius), near_field, equalisation, sample_rate), || {
-            let set = head.set_for(radius);
-            let chosen = Method::choose(near_field, &set, &Shell::reference(&set));
-            let recipe = Recipe { method: chosen.unwrap_or(Method::Sphere), equalisation, sample_rate };
-            let head = PreparedHead::new(&set, recipe, KnownPoles::NONE, progress)?;
-            Ok(PreparedHead { refusal: chosen.err(), ..head })
-        })?;
-        let sphere = SphereModel { radius: radius.unwrap_or(head.sphere.radius), ..head.sphere };
-        let near_field = NEAR_FIELDS.get([sphere.radius, sphere.distance, sample_rate], || {
-            Ok(NearFieldTable::new(sphere, sample_rate))
-        })?;
-        Ok(Self { head, near_field, headphones: Arc::new(Cascade::new(headphones, sample_rate)) })
-    }
 }

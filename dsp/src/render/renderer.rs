@@ -12,8 +12,8 @@ use crate::error::Error;
 use crate::heads::Head;
 use crate::math::ears::Ears;
 use crate::settings::Settings;
+use crate::supply::{Remote, Supply};
 use crate::survey::Grid;
-use crate::worker::{Link, Remote};
 use fearless_simd::{Level, dispatch};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -33,7 +33,7 @@ pub enum Mode {
 /// method but [`Self::wait`] is safe on an audio thread:
 /// none allocates, frees, locks or waits.
 pub struct Renderer {
-    link: Link,
+    supply: Supply,
     mode: Mode,
     timing: Timing,
     control: Control,
@@ -50,9 +50,9 @@ pub struct Renderer {
 
 impl Renderer {
     /// The sample rates that a renderer can run at, in hertz.
-    pub const SAMPLE_RATES: RangeInclusive<f64> = 8_000.0..=384_000.0;
+    pub const SAMPLE_RATES: RangeInclusive<f64> = 1_000.0..=768_000.0;
 
-    /// Prepares `head` for `sample_rate` hertz, unless another renderer in this process already has.
+    /// Prepares `head` for `sample_rate` hertz, unless a renderer in this process has lately done so.
     ///
     /// # Errors
     ///
@@ -71,7 +71,7 @@ impl Renderer {
         let mut control = Control::new(settings, timing.frame);
         let reading = control.advance();
         Ok(Self {
-            link: Link::start(head, Request::of(&settings), sample_rate)?,
+            supply: Supply::start(head, Request::of(&settings), sample_rate)?,
             mode,
             timing,
             control,
@@ -94,23 +94,35 @@ impl Renderer {
         self.timing.latency
     }
 
+    /// The latency of a renderer at `sample_rate`.
+    #[doc(hidden)]
+    pub fn latency_at(sample_rate: f64) -> usize {
+        Timing::new(sample_rate).latency
+    }
+
     /// The samples for which output goes on after the input has ended, latency included. The
     /// room, Doppler and a headphone correction make it longer.
     pub fn tail(&self) -> usize {
-        let space = space::tail(self.control.settings(), self.timing.sample_rate);
-        self.timing.tail + TILE + space + self.link.tables().headphones.tail
+        let correction = self.supply.tables().headphones.tail;
+        tail(self.control.settings(), &self.timing, correction)
     }
 
     /// A handle with which other threads change the head and follow the background work.
     pub fn remote(&self) -> Remote {
-        self.link.remote()
+        self.supply.remote()
     }
 
-    /// Changes the settings from the next sample on. Changes glide, and settle within 60 ms, except
-    /// before the first sample.
+    /// Changes the settings from the next sample on. Changes glide, except before the first sample.
+    /// From 8 kHz up they settle within 60 ms.
     pub fn set(&mut self, settings: &Settings) {
         self.control.set(settings, self.tile.offset + self.filled);
-        self.link.ask_for(Request::of(self.control.settings()));
+        self.supply.ask_for(Request::of(self.control.settings()));
+    }
+
+    /// Changes the mode from the next frame on.
+    #[doc(hidden)]
+    pub fn set_mode(&mut self, mode: Mode) {
+        self.mode = mode;
     }
 
     /// Forgets all sound and movement, as if the renderer were new.
@@ -147,10 +159,10 @@ impl Renderer {
         }
     }
 
-    /// Waits until all that has been asked of the background thread is ready, as [`Mode::Offline`]
+    /// Waits until all that has been asked of the background is ready, as [`Mode::Offline`]
     /// does by itself. It does not belong on an audio thread.
     pub fn wait(&mut self) {
-        self.link.wait();
+        self.supply.wait();
     }
 
     /// Whether all sound has died away.
@@ -161,7 +173,8 @@ impl Renderer {
 
     #[doc(hidden)]
     pub fn grid(&self) -> Grid {
-        Grid(Arc::clone(&self.link.tables().head))
+        let tables = self.supply.tables();
+        Grid { head: Arc::clone(&tables.head), refusal: tables.refusal }
     }
 
     fn start(&mut self) {
@@ -172,13 +185,13 @@ impl Renderer {
 
     fn next_frame(&mut self) {
         match self.mode {
-            Mode::Live => self.link.collect(),
-            Mode::Offline => self.link.wait(),
+            Mode::Live => self.supply.collect(),
+            Mode::Offline => self.supply.wait(),
         }
         self.tile.offset = 0;
         let reading = self.control.advance();
         self.routing.advance(&reading.feeds);
-        self.scene.advance(&self.tile, self.link.tables(), &reading);
+        self.scene.advance(&self.tile, self.supply.tables(), &reading);
     }
 
     /// Renders as much of `block` as fits into the current tile, and says how much that was.
@@ -213,11 +226,25 @@ impl Renderer {
             samples.map(|channel| channel.fill(0.0));
         } else {
             let mut sum = Aligned(Ears::new([0.0; TILE], [0.0; TILE]));
-            self.scene.render(&self.tile, self.link.tables(), &self.routing, &mut sum.0);
+            self.scene.render(&self.tile, self.supply.tables(), &self.routing, &mut sum.0);
             self.routing.send(&self.tile, &sum.0, samples);
         }
         if self.tile.is_whole {
             self.tile.offset += TILE;
         }
     }
+}
+
+impl Remote {
+    /// What [`Renderer::tail`] will be with `settings` and the headphones that were last set.
+    #[doc(hidden)]
+    pub fn tail(&self, settings: &Settings) -> usize {
+        let settings = settings.sanitised(&Settings::default());
+        tail(&settings, &Timing::new(self.sample_rate()), self.correction_tail())
+    }
+}
+
+/// The whole tail in samples, given that of the headphone `correction`.
+fn tail(settings: &Settings, timing: &Timing, correction: usize) -> usize {
+    timing.tail + TILE + space::tail(settings, timing.sample_rate) + correction
 }

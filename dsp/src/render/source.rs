@@ -161,3 +161,66 @@ impl Source {
         self.delay.steer(scaled + f64::from(filters.right.delay - filters.left.delay));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::tables::Request;
+    use crate::render::control::Control;
+    use crate::supply::Supply;
+    use crate::{Head, Settings};
+
+    /// The outputs of a recursion that runs behind the FIR filter `taps` from the start of `input`.
+    fn recursion(input: &[f32], taps: &[f32], [a1, a2]: [f32; 2]) -> Vec<f64> {
+        let mut outputs = vec![0.0; 2];
+        for n in 0..input.len() {
+            let fed: f32 = taps.iter().zip(input[..=n].iter().rev()).map(|(tap, x)| tap * x).sum();
+            outputs
+                .push(f64::from(fed) - f64::from(a1) * outputs[n + 1] - f64::from(a2) * outputs[n]);
+        }
+        outputs
+    }
+
+    #[test]
+    fn a_new_iptf_starts_with_the_state_that_it_would_have_had_all_along() {
+        let (timing, settings) = (Timing::new(48_000.0), Settings::default());
+        let supply = Supply::start(Head::Kemar, Request::of(&settings), 48_000.0).unwrap();
+        let start = Control::new(settings, timing.frame).advance().placements[0];
+        let (mut random, mut errors) = (fastrand::Rng::with_seed(9), Vec::new());
+        for direction in Direction::spiral(20) {
+            let mut source = Source::new(timing, start);
+            let level = fearless_simd::Level::new();
+            let mut tile =
+                Tile { level, offset: 0, step: 1.0 / timing.frame as f32, is_whole: true };
+            let input: Vec<f32> = (0..5 * timing.frame).map(|_| random.f32() - 0.5).collect();
+            for (index, frame) in input.chunks(timing.frame).enumerate() {
+                for (place, samples) in frame.as_chunks::<TILE>().0.iter().enumerate() {
+                    tile.offset = place * TILE;
+                    let write = |input: &mut [[f32; 2]; TILE]| *input = samples.map(|x| [x; 2]);
+                    let mut sum = Ears::new([0.0; TILE], [0.0; TILE]);
+                    source.render(&tile, supply.tables(), true, write, &mut sum);
+                }
+                tile.offset = 0;
+                let next = if index < 4 { start } else { Placement { direction, ..start } };
+                source.advance(&tile, supply.tables(), next);
+            }
+
+            // The jump's filters have been started, and have not yet been heard.
+            let (corner, taps) = source.direction.newest_corner().unwrap();
+            for (ear, denominator, state) in corner.recursions() {
+                let taps: Vec<f32> = taps.iter().map(|tap| tap[ear]).collect();
+                let outputs = recursion(&input, &taps, denominator);
+                let power = outputs.iter().map(|y| y * y).sum::<f64>() / outputs.len() as f64;
+                let pairs = outputs.iter().rev().zip(state);
+                errors.extend(pairs.map(|(y, state)| (y - f64::from(state)).abs() / power.sqrt()));
+            }
+        }
+        // The warm-up lasts three time constants of the slowest pole, which leaves 5 % of its state
+        // missing. Most poles are far faster. Without the warm-up, the error is the whole state.
+        let rms =
+            (errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64).sqrt();
+        errors.sort_by(f64::total_cmp);
+        let median = errors[errors.len() / 2];
+        assert!(rms < 0.05 && median < 1e-4, "{rms}, {median}");
+    }
+}

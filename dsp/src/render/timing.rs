@@ -14,7 +14,7 @@ pub struct Timing {
     pub frame: usize,
     /// How much past input a new IPTF runs on before it is heard. A whole number of tiles.
     pub warm_up: usize,
-    /// The delay of both ears for a source in the median plane.
+    /// The delay of both ears for a source in the median plane. It is at most a tile.
     pub latency: usize,
     /// How long after its input a source is silent.
     pub tail: usize,
@@ -34,8 +34,9 @@ impl Timing {
             sample_rate,
             frame: tiles(4e-3),
             warm_up: tiles(3.0 * iptf::SLOWEST_DECAY),
-            latency: delay_kernel::LATENCY + (sample_rate / 16_000.0).round() as usize,
-            tail: tiles(20e-3),
+            latency: (delay_kernel::LATENCY + (sample_rate / 16_000.0).round() as usize).min(TILE),
+            // At the lowest rates, the shortest filter and the delay's kernel fill two tiles.
+            tail: tiles(20e-3).max(2 * TILE),
         }
     }
 }

@@ -16,11 +16,11 @@ pub fn iptf_errors(grid: &Grid, order: usize) -> [f64; 2] {
     let mut levels: [[Vec<Vec<f64>>; 2]; 2] = Default::default();
     for direction in Direction::spiral(300) {
         let [initial, fin, _] = grid
-            .0
+            .head
             .mesh
             .locate(direction, 0)
             .vertices
-            .map(|vertex| grid.0.layers[0].vertices[vertex].responses());
+            .map(|vertex| grid.head.layers[0].vertices[vertex].responses());
         for (mut initial, mut fin) in initial.zip(fin) {
             let iptf =
                 designer.reduce(&designer.smooth(&initial), &designer.smooth(&fin), order / 2);
