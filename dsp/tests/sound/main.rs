@@ -7,6 +7,7 @@ mod distance;
 mod limit;
 mod motion;
 mod range;
+mod rates;
 mod rig;
 mod routing;
 mod sets;
