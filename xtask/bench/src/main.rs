@@ -4,6 +4,8 @@ mod command;
 mod contender;
 mod cost;
 mod crowds;
+#[path = "trial/dense.rs"]
+mod dense;
 mod floor;
 mod loading;
 mod memory;
@@ -11,6 +13,7 @@ mod papers;
 mod peers;
 mod pictures;
 mod range;
+mod release;
 mod soak;
 mod spikes;
 mod start_up;
@@ -22,7 +25,7 @@ use std::path::PathBuf;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
-    /// The time that the first and each further instance takes to start
+    /// Preparing a head, beside the first release, and the changes that need no preparing
     StartUp,
     /// The time and memory that loading a SOFA file takes
     Loading,

@@ -99,6 +99,8 @@ pub fn report(hours: usize) -> Result<()> {
     let (early, late) = memory.split_at(memory.len().div_ceil(2));
     let [early, late] = [early, late].map(|half| half.iter().copied().fold(0.0, f64::max));
     ensure!(late < early + MOST_GROWTH_MB, "memory grew from {early:.0} to {late:.0} MB");
+    // The background threads end by themselves, just after the last instance.
+    std::thread::sleep(std::time::Duration::from_secs(1));
     ensure!(status("Threads:") == threads, "a thread is left");
     println!(
         "\nEvery sample was finite{}.",
