@@ -18,6 +18,18 @@ pub struct Playhead {
     pub tempo: Option<f64>,
 }
 
+impl Playhead {
+    /// Where the transport is `samples` later.
+    pub(crate) fn after(self, samples: usize, sample_rate: f64) -> Self {
+        let beats = self.tempo.unwrap_or(0.0) / 60.0 * samples as f64 / sample_rate;
+        Self {
+            sample: self.sample.map(|sample| sample.wrapping_add(samples as i64)),
+            beat: self.beat.map(|beat| beat + beats),
+            tempo: self.tempo,
+        }
+    }
+}
+
 /// The orbit over one block.
 #[derive(Clone, Copy)]
 pub struct Arc {

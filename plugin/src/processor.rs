@@ -1,5 +1,6 @@
 //! The renderer as the audio thread meets it.
 
+use crate::host::{Audio, Chunk};
 use crate::orbit::{Orbit, Playhead};
 use crate::parameters::Parameters;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -23,23 +24,14 @@ impl Processor {
         Some(Self { renderer, orbit: Orbit::default(), sample_rate })
     }
 
-    pub(crate) fn latency(&self) -> u32 {
-        self.renderer.latency() as u32
-    }
-
-    pub(crate) fn reset(&mut self) {
-        self.renderer.reset();
-        self.orbit = Orbit::default();
-    }
-
-    /// Renders a block in place, and returns the length of the tail.
+    /// Renders a block in place.
     pub fn process(
         &mut self,
         parameters: &Parameters,
         playhead: Playhead,
         left: &mut [f32],
         right: &mut [f32],
-    ) -> u32 {
+    ) {
         // A fault here costs one block of sound, and never the host.
         if catch_unwind(AssertUnwindSafe(|| self.render(parameters, playhead, left, right)))
             .is_err()
@@ -48,7 +40,6 @@ impl Processor {
             right.fill(0.0);
             self.reset();
         }
-        self.renderer.tail() as u32
     }
 
     fn render(
@@ -85,6 +76,46 @@ impl Processor {
             done = end;
         }
         parameters.monitor.hear(Ears::new(left, right), turned as f32);
+    }
+}
+
+impl Audio<Parameters> for Processor {
+    fn reset(&mut self) {
+        self.renderer.reset();
+        self.orbit = Orbit::default();
+    }
+
+    fn set_mode(&mut self, mode: Mode) {
+        self.renderer.set_mode(mode);
+    }
+
+    fn follow_loaded_state(&mut self) {
+        // The orbit takes its phase from the song again, as it does when the project is opened.
+        self.orbit = Orbit::default();
+        if self.renderer.is_silent() {
+            self.renderer.reset();
+        }
+    }
+
+    fn process(&mut self, parameters: &Parameters, chunk: Chunk) {
+        let [left, right, ..] = chunk.channels else { return };
+        let (left, right) = (&mut left[..chunk.len], &mut right[..chunk.len]);
+        if chunk.inputs == 1 {
+            right.copy_from_slice(left);
+        }
+        self.process(parameters, chunk.playhead, left, right);
+    }
+
+    fn follow_parameters(&mut self, parameters: &Parameters) {
+        self.renderer.set(&parameters.settings());
+    }
+
+    fn tail(&self) -> u32 {
+        self.renderer.tail() as u32
+    }
+
+    fn is_silent(&self) -> bool {
+        self.renderer.is_silent()
     }
 }
 

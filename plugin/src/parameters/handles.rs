@@ -1,12 +1,9 @@
 //! Parameters by their ids, whatever their kinds.
 //!
-//! The framework offers that only through raw pointers, so the plugin's unsafe code is all here.
+//! The framework offers that only through raw pointers, whose use is all in this file.
 #![allow(unsafe_code)]
 
-use super::Parameters;
-use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
-use std::collections::HashMap;
 use std::marker::PhantomData;
 use std::sync::Arc;
 use tragus_gui::{Gesture, Parameter};
@@ -16,24 +13,39 @@ const MOST_CHOICES: usize = 16;
 
 pub struct Handles {
     /// Keeps what the pointers point at alive and in its place.
-    _owner: Arc<Parameters>,
-    pointers: HashMap<String, ParamPtr>,
+    _owner: Arc<dyn Params>,
+    /// Each parameter's id and pointer, in the order in which hosts list them.
+    pointers: Vec<(String, ParamPtr)>,
 }
 
 /// One parameter. Its pointer is valid for as long as it lives.
 #[derive(Clone, Copy)]
-pub struct Handle<'a>(ParamPtr, PhantomData<&'a Handles>);
+pub struct Handle<'a> {
+    pointer: ParamPtr,
+    /// Its place in the list that hosts see.
+    pub index: usize,
+    _handles: PhantomData<&'a Handles>,
+}
 
 impl Handles {
-    pub fn new(parameters: Arc<Parameters>) -> Self {
+    pub fn new(parameters: Arc<impl Params>) -> Self {
         let pointers =
             parameters.param_map().into_iter().map(|(id, pointer, _)| (id, pointer)).collect();
         Self { _owner: parameters, pointers }
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = &str> {
+        self.pointers.iter().map(|(id, _)| id.as_str())
+    }
+
     /// The parameter `id`, which must exist.
     pub fn get(&self, id: &str) -> Handle<'_> {
-        Handle(self.pointers[id], PhantomData)
+        self.at(self.ids().position(|known| known == id).expect("the id is a parameter's"))
+    }
+
+    /// The parameter at `index` in the list.
+    pub fn at(&self, index: usize) -> Handle<'_> {
+        Handle { pointer: self.pointers[index].1, index, _handles: PhantomData }
     }
 }
 
@@ -42,14 +54,14 @@ impl Handle<'_> {
     pub fn describe(self) -> Parameter {
         // SAFETY: A handle's pointer is valid.
         unsafe {
-            let (value, text) = (self.0.unmodulated_normalized_value(), |value: f32| {
-                self.0.normalized_value_to_string(value, true)
+            let (value, text) = (self.pointer.unmodulated_normalized_value(), |value: f32| {
+                self.pointer.normalized_value_to_string(value, true)
             });
-            let steps = self.0.step_count().filter(|&steps| steps < MOST_CHOICES);
+            let steps = self.pointer.step_count().filter(|&steps| steps < MOST_CHOICES);
             Parameter {
-                name: self.0.name().into(),
+                name: self.pointer.name().into(),
                 value,
-                default: self.0.default_normalized_value(),
+                default: self.pointer.default_normalized_value(),
                 text: text(value),
                 choices: steps.map_or_else(Vec::new, |steps| {
                     (0..=steps).map(|step| text(step as f32 / steps as f32)).collect()
@@ -61,7 +73,30 @@ impl Handle<'_> {
     /// The value from 0 to 1 that `text` stands for.
     pub fn parse(self, text: &str) -> Option<f32> {
         // SAFETY: A handle's pointer is valid.
-        unsafe { self.0.string_to_normalized_value(text) }
+        unsafe { self.pointer.string_to_normalized_value(text) }
+    }
+
+    /// The steps from its lowest value to its highest, unless it is continuous.
+    pub fn steps(self) -> Option<usize> {
+        // SAFETY: A handle's pointer is valid.
+        unsafe { self.pointer.step_count() }
+    }
+
+    /// Sets it to a `value` from 0 to 1. Safe on the audio thread.
+    pub fn set(self, value: f32) {
+        if value.is_finite() {
+            // SAFETY: A handle's pointer is valid. The framework keeps this call for whoever passes
+            // on the host's values, which this crate does itself.
+            unsafe { self.pointer._internal_set_normalized_value(value) };
+        }
+    }
+
+    /// Adds an `offset`, as a share of its range, that is heard but not saved.
+    pub fn modulate(self, offset: f32) {
+        if offset.is_finite() {
+            // SAFETY: As for `set`.
+            unsafe { self.pointer._internal_modulate_value(offset) };
+        }
     }
 }
 
@@ -71,28 +106,13 @@ pub trait Automation: Send {
     fn pass(&mut self, handle: Handle, gesture: Gesture);
 }
 
-impl Automation for GuiContext {
-    fn pass(&mut self, Handle(pointer, _): Handle, gesture: Gesture) {
-        // SAFETY: A handle's pointer is valid.
-        unsafe {
-            match gesture {
-                Gesture::Begin => self.raw_begin_set_parameter(pointer),
-                Gesture::Set(value) => self.raw_set_parameter_normalized(pointer, value),
-                Gesture::End => self.raw_end_set_parameter(pointer),
-            }
-        }
-    }
-}
-
 /// Sets parameters itself, where there is no host.
 pub struct Direct;
 
 impl Automation for Direct {
-    fn pass(&mut self, Handle(pointer, _): Handle, gesture: Gesture) {
+    fn pass(&mut self, handle: Handle, gesture: Gesture) {
         if let Gesture::Set(value) = gesture {
-            // SAFETY: A handle's pointer is valid. The framework keeps this call for whoever plays
-            // the host's part, and here nobody else does.
-            unsafe { pointer._internal_set_normalized_value(value) };
+            handle.set(value);
         }
     }
 }

@@ -3,17 +3,16 @@
 mod handles;
 mod kinds;
 
+use crate::link::{Link, WindowSize};
 use crate::monitor::Monitor;
 use crate::orbit::Pace;
 use crate::preferences::Preferences;
 use crate::state::State;
 use crate::tracking::Subscription;
-#[cfg(test)]
-pub use handles::Handle;
-pub use handles::{Automation, Direct, Handles};
+pub use handles::{Automation, Direct, Handle, Handles};
 use kinds::Chosen;
 use nice_plug::prelude::*;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use tragus_dsp::{Engine, Equalisation, Input, NearField, Position, Settings};
 use tragus_files::flags::FASTEST_ORBIT;
 
@@ -82,9 +81,9 @@ pub struct Parameters {
     doppler: BoolParam,
     #[persist = "tragus"]
     pub(crate) state: State,
-    /// The editor's width and height in points, once the user has changed them.
     #[persist = "window"]
-    pub(crate) window: Mutex<Option<[f32; 2]>>,
+    window: Arc<WindowSize>,
+    pub(crate) link: Arc<Link>,
     pub(crate) tracker: Arc<Subscription>,
     pub(crate) monitor: Monitor,
     /// The user's settings that belong to no project.
@@ -103,6 +102,7 @@ impl Parameters {
         let (settings, monitor) = (Settings::default(), Monitor::default());
         let tracker = Arc::new(Subscription::new(&preferences, monitor.repaint.clone()));
         let switched = Arc::clone(&tracker);
+        let link = Arc::new(Link::new(monitor.repaint.clone()));
         Self {
             azimuth: kinds::azimuth("Azimuth", settings.position.azimuth),
             elevation: kinds::angle("Elevation", settings.position.elevation, -90.0..=90.0),
@@ -133,8 +133,9 @@ impl Parameters {
             damping: kinds::share("Damping", settings.damping),
             air: BoolParam::new("Air", settings.air),
             doppler: BoolParam::new("Doppler", settings.doppler),
-            state: State::default(),
-            window: Mutex::default(),
+            state: State::new(Arc::clone(&link)),
+            window: Arc::clone(&link.window_size),
+            link,
             tracker,
             monitor,
             preferences,

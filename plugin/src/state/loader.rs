@@ -1,135 +1,161 @@
 //! Loads files in the background, while the sound goes on as it was, under its own name.
+//!
+//! Nobody waits for a load, since a slow disk could then hold up the host. A load counts only while
+//! the state holds its ticket, so taking the ticket out of the state cancels it.
 
 use super::stored::{KeptHead, StoredHeadphones};
-use super::{Loading, Shared};
+use super::{Inner, Loading, Shared};
 use crate::preferences::Preferences;
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::thread::{self, JoinHandle};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::thread;
 use std::time::Duration;
+use tragus_dsp::Head;
 use tragus_files::{headphones, heads, text};
 
 /// The share of the progress bar that reading takes. Preparing takes the rest.
 const READING: f32 = 0.15;
 
-/// A load that is under way. Dropping it cancels it.
-pub struct Loader {
-    cancelled: Arc<AtomicBool>,
-    thread: Option<JoinHandle<()>>,
+/// Tells one load from every other.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Ticket(u64);
+
+impl Ticket {
+    fn new() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Relaxed))
+    }
 }
 
-impl Loader {
-    /// Loads a built-in head by its id, or a SOFA file, which joins the recent ones.
-    pub fn of_head(shared: Shared, name: PathBuf, preferences: Preferences) -> Self {
-        let label = name.file_stem().unwrap_or_default().to_string_lossy().into();
-        shared.lock().loading = Some(Loading { name: label, share: 0.0 });
-        Self::start(shared, move |job| {
-            if job.take_head(&name) && heads::built_in(&name).is_none() {
-                // The set plays whether or not it can be remembered.
-                let _ = preferences.update(|preferred| {
-                    preferred.remember(std::path::absolute(&name).unwrap_or(name))
-                });
-            }
-            job.shared.lock().loading = None;
-        })
-    }
+/// The load of a head that is under way.
+pub struct HeadLoad {
+    ticket: Ticket,
+    pub loading: Loading,
+    /// The head once it has been read. The project keeps it only if the renderer can prepare it.
+    pub on_trial: Option<Head>,
+}
 
-    pub fn of_headphones(shared: Shared, file: PathBuf) -> Self {
-        Self::start(shared, move |job| {
-            let read = text::read(&file, |text| Ok((headphones::parse(text)?, text.to_owned())));
-            let mut inner = job.shared.lock();
-            match read {
-                Ok((correction, text)) => {
-                    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-                    let name =
-                        Some(stem.trim_end_matches("ParametricEQ").trim_end_matches([' ', '_']))
-                            .filter(|name| !name.is_empty());
-                    inner.headphones = Some((
-                        StoredHeadphones { name: name.unwrap_or(&stem).into(), text },
-                        correction.headphones,
-                    ));
-                    inner.forget_trouble();
-                    inner.error = Some(correction.warnings.join("; "))
-                        .filter(|warnings| !warnings.is_empty());
-                    inner.apply();
-                }
-                Err(error) => inner.error = Some(format!("cannot use {error:#}")),
-            }
-        })
-    }
+/// Loads a built-in head by its id, or a SOFA file, which joins the recent ones.
+pub fn load_head(shared: &Shared, name: PathBuf, preferences: Preferences) {
+    let (ticket, mut inner) = (Ticket::new(), shared.lock());
+    let loading =
+        Loading { name: name.file_stem().unwrap_or_default().to_string_lossy().into(), share: 0.0 };
+    let job = HeadJob { shared: shared.clone(), ticket };
+    let has_started = start(&mut inner, move || job.run(&name, &preferences));
+    inner.head_load = has_started.then_some(HeadLoad { ticket, loading, on_trial: None });
+    inner.apply();
+}
 
-    fn start(shared: Shared, work: impl FnOnce(&Job) + Send + 'static) -> Self {
-        let cancelled = Arc::<AtomicBool>::default();
-        let job = Job { shared: shared.clone(), cancelled: Arc::clone(&cancelled) };
-        let thread = thread::Builder::new().name("tragus-loader".into()).spawn(move || work(&job));
-        if let Err(error) = &thread {
-            let mut inner = shared.lock();
-            (inner.loading, inner.error) = (None, Some(format!("cannot start loading: {error}")));
+pub fn load_headphones(shared: &Shared, file: PathBuf) {
+    let (ticket, mut inner, shared) = (Ticket::new(), shared.lock(), shared.clone());
+    let has_started = start(&mut inner, move || {
+        let read = guarded(&file, || {
+            text::read(&file, |text| Ok((headphones::parse(text)?, text.to_owned())))
+                .map_err(|error| anyhow!("cannot use {error:#}"))
+        });
+        let mut inner = shared.lock();
+        if inner.headphones_load.take_if(|current| *current == ticket).is_none() {
+            return;
         }
-        Self { cancelled, thread: thread.ok() }
-    }
-
-    pub fn is_running(&self) -> bool {
-        self.thread.as_ref().is_some_and(|thread| !thread.is_finished())
-    }
+        match read {
+            Ok((correction, text)) => {
+                let stored = StoredHeadphones { name: headphones_name(&file), text };
+                inner.headphones = Some((stored, correction.headphones));
+                shared.commit(&mut inner);
+                inner.error = Some(correction.warnings.join("; ")).filter(|all| !all.is_empty());
+            }
+            Err(error) => inner.error = Some(error.to_string()),
+        }
+    });
+    inner.headphones_load = has_started.then_some(ticket);
 }
 
-impl Drop for Loader {
-    fn drop(&mut self) {
-        self.cancelled.store(true, Relaxed);
-        let _ = self.thread.take().map(JoinHandle::join);
-    }
+/// The file's name without the ending that AutoEq gives to all of its files.
+fn headphones_name(file: &Path) -> String {
+    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+    let name = stem.trim_end_matches("ParametricEQ").trim_end_matches([' ', '_']);
+    if name.is_empty() { &stem } else { name }.into()
 }
 
-struct Job {
+/// Returns whether a thread has taken up the work.
+fn start(inner: &mut Inner, work: impl FnOnce() + Send + 'static) -> bool {
+    let thread = thread::Builder::new().name("tragus-loader".into()).spawn(work);
+    thread.map_err(|error| inner.error = Some(format!("cannot start loading: {error}"))).is_ok()
+}
+
+/// Turns a panic over an unforeseen `file` into an error.
+fn guarded<T>(file: &Path, load: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(load))
+        .unwrap_or_else(|_| Err(anyhow!("cannot use {}: it is damaged", file.display())))
+}
+
+struct HeadJob {
     shared: Shared,
-    cancelled: Arc<AtomicBool>,
+    ticket: Ticket,
 }
 
-impl Job {
-    /// Returns whether the head is now the one that plays.
-    fn take_head(&self, name: &Path) -> bool {
-        let loaded = catch_unwind(AssertUnwindSafe(|| self.load(name)))
-            .unwrap_or_else(|_| Err(anyhow!("cannot use {}: it is damaged", name.display())));
+impl HeadJob {
+    fn run(&self, name: &Path, preferences: &Preferences) {
+        let loaded = guarded(name, || self.load(name));
         let mut inner = self.shared.lock();
-        let is_taken = loaded.is_ok() && !self.cancelled.load(Relaxed);
+        let Some(load) = self.own_load(&mut inner) else { return };
+        load.on_trial = None;
         match loaded {
-            _ if self.cancelled.load(Relaxed) => {}
             Ok(head) => {
                 (inner.head, inner.swap_ears) = (head, false);
-                inner.forget_trouble();
+                self.shared.commit(&mut inner);
+                drop(inner);
+                if heads::built_in(name).is_none() {
+                    let path = std::path::absolute(name).unwrap_or_else(|_| name.into());
+                    // The set plays whether or not it can be remembered.
+                    let _ = preferences.update(|preferred| preferred.remember(path));
+                }
             }
-            Err(error) => inner.error = Some(format!("{error:#}")),
+            Err(error) => {
+                inner.error = Some(format!("{error:#}"));
+                inner.apply();
+                drop(inner);
+            }
         }
-        inner.apply();
-        is_taken
+        self.shared.lock().head_load.take_if(|load| load.ticket == self.ticket);
     }
 
     fn load(&self, name: &Path) -> Result<KeptHead> {
         let kept = KeptHead::load(name, |share| self.report(READING * share))?;
-        let Some(remote) = self.shared.lock().remote.clone() else { return Ok(kept) };
-        remote.set_head(kept.head.clone());
-        while let Some(share) = remote.progress()
+        let mut inner = self.shared.lock();
+        let load = self.own_load(&mut inner).context("the load was cancelled")?;
+        load.on_trial = Some(kept.head.clone());
+        inner.apply();
+        drop(inner);
+
+        // The host may activate the plugin again meanwhile, which replaces the renderer.
+        let remote = || self.shared.lock().remote.clone();
+        while let Some(share) = remote().and_then(|remote| remote.progress())
             && self.report(READING + (1.0 - READING) * share).is_continue()
         {
             thread::sleep(Duration::from_millis(10));
         }
-        match remote.error() {
+        match remote().and_then(|remote| remote.error()) {
             Some(error) => Err(anyhow!("cannot use {}: {error}", name.display())),
             None => Ok(kept),
         }
     }
 
+    /// This job's load, unless it has been cancelled.
+    fn own_load<'a>(&self, inner: &'a mut Inner) -> Option<&'a mut HeadLoad> {
+        inner.head_load.as_mut().filter(|load| load.ticket == self.ticket)
+    }
+
     fn report(&self, share: f32) -> ControlFlow<()> {
-        self.shared.lock().loading.iter_mut().for_each(|loading| loading.share = share);
-        if self.cancelled.load(Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
+        match self.own_load(&mut self.shared.lock()) {
+            Some(load) => {
+                load.loading.share = share;
+                ControlFlow::Continue(())
+            }
+            None => ControlFlow::Break(()),
         }
     }
 }

@@ -3,9 +3,10 @@
 mod loader;
 mod stored;
 
+use crate::link::Link;
 use crate::preferences::Preferences;
 use anyhow::{Context, Result};
-use loader::Loader;
+use loader::{HeadLoad, Ticket};
 use nice_plug::params::persist::PersistentField;
 use nice_plug::prelude::PluginState;
 use serde::Deserialize;
@@ -19,15 +20,16 @@ use tragus_files::{headphones, heads};
 /// The name of the state's field among the framework's.
 const KEY: &str = "tragus";
 
-#[derive(Default)]
 pub struct State {
     shared: Shared,
-    /// For a head, and for a headphone correction.
-    loaders: Mutex<[Option<Loader>; 2]>,
 }
 
-#[derive(Clone, Default)]
-struct Shared(Arc<Mutex<Inner>>);
+/// The state as the threads that load files share it.
+#[derive(Clone)]
+struct Shared {
+    inner: Arc<Mutex<Inner>>,
+    link: Arc<Link>,
+}
 
 #[derive(Default)]
 struct Inner {
@@ -39,7 +41,8 @@ struct Inner {
     /// A state that could not be read whole. It is saved as it came until the user replaces it.
     unread: Option<Value>,
     error: Option<String>,
-    loading: Option<Loading>,
+    head_load: Option<HeadLoad>,
+    headphones_load: Option<Ticket>,
     remote: Option<Remote>,
 }
 
@@ -66,7 +69,14 @@ pub struct Status {
 
 impl Shared {
     fn lock(&self) -> MutexGuard<'_, Inner> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.inner.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Lets a change that the user has made to `inner` be heard, and tells the host of it.
+    fn commit(&self, inner: &mut Inner) {
+        inner.forget_trouble();
+        inner.apply();
+        self.link.mark_changed();
     }
 }
 
@@ -76,7 +86,8 @@ impl Inner {
         self.heard =
             if self.swap_ears { heads::swapped(&self.head.head) } else { self.head.head.clone() };
         if let Some(remote) = &self.remote {
-            remote.set_head(self.heard.clone());
+            let on_trial = self.head_load.as_ref().and_then(|load| load.on_trial.as_ref());
+            remote.set_head(on_trial.unwrap_or(&self.heard).clone());
             remote.set_headphones(
                 self.headphones.as_ref().map(|(_, filters)| filters.clone()).unwrap_or_default(),
             );
@@ -102,6 +113,11 @@ impl Inner {
 }
 
 impl State {
+    /// The default state, which tells `link` when the user changes it.
+    pub fn new(link: Arc<Link>) -> Self {
+        Self { shared: Shared { inner: Arc::default(), link } }
+    }
+
     /// A renderer that follows this state from now on.
     pub fn start_renderer(
         &self,
@@ -127,30 +143,44 @@ impl State {
         renderer
     }
 
+    /// Waits until the renderer can play this state with `settings` from its next frame on.
+    pub fn wait_for_renderer(&self, settings: &Settings) {
+        let Some(remote) = self.shared.lock().remote.clone() else { return };
+        remote.wait_for(settings);
+        if let Some(error) = remote.error() {
+            let mut inner = self.shared.lock();
+            let message = format!("cannot use {}: {error}", inner.heard.name());
+            inner.error.get_or_insert(message);
+        }
+    }
+
+    /// The renderer's tail in samples with this state and `settings`, if there is a renderer.
+    pub fn tail(&self, settings: &Settings) -> Option<usize> {
+        let remote = self.shared.lock().remote.clone();
+        remote.map(|remote| remote.tail(settings))
+    }
+
     /// Starts to load a built-in head by its id, or a SOFA file.
     pub fn load_head(&self, name: PathBuf, preferences: Preferences) {
-        self.cancel_loading();
-        self.loaders()[0] = Some(Loader::of_head(self.shared.clone(), name, preferences));
+        loader::load_head(&self.shared, name, preferences);
     }
 
     /// Starts to load a headphone correction, or removes the one there is.
     pub fn load_headphones(&self, file: Option<PathBuf>) {
-        self.loaders()[1] = None;
         match file {
-            Some(file) => {
-                self.loaders()[1] = Some(Loader::of_headphones(self.shared.clone(), file))
-            }
+            Some(file) => loader::load_headphones(&self.shared, file),
             None => {
                 let mut inner = self.shared.lock();
-                inner.headphones = None;
-                inner.forget_trouble();
-                inner.apply();
+                (inner.headphones, inner.headphones_load) = (None, None);
+                self.shared.commit(&mut inner);
             }
         }
     }
 
-    fn loaders(&self) -> MutexGuard<'_, [Option<Loader>; 2]> {
-        self.loaders.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Whether a file is being loaded.
+    pub fn is_busy(&self) -> bool {
+        let inner = self.shared.lock();
+        inner.head_load.is_some() || inner.headphones_load.is_some()
     }
 
     pub fn report(&self, error: String) {
@@ -158,15 +188,15 @@ impl State {
     }
 
     pub fn cancel_loading(&self) {
-        self.loaders()[0] = None;
+        let mut inner = self.shared.lock();
+        inner.head_load = None;
+        inner.apply();
     }
 
     pub fn set_swap_ears(&self, swap_ears: bool) {
-        self.cancel_loading();
         let mut inner = self.shared.lock();
-        inner.swap_ears = swap_ears;
-        inner.forget_trouble();
-        inner.apply();
+        (inner.swap_ears, inner.head_load) = (swap_ears, None);
+        self.shared.commit(&mut inner);
     }
 
     pub fn dismiss_error(&self) {
@@ -174,7 +204,7 @@ impl State {
     }
 
     pub fn status(&self) -> Status {
-        let is_busy = self.loaders().iter().flatten().any(Loader::is_running);
+        let is_busy = self.is_busy();
         let inner = self.shared.lock();
         let (warnings, seems_mirrored) = match &*inner.head.stored {
             StoredHead::Embedded { warnings, mirrored, .. } => (warnings.clone(), *mirrored),
@@ -191,7 +221,7 @@ impl State {
                 .as_ref()
                 .map(|(stored, filters)| (stored.name.clone(), filters.clone())),
             error: inner.error.clone(),
-            loading: inner.loading.clone(),
+            loading: inner.head_load.as_ref().map(|load| load.loading.clone()),
             is_busy,
         }
     }
@@ -206,10 +236,17 @@ impl State {
     }
 }
 
+impl Drop for State {
+    fn drop(&mut self) {
+        let mut inner = self.shared.lock();
+        (inner.head_load, inner.headphones_load) = (None, None);
+    }
+}
+
 impl PersistentField<'_, Value> for State {
     fn set(&self, value: Value) {
-        self.cancel_loading();
         let mut inner = self.shared.lock();
+        (inner.head_load, inner.headphones_load) = (None, None);
         inner.forget_trouble();
         let restored = inner.restore(&value);
         let trouble = match restored {
