@@ -1,9 +1,11 @@
 //! A small CLAP host without a sound card, for the demo and the tests.
 
+mod requests;
 mod stream;
+pub mod watch;
 mod window;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
@@ -13,11 +15,14 @@ use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::event_types::ParamValueEvent;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+pub use requests::Notice;
+use requests::{Host, Requests};
 use std::collections::HashMap;
 use std::ffi::CString;
 use std::path::Path;
-use tragus_dsp::Ears;
-use window::{Host, Requests};
+pub use stream::{Rendered, TEMPO};
+use tragus_dsp::{Ears, Mode};
+use watch::on_audio_thread;
 
 /// A parameter's new value, from one sample on.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +40,7 @@ pub struct Plugin {
     parameters: Vec<(String, ClapId)>,
     /// Each one's highest value, by its id. The lowest is 0.
     tops: HashMap<u32, f64>,
+    sample_rate: f64,
 }
 
 impl Plugin {
@@ -50,10 +56,16 @@ impl Plugin {
             .find_map(|plugin| plugin.id())
             .context("the bundle has no plugins")?;
         let info = HostInfo::new("Tragus xtask", "Tragus", "", env!("CARGO_PKG_VERSION"))?;
-        let instance = PluginInstance::new(|_| Requests::default(), |_| (), &entry, id, &info)?;
+        let instance =
+            PluginInstance::new(|_| Requests::default(), |requests| requests, &entry, id, &info)?;
 
-        let mut plugin =
-            Self { processor: None, instance, parameters: Vec::new(), tops: HashMap::new() };
+        let mut plugin = Self {
+            processor: None,
+            instance,
+            parameters: Vec::new(),
+            tops: HashMap::new(),
+            sample_rate: 0.0,
+        };
         let params: PluginParams = plugin.extension()?;
         let handle = plugin.instance.plugin_handle();
         for index in 0..params.count(&handle) {
@@ -63,6 +75,9 @@ impl Plugin {
             plugin.tops.insert(info.id.get(), info.max_value);
             plugin.parameters.push((String::from_utf8_lossy(info.name).into(), info.id));
         }
+        let count = params.count(&handle);
+        let is_refused = params.get_info(&handle, count, &mut ParamInfoBuffer::new()).is_none();
+        ensure!(is_refused, "there is a parameter past the last");
         Ok(plugin)
     }
 
@@ -93,12 +108,30 @@ impl Plugin {
         Ok(Change { sample, id, value: share * self.tops[&id.get()] })
     }
 
-    /// Types `text` into the parameter `name`, before the plugin is activated.
+    /// Types `text` into the parameter `name`, outside any block.
     pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
-        let events = [self.typed(0, name, text)?.event(0)];
-        let params: PluginParams = self.extension()?;
-        let mut handle = self.instance.inactive_plugin_handle().context("the plugin is active")?;
-        params.flush(&mut handle, &InputEvents::from_buffer(&events), &mut OutputEvents::void());
+        let change = self.typed(0, name, text)?;
+        self.flush(&[change.event(0)])
+    }
+
+    /// Exchanges events outside any block: on the audio thread if the plugin is active.
+    fn flush(&mut self, events: &[ParamValueEvent]) -> Result<()> {
+        let (params, mut said) = (self.extension::<PluginParams>()?, EventBuffer::new());
+        match &mut self.processor {
+            Some(processor) => on_audio_thread(|| {
+                let (events, said) = (InputEvents::from_buffer(&events), &mut said.as_output());
+                params.flush_active(&mut processor.plugin_handle(), &events, said);
+            }),
+            None => {
+                let mut handle = self.instance.inactive_plugin_handle().context("it is playing")?;
+                params.flush(
+                    &mut handle,
+                    &InputEvents::from_buffer(&events),
+                    &mut said.as_output(),
+                );
+            }
+        }
+        self.note_edits(&said);
         Ok(())
     }
 
@@ -124,8 +157,21 @@ impl Plugin {
 
     /// Says that what follows is a bounce.
     pub fn go_offline(&mut self) -> Result<()> {
+        self.set_mode(Mode::Offline)
+    }
+
+    /// Says whether what follows is a bounce.
+    pub fn set_mode(&mut self, mode: Mode) -> Result<()> {
         let render: PluginRender = self.extension()?;
-        Ok(render.set(&self.instance.plugin_handle(), RenderMode::Offline)?)
+        let mode = if mode == Mode::Offline { RenderMode::Offline } else { RenderMode::Realtime };
+        Ok(render.set(&self.instance.plugin_handle(), mode)?)
+    }
+
+    /// Stops processing and starts it again, while the plugin stays active.
+    pub fn restart_processing(&mut self) -> Result<()> {
+        let stopped = self.processor.take().context("the plugin is not active")?.stop_processing();
+        self.processor = Some(stopped.start_processing().map_err(|error| anyhow!("{error}"))?);
+        Ok(())
     }
 
     /// Makes the plugin ready for blocks of up to 8192 samples at `sample_rate`.
@@ -133,7 +179,8 @@ impl Plugin {
         self.deactivate();
         let configuration =
             PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: 8192 };
-        let stopped = self.instance.activate(|_, _| (), configuration)?;
+        let stopped = self.instance.activate(|requests, _| requests, configuration)?;
+        self.sample_rate = sample_rate;
         self.processor = Some(stopped.start_processing().map_err(|error| anyhow!("{error}"))?);
         Ok(())
     }
@@ -180,7 +227,7 @@ impl Plugin {
         changes: &[Change],
     ) -> Result<Ears<Vec<f32>>> {
         let processor = self.processor.as_mut().context("the plugin is not active")?;
-        stream::play(processor, input, block, changes, &mut OutputEvents::void())
+        Ok(stream::play(processor, input, block, changes, None, &mut OutputEvents::void())?.ears)
     }
 
     fn id(&self, name: &str) -> Result<ClapId> {

@@ -3,60 +3,31 @@
 use super::Plugin;
 use anyhow::{Context, Result};
 use clack_extensions::gui::*;
-use clack_host::prelude::*;
-use std::sync::{Mutex, PoisonError};
-
-pub struct Host;
-
-/// The size that the editor has asked for.
-#[derive(Default)]
-pub struct Requests(Mutex<Option<GuiSize>>);
-
-impl HostHandlers for Host {
-    type Shared<'a> = Requests;
-    type MainThread<'a> = ();
-    type AudioProcessor<'a> = ();
-
-    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Requests) {
-        extensions.register::<HostGui>();
-    }
-}
-
-impl SharedHandler<'_> for Requests {
-    fn request_restart(&self) {}
-    fn request_process(&self) {}
-    fn request_callback(&self) {}
-}
-
-impl HostGuiImpl for Requests {
-    fn resize_hints_changed(&self) {}
-
-    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(size);
-        Ok(())
-    }
-
-    fn request_show(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-
-    fn request_hide(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-
-    fn closed(&self, _: bool) {}
-}
 
 impl Plugin {
     /// Shows the editor in the X11 window `parent`, which must exist until the editor is closed.
     pub fn open_editor(&mut self, parent: u32) -> Result<()> {
+        self.open_scaled_editor(parent, None).map(drop)
+    }
+
+    /// Does as [`Self::open_editor`], with a content `scale` given first. Returns the width and
+    /// height that the editor has asked for before it opened.
+    pub fn open_scaled_editor(&mut self, parent: u32, scale: Option<f64>) -> Result<[u32; 2]> {
         let gui: PluginGui = self.extension()?;
         let handle = self.instance.plugin_handle();
         gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        scale.map(|scale| gui.set_scale(&handle, scale)).transpose()?;
+        let size = gui.get_size(&handle).context("the editor has no size")?;
         // SAFETY: An X11 window is a number and no pointer: the server refuses one that has gone.
         #[allow(unsafe_code)]
         unsafe { gui.set_parent(&handle, Window::from_x11_handle(parent.into())) }?;
-        Ok(gui.show(&handle)?)
+        gui.show(&handle)?;
+        Ok([size.width, size.height])
+    }
+
+    /// Gives an open editor a new content scale.
+    pub fn scale_editor(&mut self, scale: f64) -> Result<()> {
+        Ok(self.extension::<PluginGui>()?.set_scale(&self.instance.plugin_handle(), scale)?)
     }
 
     /// Closes it.
@@ -73,11 +44,7 @@ impl Plugin {
 
     /// Does what the editor has asked of the host, and returns its width and height.
     pub fn serve_editor(&mut self) -> Result<[u32; 2]> {
-        self.instance.call_on_main_thread_callback();
-        let asked = self.instance.access_shared_handler(|requests| {
-            requests.0.lock().unwrap_or_else(PoisonError::into_inner).take()
-        });
-        asked.map(|size| self.resize_editor([size.width, size.height])).transpose()?;
+        self.serve()?;
         let size = self.extension::<PluginGui>()?.get_size(&self.instance.plugin_handle());
         size.map(|size| [size.width, size.height]).context("the editor has no size")
     }
