@@ -1,5 +1,6 @@
 //! The release build of the plugin and the command, for tests that use them as a user would.
 
+pub mod daw;
 pub mod desktop;
 
 use std::path::{Path, PathBuf};
@@ -19,13 +20,15 @@ const ALONE: &str = "TRAGUS_TEST_ALONE";
 /// Both plugins, built once.
 pub fn bundles() -> &'static Bundles {
     static BUNDLES: OnceLock<Bundles> = OnceLock::new();
-    BUNDLES.get_or_init(|| xtask::bundle::bundle().expect("the plugins build"))
+    BUNDLES.get_or_init(|| match std::env::var_os(ALONE).map(PathBuf::from) {
+        Some(clap) => Bundles { vst3: clap.with_extension("vst3"), clap },
+        None => xtask::bundle::bundle().expect("the plugins build"),
+    })
 }
 
 /// A new instance of the CLAP plugin.
 pub fn plugin() -> Plugin {
-    let clap = std::env::var_os(ALONE).map_or_else(|| bundles().clap.clone(), PathBuf::from);
-    Plugin::load(&clap).expect("the plugin loads")
+    Plugin::load(&bundles().clap).expect("the plugin loads")
 }
 
 /// Whether this process runs nothing but the calling test.

@@ -1,0 +1,54 @@
+//! The plugin's library and its factory.
+
+use super::ok;
+use libloading::Library;
+use std::ffi::c_void;
+use std::path::Path;
+use std::ptr::null_mut;
+use std::sync::OnceLock;
+use vst3::Steinberg::Vst::IComponent;
+use vst3::Steinberg::*;
+use vst3::{ComPtr, Interface};
+
+/// The function that a host calls first.
+const ENTRY: &str = match std::env::consts::OS.as_bytes() {
+    b"windows" => "InitDll",
+    b"macos" => "bundleEntry",
+    _ => "ModuleEntry",
+};
+
+/// Loads the one library in the `bundle`, for the rest of the process.
+fn library(bundle: &Path) -> &'static Library {
+    static LIBRARY: OnceLock<Library> = OnceLock::new();
+    LIBRARY.get_or_init(|| {
+        let folders = bundle.join("Contents").read_dir().unwrap().flatten();
+        let mut files =
+            folders.filter_map(|folder| folder.path().read_dir().ok()).flatten().flatten();
+        // SAFETY: It is the plugin that this workspace has built, and this is the entry's type.
+        unsafe {
+            let library =
+                Library::new(files.next().expect("the bundle has a library").path()).unwrap();
+            let enter = library.get::<extern "system" fn(*mut c_void) -> bool>(ENTRY.as_bytes());
+            assert!(enter.unwrap()(null_mut()));
+            library
+        }
+    })
+}
+
+/// A new instance of the first plugin in the `bundle`.
+pub fn create_component(bundle: &Path) -> ComPtr<IComponent> {
+    // SAFETY: This is the function's type, and zeros are a valid `PClassInfo`.
+    unsafe {
+        let get =
+            library(bundle).get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory");
+        let factory = ComPtr::from_raw(get.unwrap()()).unwrap();
+        let (mut class, mut object): (PClassInfo, _) = (std::mem::zeroed(), null_mut());
+        ok(factory.getClassInfo(0, &mut class));
+        ok(factory.createInstance(
+            class.cid.as_ptr(),
+            IComponent::IID.as_ptr().cast(),
+            &mut object,
+        ));
+        ComPtr::from_raw(object.cast()).unwrap()
+    }
+}

@@ -1,0 +1,254 @@
+//! A VST3 host that keeps to the specification's order of calls, and holds the plugin to its rules.
+//!
+//! Its unsafe blocks call the plugin that this workspace has built, with pointers that outlive the call.
+#![allow(unsafe_code)]
+// The types of VST3's constants differ between systems.
+#![allow(clippy::unnecessary_cast)]
+
+mod audio;
+mod callbacks;
+mod library;
+mod stream;
+
+use super::{Daw, Notice, Rendered, Take, lawful};
+use callbacks::Callbacks;
+use serde_json::Value;
+use std::path::Path;
+use std::ptr::null_mut;
+use stream::Stream;
+use tragus_dsp::Mode;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{ComPtr, ComWrapper, Interface};
+
+pub struct Vst3 {
+    component: ComPtr<IComponent>,
+    processor: ComPtr<IAudioProcessor>,
+    controller: ComPtr<IEditController>,
+    view: Option<ComPtr<IPlugView>>,
+    callbacks: ComWrapper<Callbacks>,
+    parameters: Vec<ParameterInfo>,
+    process_mode: i32,
+    /// The rate at which the plugin is active, if it is.
+    sample_rate: Option<f64>,
+}
+
+#[track_caller]
+fn ok(outcome: tresult) {
+    assert_eq!(outcome, kResultOk);
+}
+
+fn string(text: &String128) -> String {
+    String::from_utf16_lossy(text.split(|&unit| unit == 0).next().unwrap_or_default())
+}
+
+/// One of the interfaces of an object of the host's, to lend to the plugin.
+fn lend<I: Interface>(object: &ComWrapper<impl vst3::Class>) -> *mut I {
+    object.as_com_ref().expect("the object has the interface").as_ptr()
+}
+
+impl Vst3 {
+    pub fn load(bundle: &Path) -> Self {
+        let component = library::create_component(bundle);
+        let controller: ComPtr<IEditController> = component.cast().unwrap();
+        let callbacks = ComWrapper::new(Callbacks::default());
+        // SAFETY: See the top of this file. Zeros are a valid `ParameterInfo`.
+        let parameters: Vec<_> = unsafe {
+            ok(component.initialize(lend(&callbacks)));
+            ok(controller.setComponentHandler(lend(&callbacks)));
+            let info = |index| {
+                let mut info = std::mem::zeroed();
+                (controller.getParameterInfo(index, &mut info) == kResultOk).then_some(info)
+            };
+            let parameters: Vec<ParameterInfo> = (0..).map_while(info).collect();
+            assert_eq!(parameters.len(), controller.getParameterCount() as usize);
+            parameters
+        };
+        callbacks.names.replace(parameters.iter().map(|it| (it.id, string(&it.title))).collect());
+        Self {
+            processor: component.cast().unwrap(),
+            component,
+            controller,
+            view: None,
+            callbacks,
+            parameters,
+            process_mode: ProcessModes_::kRealtime as i32,
+            sample_rate: None,
+        }
+    }
+
+    fn parameter(&self, name: &str) -> &ParameterInfo {
+        self.parameters.iter().find(|info| string(&info.title) == name).expect("it is a parameter")
+    }
+
+    fn deactivate(&mut self) {
+        if self.sample_rate.take().is_some() {
+            // SAFETY: See the top of this file.
+            unsafe {
+                ok(self.processor.setProcessing(0));
+                ok(self.component.setActive(0));
+            }
+        }
+    }
+
+    fn view(&self) -> &ComPtr<IPlugView> {
+        self.view.as_ref().expect("the editor is open")
+    }
+}
+
+impl Drop for Vst3 {
+    fn drop(&mut self) {
+        self.close_editor();
+        self.deactivate();
+        // SAFETY: See the top of this file.
+        ok(unsafe { self.component.terminate() });
+        if !std::thread::panicking() {
+            assert!(self.callbacks.timers.borrow().is_empty(), "a timer outlives the plugin");
+            lawful(self.callbacks.take_notices());
+        }
+    }
+}
+
+impl Daw for Vst3 {
+    fn names(&self) -> Vec<String> {
+        self.parameters.iter().map(|info| string(&info.title)).collect()
+    }
+
+    fn set(&mut self, name: &str, text: &str) {
+        let (id, mut value) = (self.parameter(name).id, 0.0);
+        let mut text: Vec<u16> = text.encode_utf16().chain([0]).collect();
+        // SAFETY: See the top of this file.
+        unsafe {
+            ok(self.controller.getParamValueByString(id, text.as_mut_ptr(), &mut value));
+            ok(self.controller.setParamNormalized(id, value));
+        }
+    }
+
+    fn text(&mut self, name: &str) -> String {
+        let (ParameterInfo { id, units, .. }, mut text) = (*self.parameter(name), [0; 128]);
+        // SAFETY: See the top of this file.
+        ok(unsafe {
+            self.controller.getParamStringByValue(
+                id,
+                self.controller.getParamNormalized(id),
+                &mut text,
+            )
+        });
+        string(&text) + &string(&units)
+    }
+
+    fn set_mode(&mut self, mode: Mode) {
+        let is_live = mode == Mode::Live;
+        self.process_mode =
+            if is_live { ProcessModes_::kRealtime } else { ProcessModes_::kOffline } as i32;
+    }
+
+    fn activate(&mut self, sample_rate: f64) {
+        self.deactivate();
+        let mut setup = ProcessSetup {
+            processMode: self.process_mode,
+            symbolicSampleSize: SymbolicSampleSizes_::kSample32 as i32,
+            maxSamplesPerBlock: 8192,
+            sampleRate: sample_rate,
+        };
+        let [mut input, mut output] = [SpeakerArr::kStereo; 2];
+        // SAFETY: See the top of this file.
+        unsafe {
+            ok(self.processor.setBusArrangements(&mut input, 1, &mut output, 1));
+            ok(self.processor.setupProcessing(&mut setup));
+            // A host may ask for these as soon as the setup is done, or only later.
+            let early = (self.latency(), self.tail());
+            ok(self.component.setActive(1));
+            assert_eq!(early, (self.latency(), self.tail()));
+            ok(self.processor.setProcessing(1));
+        }
+        self.sample_rate = Some(sample_rate);
+    }
+
+    fn restart_processing(&mut self) {
+        // SAFETY: See the top of this file.
+        [0, 1].into_iter().for_each(|is_on| ok(unsafe { self.processor.setProcessing(is_on) }));
+    }
+
+    fn play(&mut self, take: &Take) -> Rendered {
+        audio::play(self, take)
+    }
+
+    fn latency(&mut self) -> usize {
+        // SAFETY: See the top of this file.
+        unsafe { self.processor.getLatencySamples() as usize }
+    }
+
+    fn tail(&mut self) -> usize {
+        // SAFETY: See the top of this file.
+        unsafe { self.processor.getTailSamples() as usize }
+    }
+
+    fn save(&mut self) -> Value {
+        let stream = Stream::holding(Vec::new());
+        // SAFETY: See the top of this file.
+        ok(unsafe { self.component.getState(lend(&stream)) });
+        serde_json::from_slice(stream.0.borrow().get_ref()).unwrap()
+    }
+
+    fn load(&mut self, state: &Value) {
+        let [first, second] = [(); 2].map(|()| Stream::holding(state.to_string().into()));
+        // SAFETY: See the top of this file.
+        unsafe {
+            ok(self.component.setState(lend(&first)));
+            ok(self.controller.setComponentState(lend(&second)));
+        }
+    }
+
+    fn serve(&mut self) -> Vec<Notice> {
+        self.callbacks.fire_timers();
+        lawful(self.callbacks.take_notices())
+    }
+
+    fn open_editor(&mut self, parent: u32, scale: Option<f64>) -> [u32; 2] {
+        // SAFETY: See the top of this file. An X11 window is a number in the place of a pointer.
+        unsafe {
+            self.view = ComPtr::from_raw(self.controller.createView(ViewType::kEditor));
+            self.callbacks.view.set(self.view().as_ptr());
+            ok(self.view().isPlatformTypeSupported(kPlatformTypeX11EmbedWindowID));
+            ok(self.view().setFrame(lend(&self.callbacks)));
+            scale.into_iter().for_each(|scale| self.scale_editor(scale));
+            let mut rect = callbacks::rect([0, 0]);
+            ok(self.view().getSize(&mut rect));
+            self.callbacks.size.set(callbacks::size(rect));
+            ok(self.view().attached(parent as usize as *mut _, kPlatformTypeX11EmbedWindowID));
+            callbacks::size(rect)
+        }
+    }
+
+    fn scale_editor(&mut self, scale: f64) {
+        let view: ComPtr<IPlugViewContentScaleSupport> = self.view().cast().unwrap();
+        // SAFETY: See the top of this file.
+        ok(unsafe { view.setContentScaleFactor(scale as f32) });
+    }
+
+    fn resize_editor(&mut self, size: [u32; 2]) {
+        let mut rect = callbacks::rect(size);
+        // SAFETY: See the top of this file.
+        unsafe {
+            ok(self.view().checkSizeConstraint(&mut rect));
+            ok(self.view().onSize(&mut rect));
+        }
+        self.callbacks.size.set(callbacks::size(rect));
+    }
+
+    fn editor_size(&mut self) -> [u32; 2] {
+        self.callbacks.fire_timers();
+        self.callbacks.size.get()
+    }
+
+    fn close_editor(&mut self) {
+        if let Some(view) = self.view.take() {
+            // SAFETY: See the top of this file.
+            unsafe {
+                ok(view.removed());
+                ok(view.setFrame(null_mut()));
+            }
+        }
+    }
+}
