@@ -1,5 +1,6 @@
 -- Run by ardour7-lua. With STEP=make it builds a project with Tragus on a track of CHANNELS
--- channels, automates it and bounces it. With STEP=reopen it bounces the saved project again.
+-- channels, automates it and bounces it. With STEP=preset it loads the preset "Mine" instead of
+-- automating, and bounces at once. With STEP=reopen it bounces the saved project again.
 
 local step, channels = os.getenv("STEP"), tonumber(os.getenv("CHANNELS"))
 local folder = os.getenv("HOME") .. "/project" .. channels
@@ -16,7 +17,7 @@ local function parameter(plugin, name)
     error("there is no parameter " .. name)
 end
 
-if step == "make" then
+local function new_project()
     assert(create_session(folder, "project", 48000))
     local last, normal = ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal
     local track = Session:new_audio_track(channels, 2, nil, 1, "Voice", last, normal, false):front()
@@ -26,7 +27,11 @@ if step == "make" then
     track:add_processor_by_index(ARDOUR.LuaAPI.new_luaproc(Session, "Clicks"), 0, nil, true)
     track:add_processor_by_index(tragus, 1, nil, true)
     assert(tragus:output_streams():n_audio() == 2)
+    return tragus
+end
 
+if step == "make" then
+    local tragus = new_project()
     -- Ardour deals in plain values, and that of a distance is its logarithm.
     ARDOUR.LuaAPI.set_processor_param(tragus, parameter(tragus, "Distance"), math.log(0.3, 10))
     local lane, points = ARDOUR.LuaAPI.plugin_automation(tragus, parameter(tragus, "Azimuth"))
@@ -37,6 +42,10 @@ if step == "make" then
         (tragus:to_insert():plugin(0):nth_parameter(parameter(tragus, "Azimuth"), false)))
     tragus:to_automatable():automation_control(id, false):set_automation_state(ARDOUR.AutoState.Play)
     ARDOUR.LuaAPI.usleep(500000)
+    Session:save_state("", false, false, false, false, false)
+elseif step == "preset" then
+    local plugin = new_project():to_insert():plugin(0)
+    assert(plugin:load_preset(plugin:preset_by_label("Mine")))
     Session:save_state("", false, false, false, false, false)
 else
     assert(load_session(folder, "project"))

@@ -1,6 +1,7 @@
 """Plays in.wav through the VST3 in pedalboard: once still, and once with automation.
 
-Writes still.wav, moving.wav, and the steps of the automation as moving.csv.
+Writes still.wav, moving.wav, and the steps of the automation as moving.csv. Given a preset as
+well, it loads that in the middle of the sound instead, and writes what follows as preset.wav.
 """
 
 import math
@@ -27,10 +28,17 @@ def write(name: str, plugin: pedalboard.VST3Plugin, audio: np.ndarray, rate: int
     soundfile.write(name, late.T, rate, subtype="FLOAT")
 
 
-def main(bundle: str) -> None:
+def main(bundle: str, preset: str | None = None) -> None:
     audio, rate = soundfile.read("in.wav", dtype="float32")
     audio = np.ascontiguousarray(audio.T)
     plugin = pedalboard.load_plugin(bundle)
+    if preset:
+        plugin(audio, rate, BLOCK, reset=False)
+        plugin.load_preset(preset)
+        # pedalboard has already taken the latency out of the first render.
+        after = plugin(audio, rate, BLOCK, reset=False)
+        soundfile.write("preset.wav", after.T, rate, subtype="FLOAT")
+        return
 
     place(plugin, 54, -18, 0.25)
     write("still.wav", plugin, plugin(audio, rate), rate)
@@ -48,4 +56,4 @@ def main(bundle: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

@@ -1,11 +1,15 @@
 //! The built plugin and command, driven from outside.
 
+mod bounces;
 mod chores;
 mod clap;
 mod clicks;
+mod contract;
 mod editor;
 mod extrapolate;
 mod headphones;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod real_time;
 mod render;
 mod report;
 mod simulate;
@@ -14,3 +18,5 @@ mod standalone;
 mod state;
 mod tracking;
 mod vst3;
+#[cfg(target_os = "linux")]
+mod window;
