@@ -7,6 +7,7 @@ mod render;
 mod report;
 mod simulate;
 mod sink;
+mod standard_streams;
 mod terminal;
 
 use clap::Parser;

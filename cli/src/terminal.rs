@@ -24,6 +24,10 @@ pub fn install_handlers() {
     }));
 }
 
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Relaxed)
+}
+
 pub fn last_panic() -> String {
     LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
@@ -61,7 +65,7 @@ impl Progress {
 
     /// Notes that `done` of the total is done. Fails if the user has interrupted.
     pub fn set(&mut self, done: u64) -> Result<()> {
-        ensure!(!INTERRUPTED.load(Relaxed), "interrupted");
+        ensure!(!is_interrupted(), "interrupted");
         if let Some(bar) = &self.bar {
             bar.set_position(done);
         } else if Instant::now() >= self.next_report {

@@ -6,7 +6,7 @@ use rubato::audioadapter_buffers::direct::SequentialSliceOfVecs;
 use rubato::{Fft, FixedSync, Resampler};
 use std::path::Path;
 use std::sync::Arc;
-use tragus_dsp::{Choice, Ears, Sound};
+use tragus_dsp::{Choice, Ears, Error, Renderer, Sound};
 
 /// A file may have this many samples in each channel: 20 minutes at 48 kHz.
 const MOST_SAMPLES: usize = 57_600_000;
@@ -16,20 +16,32 @@ const MOST_SAMPLES: usize = 57_600_000;
 pub enum Clip {
     /// It is made at whatever rate is wanted.
     BuiltIn(Sound),
-    /// Its name, its sample rate and its two channels.
-    File(String, u32, Arc<[Vec<f32>; 2]>),
+    /// It is resampled to whatever rate is wanted.
+    File(Arc<Recording>),
+}
+
+/// All of an audio file.
+pub struct Recording {
+    name: String,
+    sample_rate: u32,
+    channels: [Vec<f32>; 2],
+    warnings: Vec<String>,
 }
 
 impl Clip {
     /// Reads the audio file at `path`.
     pub fn read(path: &Path) -> Result<Self> {
         let (mut reader, mut channels) = (AudioReader::open(path)?, [Vec::new(), Vec::new()]);
-        while let Some(piece) = reader.read()? {
-            // Resampling would smear one bad sample over many.
+        let sample_rate = reader.format().sample_rate;
+        ensure!(
+            Renderer::SAMPLE_RATES.contains(&sample_rate.into()),
+            "cannot play {}: {}",
+            path.display(),
+            Error::SampleRate(sample_rate.into())
+        );
+        while let Some(piece) = reader.read_stereo()? {
             for (channel, piece) in channels.iter_mut().zip(piece) {
-                channel.extend(
-                    piece.iter().map(|&sample| if sample.abs() < 1e6 { sample } else { 0.0 }),
-                );
+                channel.extend_from_slice(piece);
             }
             ensure!(
                 channels[0].len() <= MOST_SAMPLES,
@@ -37,21 +49,24 @@ impl Clip {
                 path.display()
             );
         }
-        ensure!(!channels[0].is_empty(), "{} holds no samples", path.display());
-        ensure!(
-            (4000..=768_000).contains(&reader.sample_rate()),
-            "{} has no usable sample rate",
-            path.display()
-        );
         let name = path.file_name().unwrap_or_default().to_string_lossy().into();
-        Ok(Self::File(name, reader.sample_rate(), Arc::new(channels)))
+        let warnings = reader.warnings();
+        Ok(Self::File(Arc::new(Recording { name, sample_rate, channels, warnings })))
     }
 
     /// What users call it.
     pub fn name(&self) -> &str {
         match self {
             Self::BuiltIn(sound) => sound.label(),
-            Self::File(name, ..) => name,
+            Self::File(recording) => &recording.name,
+        }
+    }
+
+    /// All that kept its file from being read whole and in time.
+    pub fn warnings(&self) -> &[String] {
+        match self {
+            Self::BuiltIn(_) => &[],
+            Self::File(recording) => &recording.warnings,
         }
     }
 
@@ -59,10 +74,11 @@ impl Clip {
     pub fn samples(&self, sample_rate: f64) -> Result<Ears<Vec<f32>>> {
         let mut ears = match self {
             Self::BuiltIn(sound) => Ears::new((), ()).map(|()| sound.samples(sample_rate)),
-            Self::File(_, rate, channels) if f64::from(*rate) == sample_rate => {
-                Ears::new(0, 1).map(|ear| channels[ear].clone())
+            Self::File(recording) if f64::from(recording.sample_rate) == sample_rate => {
+                Ears::new(0, 1).map(|ear| recording.channels[ear].clone())
             }
-            Self::File(_, rate, channels) => {
+            Self::File(recording) => {
+                let Recording { sample_rate: rate, channels, .. } = &**recording;
                 let (len, chunk) = (channels[0].len(), 4096);
                 let mut resampler = Fft::<f32>::new(
                     *rate as usize,

@@ -5,16 +5,16 @@
 
 pub mod audio;
 pub mod clip;
+pub mod depth;
+pub mod flac;
 pub mod flags;
 pub mod flight;
 pub mod headphones;
 pub mod heads;
 pub mod output;
 pub mod path;
-mod pcm;
 pub mod plot;
 pub mod quantity;
-mod riff;
 pub mod table;
 pub mod text;
 pub mod wav;

@@ -35,6 +35,25 @@ pub fn fresh_name(folder: &Path, words: &str, extensions: &[&str]) -> Result<Pat
         .with_context(|| format!("cannot write in {}", folder.display()))
 }
 
+/// The extension of `path` in lower case, if it has one. It must be among the `allowed` ones, which
+/// describe what is going to be written. So must that of a file that `path` is a link to.
+pub fn check_extension(path: &Path, allowed: &[&str]) -> Result<Option<String>> {
+    let extension = |path: &Path| Some(path.extension()?.to_string_lossy().to_lowercase());
+    let (named, linked) =
+        (extension(path), path.canonicalize().ok().and_then(|target| extension(&target)));
+    if let (Some(named), Some(linked)) = (&named, &linked) {
+        ensure!(named == linked, "{} is a link to a .{linked} file", path.display());
+    }
+    let found = named.or(linked);
+    ensure!(
+        found.as_deref().is_none_or(|found| allowed.contains(&found)),
+        "{} should end in .{}",
+        path.display(),
+        allowed.join(" or .")
+    );
+    Ok(found)
+}
+
 /// A file that is written under another name beside its destination, and removed if dropped.
 pub struct Output {
     file: NamedTempFile,
@@ -76,6 +95,11 @@ impl Output {
     /// The file to write to.
     pub fn file(&mut self) -> &mut File {
         self.file.as_file_mut()
+    }
+
+    /// The folder that it is in.
+    pub fn folder(&self) -> &Path {
+        self.file.path().parent().unwrap_or(Path::new("."))
     }
 
     /// Puts the file in its place.

@@ -131,7 +131,7 @@ impl Playground {
             if ui.selectable_label(false, "Audio file…").clicked() {
                 self.picker = Some(Picker::file(
                     "Open an audio file",
-                    &["wav", "flac", "aif", "aiff", "mp3", "ogg"],
+                    tragus_files::audio::EXTENSIONS,
                     self.last_file.as_ref(),
                 ));
             }

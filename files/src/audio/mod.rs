@@ -1,0 +1,161 @@
+//! Reads audio files and pipes, a piece at a time.
+//!
+//! The containers are parsed here, because they decide what is heard and when: where the samples
+//! end, what an encoder added, and how long a damaged stretch was. Symphonia decodes the packets of
+//! MP3, AAC, ALAC, FLAC and Vorbis. Below this module, an error or a warning is the part of a
+//! sentence that follows the file's name.
+
+mod chunked;
+mod codec;
+mod fields;
+mod flac;
+mod mp4;
+mod mpeg;
+mod ogg;
+mod packets;
+mod probe;
+mod source;
+mod tags;
+mod timeline;
+
+use anyhow::{Context, Error, Result, anyhow, bail, ensure};
+use source::Source;
+use std::io::Read;
+use std::path::Path;
+use timeline::Timeline;
+use tragus_dsp::Ears;
+
+/// The extensions of the files that can be read, for a file picker. The reader ignores names.
+pub const EXTENSIONS: &[&str] = &[
+    "wav", "wave", "bwf", "rf64", "w64", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "mp3",
+    "mp2", "m4a", "m4b", "mp4", "aac",
+];
+
+/// What a file's samples stand for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Format {
+    /// In hertz.
+    pub sample_rate: u32,
+    /// How many channels there are.
+    pub channels: usize,
+    /// The channels' loudspeakers as the bits of a WAV channel mask, if the file or its codec
+    /// names them. The channels then come in the order of those bits.
+    pub channel_mask: Option<u32>,
+}
+
+/// A container that is being taken apart.
+trait Container: Send {
+    /// Adds the next few packets to `timeline`. Returns whether more may follow.
+    fn advance(&mut self, source: &mut Source, timeline: &mut Timeline) -> Result<bool>;
+}
+
+/// An audio file that is being read. Its kind is told from its contents.
+pub struct AudioReader {
+    name: String,
+    source: Source,
+    /// It is gone once it has been read to its end.
+    container: Option<Box<dyn Container>>,
+    timeline: Timeline,
+    format: Format,
+    /// The piece that was last handed out.
+    piece: Vec<Vec<f32>>,
+}
+
+impl AudioReader {
+    /// Opens the file at `path`. One that yields no samples is an error.
+    pub fn open(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        ensure!(!path.is_dir(), "{name} is a folder, not an audio file");
+        let source = Source::open(path).with_context(|| format!("cannot read {name}"))?;
+        Self::start(name, source)
+    }
+
+    /// Starts on a pipe or the like, which messages call `name`.
+    pub fn from_stream(name: &str, stream: impl Read + Send + 'static) -> Result<Self> {
+        Self::start(name.into(), Source::from_stream(stream))
+    }
+
+    fn start(name: String, mut source: Source) -> Result<Self> {
+        let mut timeline = Timeline::default();
+        let mut container = probe::open(&mut source).map_err(|error| named(&name, error))?;
+        let mut has_more = true;
+        while has_more && timeline.format().is_none() {
+            has_more = container
+                .advance(&mut source, &mut timeline)
+                .map_err(|error| named(&name, error))?;
+        }
+        let Some(format) = timeline.format() else {
+            bail!("{name} holds no samples{}", timeline.why_empty());
+        };
+        let container = has_more.then_some(container);
+        Ok(Self { name, source, container, timeline, format, piece: Vec::new() })
+    }
+
+    /// What messages call the file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The format at the start of the file. The sample rate never changes.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The file's size in bytes, unless it is a pipe.
+    pub fn size(&self) -> Option<u64> {
+        self.source.size()
+    }
+
+    /// How many of those bytes have been read.
+    pub fn position(&self) -> u64 {
+        self.source.position()
+    }
+
+    /// The next piece of every channel, or `None` at the end. In files that were joined, mono and
+    /// stereo may take turns; any other count of channels stays as it is.
+    pub fn read(&mut self) -> Result<Option<&[Vec<f32>]>> {
+        loop {
+            if let Some(piece) = self.timeline.pop() {
+                self.piece = piece;
+                return Ok(Some(&self.piece));
+            }
+            let Some(container) = &mut self.container else { return Ok(None) };
+            let has_more = container.advance(&mut self.source, &mut self.timeline);
+            if !has_more.map_err(|error| named(&self.name, error))? {
+                self.container = None;
+            }
+        }
+    }
+
+    /// Fails unless the file is mono or stereo.
+    pub fn check_stereo(&self) -> Result<()> {
+        let (name, count) = (&self.name, self.format.channels);
+        ensure!(count <= 2, "{name} has {count} channels; Tragus takes mono or stereo");
+        Ok(())
+    }
+
+    /// The next piece of a mono or stereo file. Mono gives the same on both sides.
+    pub fn read_stereo(&mut self) -> Result<Option<Ears<&[f32]>>> {
+        self.check_stereo()?;
+        Ok(self.read()?.map(|piece| Ears::new(&piece[0][..], &piece[piece.len() - 1][..])))
+    }
+
+    /// All that kept the file from coming out whole and in time, once it has been read to its end.
+    pub fn warnings(&self) -> Vec<String> {
+        self.timeline.warnings().iter().map(|warning| format!("{} {warning}", self.name)).collect()
+    }
+}
+
+/// Completes the sentence of an error from below.
+fn named(name: &str, error: Error) -> Error {
+    if error.is::<std::io::Error>() {
+        anyhow!("cannot read {name}: {error:#}")
+    } else {
+        anyhow!("{name} {error:#}")
+    }
+}
+
+/// The error for a codec or container that is known, but not read.
+fn unsupported(what: &str) -> Error {
+    anyhow!("holds {what}, which Tragus does not read; convert it to WAV or FLAC")
+}
