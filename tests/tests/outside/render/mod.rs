@@ -1,5 +1,9 @@
 //! `tragus render`.
 
+mod cases;
+mod output;
+mod pipes;
+
 use tragus_dsp::measures;
 use tragus_tests::*;
 
@@ -49,6 +53,7 @@ fn a_mistake_gets_a_plain_message_and_leaves_no_file() {
     folder.write("path.csv", "time,azimuth\n0,0\n1,far\n");
     folder.write_wav("three.wav", RATE, &[&[0.0][..]; 3]);
     folder.write_wav("slow.wav", 100, &[&[0.0]]);
+    folder.write_wav("empty.wav", RATE, &[&[]]);
     for (arguments, expected) in [
         ("missing.wav out.wav", "cannot read missing.wav"),
         ("junk.wav out.wav", "junk.wav is not a readable WAV"),
@@ -57,6 +62,11 @@ fn a_mistake_gets_a_plain_message_and_leaves_no_file() {
         ("in.wav ./in.wav", "is an input"),
         ("in.wav no/out.wav", "the folder no does not exist"),
         ("in.wav out.mp3", "should end in .wav"),
+        ("in.wav out.m4a", "should end in .wav or .flac"),
+        ("in.wav out.flac --bits 32", "FLAC cannot hold"),
+        ("in.wav out.wav --bits 8", "16, 24, 32"),
+        ("empty.wav out.wav", "empty.wav holds no samples"),
+        ("- out.wav", "standard input is empty"),
         ("in.wav out.wav --path path.csv", "path.csv: line 3: the azimuth \"far\""),
         ("in.wav out.wav --distance -1", "from 0.1 to 50"),
         ("in.wav out.wav --azimuth nan", "not a number"),
@@ -65,7 +75,7 @@ fn a_mistake_gets_a_plain_message_and_leaves_no_file() {
         let message = folder.refusal(&format!("render {arguments}"));
         assert!(message.contains(expected), "{message}");
     }
-    assert_eq!(folder.path(".").read_dir().unwrap().count(), 5);
+    assert_eq!(folder.path(".").read_dir().unwrap().count(), 6);
 }
 
 #[test]
@@ -88,7 +98,14 @@ fn every_input_format_gives_the_same_sound() {
     let folder = Folder::default();
     folder.write_wav("in.wav", 44_100, &[&tone]);
     let expected = folder.render("--azimuth 30");
-    for (extension, bound) in [("flac", -70.0), ("aiff", -70.0), ("mp3", -20.0), ("ogg", -20.0)] {
+    for (extension, bound) in [
+        ("flac", -70.0),
+        ("aiff", -70.0),
+        ("caf", -70.0),
+        ("mp3", -20.0),
+        ("ogg", -20.0),
+        ("m4a", -20.0),
+    ] {
         // The name must not matter.
         std::fs::copy(kept(&format!("samples/tone.{extension}")), folder.path("in.wav")).unwrap();
         let heard = folder.render("--azimuth 30");
