@@ -48,9 +48,10 @@ impl<'a> Extrapolator<'a> {
 
     /// The measurements that are carried: all of them, or one shell of several.
     fn sources(&self) -> Vec<&Measurement> {
-        let is_one_shell = self.method(NearField::Auto) != Ok(Method::Measured);
-        let all = self.set.measurements().iter();
-        all.filter(|source| is_one_shell || self.shell.holds(source.position.distance)).collect()
+        match self.method(NearField::Auto) {
+            Ok(Method::Measured) => self.shell.members().collect(),
+            _ => self.set.measurements().iter().collect(),
+        }
     }
 
     /// The set's responses as they are, said to be at each of `distances` in turn.

@@ -1,93 +1,139 @@
-//! Sorts a set's measurements into shells: distinct directions at one distance.
+//! Sorts a set's measurements into shells: distinct directions at about one distance.
+//!
+//! The reference shell has every direction, whatever its distance. Only measurements that repeat
+//! one of its directions at another distance make further shells.
 
+use crate::heads::AVERAGE_RADIUS;
 use crate::math::geometry::{Direction, Vector};
 use crate::set::{HrtfSet, Measurement};
 use std::collections::HashMap;
-use std::ops::RangeInclusive;
 
 /// Distances within this ratio of a shell's furthest belong to it. Tracked measurements scatter.
 const SHELL_DEPTH: f64 = 1.12;
 
-/// Where the distance varies with the direction, as on an arc that is off centre, a shell may be
-/// this deep.
-const UNEVEN_DEPTH: f64 = 2.0;
+/// Distances within this ratio were meant to be the same.
+const EVEN_DEPTH: f64 = 1.05;
 
 /// Directions nearer than this, in radians (0.1 degrees), are repeats.
 const SAME_DIRECTION: f64 = 1.75e-3;
 
+/// A shell with fewer directions than this says too little about its distance.
+pub const FEWEST_DIRECTIONS: usize = 8;
+
 /// A measurement with this many times more or less energy than the median (25 dB) has gone wrong.
 const FAULTY_ENERGY: f64 = 316.0;
+
+/// A measurement, after its place in the set.
+type Member<'a> = (usize, &'a Measurement);
 
 pub struct Shell<'a> {
     /// The median distance, in metres.
     pub distance: f64,
-    /// The nearest and the furthest.
-    span: RangeInclusive<f64>,
+    /// Its measurements in the set's order. Faulty ones are left out, and of a repeated direction
+    /// the first is kept.
     pub measurements: Vec<&'a Measurement>,
+    /// The same with none left out.
+    members: Vec<Member<'a>>,
 }
 
 impl<'a> Shell<'a> {
-    /// All of a set's shells, the furthest first. Faulty measurements are left out, and of a
-    /// repeated direction the first is kept.
+    /// All of a set's shells, the furthest first.
     pub fn all(set: &'a HrtfSet) -> Vec<Self> {
-        let mut sorted: Vec<(usize, &Measurement)> =
-            set.measurements().iter().enumerate().collect();
-        sorted.sort_by(|(_, a), (_, b)| b.position.distance.total_cmp(&a.position.distance));
-        let mut shells = Vec::new();
-        let mut rest = sorted.as_mut_slice();
-        while !rest.is_empty() {
-            let count = first_shell(rest);
-            let (members, nearer) = rest.split_at_mut(count);
-            let [furthest, distance, nearest] =
-                [0, count / 2, count - 1].map(|place| members[place].1.position.distance);
-            members.sort_by_key(|&(index, _)| index);
-            let mut seen = Seen::default();
-            let distinct = sound(members).filter(|m| seen.insert(m.position.direction()));
-            shells.push(Self {
-                distance,
-                span: nearest..=furthest,
-                measurements: distinct.collect(),
-            });
-            rest = nearer;
-        }
+        let (reference, mut shells) = Self::sort(set);
+        shells.push(reference);
+        shells.sort_by(|a, b| b.distance.total_cmp(&a.distance));
         shells
     }
 
-    /// Whether a measurement at `distance` belongs to this shell.
-    pub fn holds(&self, distance: f64) -> bool {
-        self.span.contains(&distance)
-    }
-
-    /// The shell that directions are rendered from: the furthest that is about as full as any.
+    /// The shell that directions are rendered from.
     pub fn reference(set: &'a HrtfSet) -> Self {
-        let mut shells = Self::all(set);
-        let most = shells.iter().map(|shell| shell.measurements.len()).max().unwrap_or(0);
-        let full = shells.iter().position(|shell| 4 * shell.measurements.len() >= 3 * most);
-        shells.swap_remove(full.unwrap_or(0))
+        Self::sort(set).0
+    }
+
+    /// Every measurement that was sorted into this shell, in the set's order.
+    pub fn members(&self) -> impl Iterator<Item = &'a Measurement> {
+        self.members.iter().map(|&(_, measurement)| measurement)
+    }
+
+    /// The reference shell and the others. The reference starts from the furthest distance that has
+    /// about as many directions as any, and takes what it lacks from the nearest that has it.
+    fn sort(set: &'a HrtfSet) -> (Self, Vec<Self>) {
+        let mut groups = Self::by_distance(set);
+        let most = groups.iter().map(|group| group.measurements.len()).max().unwrap_or(0);
+        let full = groups.iter().position(|group| 4 * group.measurements.len() >= 3 * most);
+        let first = groups.remove(full.unwrap_or(0));
+        if groups.is_empty() {
+            return (first, groups);
+        }
+        let remoteness = |group: &Self| (group.distance / first.distance).ln().abs();
+        groups.sort_by(|a, b| remoteness(a).total_cmp(&remoteness(b)));
+
+        let mut seen = Seen::of(&first.measurements, SAME_DIRECTION);
+        let (mut members, mut others) = (first.members.clone(), Vec::new());
+        for group in groups {
+            let covered = group.covered_by(&first);
+            let is_repeat = |(_, m): &Member| {
+                let direction = m.position.direction();
+                seen.has(direction) || covered.as_ref().is_some_and(|near| near.has(direction))
+            };
+            let (repeats, new): (Vec<Member>, Vec<Member>) =
+                group.members.into_iter().partition(is_repeat);
+            new.iter().for_each(|(_, m)| _ = seen.insert(m.position.direction()));
+            members.extend(new);
+            others.extend((!repeats.is_empty()).then(|| Self::of(repeats)));
+        }
+        (Self::of(members), others)
+    }
+
+    /// If this is a grid of its own over the directions of `other`, the directions that it shares.
+    ///
+    /// From one distance to another, an ear sees a source move by its parallax. Directions that
+    /// differ by less are as good as repeats, and side by side in one shell they would sound uneven.
+    fn covered_by(&self, other: &Self) -> Option<Seen> {
+        let distances = || self.members().map(|m| m.position.distance);
+        let depth = distances().fold(0.0, f64::max) / distances().fold(f64::INFINITY, f64::min);
+        if depth > EVEN_DEPTH || self.measurements.len() < FEWEST_DIRECTIONS {
+            return None;
+        }
+        let parallax = AVERAGE_RADIUS * (self.distance.recip() - other.distance.recip()).abs();
+        let near = Seen::of(&other.measurements, parallax.clamp(SAME_DIRECTION, 1.0));
+        let repeats = self.measurements.iter().filter(|m| near.has(m.position.direction())).count();
+        (4 * repeats >= 3 * self.measurements.len())
+            .then(|| Seen::of(&other.measurements, 2.0 * near.reach))
+    }
+
+    /// The measurements in groups of about one distance, the furthest first.
+    fn by_distance(set: &'a HrtfSet) -> Vec<Self> {
+        let mut sorted: Vec<Member> = set.measurements().iter().enumerate().collect();
+        sorted.sort_by(|(_, a), (_, b)| b.position.distance.total_cmp(&a.position.distance));
+        let (mut rest, mut groups) = (sorted.as_slice(), Vec::new());
+        while let Some((_, furthest)) = rest.first() {
+            let floor = furthest.position.distance / SHELL_DEPTH;
+            let (group, nearer) =
+                rest.split_at(rest.partition_point(|(_, m)| m.position.distance >= floor));
+            groups.push(Self::of(group.to_vec()));
+            rest = nearer;
+        }
+        groups
+    }
+
+    /// The shell of `members`, of which there is at least one.
+    fn of(mut members: Vec<Member<'a>>) -> Self {
+        let middle = members.len() / 2;
+        let (_, (_, median), _) = members.select_nth_unstable_by(middle, |(_, a), (_, b)| {
+            b.position.distance.total_cmp(&a.position.distance)
+        });
+        let distance = median.position.distance;
+        members.sort_by_key(|&(index, _)| index);
+        let mut seen = Seen::of(&[], SAME_DIRECTION);
+        let measurements =
+            sound(&members).filter(|m| seen.insert(m.position.direction())).collect();
+        Self { distance, measurements, members }
     }
 }
 
-/// How many of the `sorted` measurements, the furthest first, make one shell. What follows on without
-/// a gap belongs to it, as long as that brings new directions.
-fn first_shell(sorted: &[(usize, &Measurement)]) -> usize {
-    let distance = |place: usize| sorted[place].1.position.distance;
-    let (mut seen, mut count) = (Seen::default(), 0);
-    loop {
-        let floor = distance(count) / SHELL_DEPTH;
-        let end = sorted.partition_point(|(_, m)| m.position.distance >= floor);
-        let new = sorted[count..end].iter().filter(|(_, m)| seen.insert(m.position.direction()));
-        if 4 * new.count() < 3 * (end - count) && count > 0 {
-            return count;
-        }
-        count = end;
-        let floor = (distance(count - 1) / SHELL_DEPTH).max(distance(0) / UNEVEN_DEPTH);
-        if count == sorted.len() || distance(count) < floor {
-            return count;
-        }
-    }
-}
-
-fn sound<'a>(members: &[(usize, &'a Measurement)]) -> impl Iterator<Item = &'a Measurement> {
+/// Those of `members` whose level is not far off the others'.
+fn sound<'a>(members: &[Member<'a>]) -> impl Iterator<Item = &'a Measurement> {
     let energies: Vec<f64> = members.iter().map(|(_, m)| m.energies().into_iter().sum()).collect();
     let median = *energies.clone().select_nth_unstable_by(energies.len() / 2, f64::total_cmp).1;
     let plausible = median / FAULTY_ENERGY..=median * FAULTY_ENERGY;
@@ -99,23 +145,41 @@ fn sound<'a>(members: &[(usize, &'a Measurement)]) -> impl Iterator<Item = &'a M
 }
 
 /// Directions, sorted into cubes so that a repeat is found in constant time.
-#[derive(Default)]
-struct Seen(HashMap<[i32; 3], Vec<Vector>>);
+struct Seen {
+    /// How near a repeat is, in radians.
+    reach: f64,
+    cubes: HashMap<[i32; 3], Vec<Vector>>,
+}
 
 impl Seen {
+    fn of(measurements: &[&Measurement], reach: f64) -> Self {
+        let mut seen = Self { reach, cubes: HashMap::new() };
+        measurements.iter().for_each(|m| seen.add(m.position.direction()));
+        seen
+    }
+
+    fn cube(&self, point: Vector) -> [i32; 3] {
+        point.map(|x| (x / (2.0 * self.reach)).floor() as i32).into()
+    }
+
+    fn add(&mut self, direction: Direction) {
+        self.cubes.entry(self.cube(direction.vector())).or_default().push(direction.vector());
+    }
+
+    fn has(&self, direction: Direction) -> bool {
+        let vector = direction.vector();
+        let corner = |index: i32| Vector::from_fn(|axis, _| f64::from(2 * (index >> axis & 1) - 1));
+        (0..8)
+            .filter_map(|index| self.cubes.get(&self.cube(vector + corner(index) * self.reach)))
+            .flatten()
+            .any(|other| (other - vector).norm() < self.reach)
+    }
+
     /// Adds `direction` and returns true, unless it repeats an earlier one.
     fn insert(&mut self, direction: Direction) -> bool {
-        let vector = direction.vector();
-        let cube = |point: Vector| -> [i32; 3] {
-            point.map(|x| (x / (2.0 * SAME_DIRECTION)).floor() as i32).into()
-        };
-        let corner = |index: i32| Vector::from_fn(|axis, _| f64::from(2 * (index >> axis & 1) - 1));
-        let mut near = (0..8)
-            .filter_map(|index| self.0.get(&cube(vector + corner(index) * SAME_DIRECTION)))
-            .flatten();
-        let is_new = near.all(|other| (other - vector).norm() >= SAME_DIRECTION);
+        let is_new = !self.has(direction);
         if is_new {
-            self.0.entry(cube(vector)).or_default().push(vector);
+            self.add(direction);
         }
         is_new
     }
@@ -156,6 +220,33 @@ mod tests {
         assert_eq!(Shell::reference(&set(&arc)).measurements.len(), 17);
         let radii = (0..10).flat_map(|n| elevations().map(move |e| (0.0, e, 1.05_f64.powi(n))));
         assert_eq!(Shell::all(&set(&radii.collect::<Vec<_>>())).len(), 4);
+    }
+
+    fn counts(positions: &[(f64, f64, f64)]) -> Vec<usize> {
+        Shell::all(&set(positions)).iter().map(|shell| shell.measurements.len()).collect()
+    }
+
+    fn spiral(count: usize, distance: impl Fn(usize) -> f64) -> Vec<(f64, f64, f64)> {
+        let directions = Direction::spiral(count).enumerate();
+        directions.map(|(n, d)| (d.azimuth(), d.elevation(), distance(n))).collect()
+    }
+
+    #[test]
+    fn directions_that_do_not_repeat_are_one_shell_at_any_distances() {
+        assert_eq!(counts(&spiral(700, |n| 0.4 + (n as f64 * 0.377).fract() * 3.0)), [700]);
+        assert_eq!(counts(&spiral(700, |n| [1.2, 2.0, 3.0][n % 3])), [700]);
+        assert_eq!(counts(&spiral(20, |n| [0.5, 5.0][n % 2])), [20]);
+    }
+
+    #[test]
+    fn only_the_directions_that_repeat_make_another_shell() {
+        let (far, near) = (spiral(100, |_| 2.0), spiral(100, |_| 1.0));
+        assert_eq!(counts(&[&far[..70], &near[50..]].concat()), [100, 20]);
+    }
+
+    #[test]
+    fn a_near_grid_of_its_own_is_not_mixed_into_a_far_one() {
+        assert_eq!(counts(&[spiral(700, |_| 1.5), spiral(300, |_| 0.3)].concat()), [700, 300]);
     }
 
     #[test]

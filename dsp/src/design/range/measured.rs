@@ -6,12 +6,10 @@
 use super::spread;
 use crate::design::analysis::{Analysis, Cues};
 use crate::design::progress::Progress;
-use crate::design::shell::Shell;
+use crate::design::shell::{FEWEST_DIRECTIONS, Shell};
 use crate::error::Error;
 use crate::set::HrtfSet;
 
-/// A shell with fewer directions than this says too little.
-const FEWEST_DIRECTIONS: usize = 8;
 /// More shells than this are thinned out.
 const MOST_SHELLS: usize = 12;
 
