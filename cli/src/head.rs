@@ -5,7 +5,7 @@ use anyhow::{Context, Result, bail};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use tragus_dsp::{Head, Mode, NearField, Renderer, Settings};
-use tragus_files::heads;
+use tragus_files::heads::{self, Reversal};
 use tragus_sofa::Warning;
 
 #[derive(clap::Args)]
@@ -14,9 +14,8 @@ pub struct HeadFlags {
     /// Whose ears to use
     #[arg(long, value_name = "kemar|sphere|FILE.sofa", default_value = "kemar")]
     pub hrtf: PathBuf,
-    /// Swap the set's ears, for a file that is mirrored
-    #[arg(long)]
-    swap_ears: bool,
+    #[command(flatten)]
+    reversal: Reversal,
 }
 
 impl HeadFlags {
@@ -35,11 +34,9 @@ impl HeadFlags {
     }
 
     fn load(&self) -> Result<Head> {
-        let loaded = heads::load(&self.hrtf, reading())?;
-        let (head, warnings) =
-            if self.swap_ears { heads::swapped_as_loaded(loaded) } else { loaded };
-        warn(&self.hrtf, &warnings);
-        Ok(head)
+        let (head, warnings) = heads::load(&self.hrtf, reading())?;
+        warn(&self.hrtf, &self.reversal.remaining(warnings));
+        Ok(self.reversal.of_head(&head))
     }
 }
 
@@ -61,7 +58,10 @@ pub fn warn(file: &Path, warnings: &[Warning]) {
 /// The warning, and what can be done about it.
 pub fn advice(warning: Warning) -> String {
     match warning {
-        Warning::Mirrored => format!("{warning}; `tragus render --swap-ears` swaps them"),
+        Warning::Mirrored => format!(
+            "{warning}; give --mirror if its azimuths run clockwise, or --swap-ears if its \
+             channels are crossed"
+        ),
         _ => warning.to_string(),
     }
 }

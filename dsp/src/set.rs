@@ -48,6 +48,26 @@ impl Measurement {
         self.onset() as f64 / sample_rate + self.delays.left.min(self.delays.right)
     }
 
+    /// The position with an azimuth from 0 to 360, and with its angles rounded to a millionth of a
+    /// degree. Four directions of a regular grid make two triangles in either of two ways, and the
+    /// last bits decide which, so every spelling of a direction must give the same bits.
+    #[doc(hidden)]
+    pub fn canonical_position(&self) -> Position {
+        let rounded = |degrees: f64| (degrees * 1e6).round() / 1e6 + 0.0;
+        let Position { azimuth, elevation, distance } = self.position;
+        let elevation = rounded(elevation % 360.0);
+        let is_pole = elevation.abs() == 90.0;
+        let azimuth = if is_pole { 0.0 } else { rounded(azimuth.rem_euclid(360.0)) % 360.0 };
+        Position::new(azimuth, elevation, distance)
+    }
+
+    /// Gives each ear the other's response and delay.
+    #[doc(hidden)]
+    pub fn swap_ears(&mut self) {
+        std::mem::swap(&mut self.responses.left, &mut self.responses.right);
+        std::mem::swap(&mut self.delays.left, &mut self.delays.right);
+    }
+
     /// The sum of each response's squared samples.
     #[doc(hidden)]
     pub fn energies(&self) -> Ears<f64> {
@@ -123,16 +143,26 @@ impl HrtfSet {
         &self.measurements
     }
 
-    /// The same set with each ear's responses given to the other.
+    /// The same set with each ear's responses given to the other, for one whose channels were
+    /// crossed.
     #[must_use]
     pub fn with_ears_swapped(&self) -> Self {
         let mut swapped = self.clone();
-        for Measurement { responses, delays, .. } in &mut swapped.measurements {
-            std::mem::swap(&mut responses.left, &mut responses.right);
-            std::mem::swap(&mut delays.left, &mut delays.right);
-        }
+        swapped.measurements.iter_mut().for_each(Measurement::swap_ears);
         swapped.fingerprint = !self.fingerprint;
         swapped
+    }
+
+    /// The same set with every azimuth negated, for one whose azimuths were counted clockwise.
+    /// Each ear keeps its own responses.
+    #[must_use]
+    pub fn mirrored(&self) -> Self {
+        let mut measurements = self.measurements.clone();
+        for measurement in &mut measurements {
+            measurement.position.azimuth *= -1.0;
+            measurement.position = measurement.canonical_position();
+        }
+        Self::new(&self.name, self.sample_rate, measurements).expect("the set was valid")
     }
 
     pub(crate) fn fingerprint(&self) -> u64 {

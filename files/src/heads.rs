@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use std::ops::ControlFlow;
 use std::path::Path;
-use tragus_dsp::Head;
+use tragus_dsp::{Head, HrtfSet};
 use tragus_sofa::{Warning, packed};
 
 /// The built-in heads and their names in flags and files.
@@ -39,8 +39,43 @@ pub fn swapped(head: &Head) -> Head {
     head.set().with_ears_swapped().into()
 }
 
-/// What [`load`] gave, with its ears swapped. That answers a warning that they are mirrored.
-pub fn swapped_as_loaded((head, mut warnings): (Head, Vec<Warning>)) -> (Head, Vec<Warning>) {
-    warnings.retain(|&warning| warning != Warning::Mirrored);
-    (swapped(&head), warnings)
+/// The two ways to mend a set whose left and right are mirrored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct Reversal {
+    /// Negate the set's azimuths, for a file that counts them clockwise
+    #[arg(long)]
+    pub mirror: bool,
+    /// Swap the set's ears, for a file whose channels are crossed
+    #[arg(long)]
+    pub swap_ears: bool,
+}
+
+impl Reversal {
+    /// `set` with these changes, if there are any.
+    pub fn of_set(self, set: &HrtfSet) -> Option<HrtfSet> {
+        match (self.mirror, self.swap_ears) {
+            (false, false) => None,
+            (true, false) => Some(set.mirrored()),
+            (false, true) => Some(set.with_ears_swapped()),
+            (true, true) => Some(set.mirrored().with_ears_swapped()),
+        }
+    }
+
+    /// `head` with these changes.
+    pub fn of_head(self, head: &Head) -> Head {
+        let changed = (self != Self::default()).then(|| self.of_set(&head.set())).flatten();
+        changed.map_or_else(|| head.clone(), Head::from)
+    }
+
+    /// Whether left and right change places. With both changes they change back.
+    pub fn changes_sides(self) -> bool {
+        self.mirror != self.swap_ears
+    }
+
+    /// Those of a set's `warnings` that still hold after these changes.
+    pub fn remaining(self, mut warnings: Vec<Warning>) -> Vec<Warning> {
+        warnings.retain(|&warning| warning != Warning::Mirrored || !self.changes_sides());
+        warnings
+    }
 }

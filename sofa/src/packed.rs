@@ -38,7 +38,8 @@ pub fn pack(set: &HrtfSet) -> Vec<u8> {
             measurement.responses.as_ref().into_iter().any(|ear| ear.len() > len * factor);
         let kept = (len * factor).saturating_sub(lead(set.sample_rate()));
         let cut = is_long.then(|| direct_part(measurement, set.sample_rate(), kept));
-        let Measurement { position, responses, delays } = cut.as_ref().unwrap_or(measurement);
+        let Measurement { responses, delays, .. } = cut.as_ref().unwrap_or(measurement);
+        let position = measurement.canonical_position();
         bytes.extend(
             [position.azimuth, position.elevation, position.distance]
                 .map(f64::to_le_bytes)

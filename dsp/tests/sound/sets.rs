@@ -107,3 +107,53 @@ fn noisy_bass_or_an_inverted_microphone_moves_no_sound_to_the_wrong_side() {
         at_most("ITD, us", 1e6 * worst(errors.collect::<Vec<_>>()), 250.0);
     }
 }
+
+#[test]
+fn every_direction_is_heard_whatever_its_distance() {
+    let is_at = |m: &Measurement, azimuths: &[f64]| {
+        azimuths.contains(&m.position.azimuth.rem_euclid(360.0))
+    };
+    let heights = kemar_where(|m| {
+        [-30.0, 0.0, 30.0].contains(&m.position.elevation) && m.position.azimuth % 30.0 == 0.0
+    });
+    let speakers = kemar_where(|m| {
+        m.position.elevation == 0.0 && is_at(m, &[0.0, 30.0, 110.0, 180.0, 250.0, 330.0])
+    });
+    type Distance = fn(Position) -> f64;
+    let layouts: [(_, Distance); 2] = [
+        (heights, |at| if at.elevation == 0.0 { 2.0 } else { 2.4 }),
+        (speakers, |at| if at.azimuth % 180.0 == 0.0 { 1.6 } else { 2.0 }),
+    ];
+    let bands = Bands::new(400.0, 16_000.0, RATE, 0);
+    for (even, distance) in layouts {
+        let mut uneven = even.clone();
+        uneven.iter_mut().for_each(|m| m.position.distance = distance(m.position));
+        let [even, uneven] = [even, uneven].map(|set| {
+            let places: Vec<_> = set.iter().map(|m| m.position).collect();
+            let mut renderer = of(set);
+            let heard = |place: Position| {
+                let settings = with(at(place.azimuth, place.elevation, 1.0), |s| {
+                    s.near_field = NearField::Off
+                });
+                levels(&bands, &response(&mut renderer, settings))
+            };
+            places.into_iter().flat_map(heard).collect::<Vec<_>>()
+        });
+        at_most("band error, dB", measures::band_error(&uneven, &even), 0.2);
+    }
+}
+
+#[test]
+fn a_mirrored_set_is_not_taken_for_the_set_or_its_swap() {
+    let set =
+        HrtfSet::new("test", 44_100.0, kemar_where(|m| m.position.azimuth % 90.0 == 0.0)).unwrap();
+    // All are kept alive, since renderers share what has been prepared.
+    let mut renderers =
+        [set.mirrored().with_ears_swapped(), set.mirrored(), set.with_ears_swapped(), set].map(
+            |set| Renderer::new(RATE, set.into(), &Settings::default(), Mode::Offline).unwrap(),
+        );
+    let sides = renderers
+        .each_mut()
+        .map(|renderer| itd(&response(renderer, at(90.0, 0.0, 1.0)), RATE).signum());
+    assert_eq!(sides, [1.0, -1.0, -1.0, 1.0]);
+}

@@ -27,6 +27,8 @@ struct Flags {
     position: PositionFlags,
     #[command(flatten)]
     sound: SoundFlags,
+    #[command(flatten)]
+    reversal: heads::Reversal,
 }
 
 /// One way to render a sound.
@@ -75,12 +77,6 @@ impl Condition {
         };
         let [name, hrtf, path, correction] =
             [take("name")?, take("hrtf")?, take("path")?, take("headphones")?];
-        let swaps_ears = match keys.remove("swap-ears") {
-            Some((line, value)) => value
-                .as_bool()
-                .with_context(|| format!("{line}: swap-ears must be true or false"))?,
-            None => false,
-        };
         let arguments = keys.iter().filter_map(|(key, (line, value))| {
             argument(key, value).with_context(|| line.clone()).transpose()
         });
@@ -88,7 +84,7 @@ impl Condition {
         let settings = flags.sound.settings(flags.position.position());
 
         let file = |name: &str| script.folder.join(name);
-        let loaded = match &hrtf {
+        let (head, warnings) = match &hrtf {
             Some((line, name)) => {
                 let name = if heads::built_in(Path::new(name)).is_some() {
                     name.into()
@@ -99,7 +95,7 @@ impl Condition {
             }
             None => (Head::Kemar, Vec::new()),
         };
-        let (head, warnings) = if swaps_ears { heads::swapped_as_loaded(loaded) } else { loaded };
+        let (head, warnings) = (flags.reversal.of_head(&head), flags.reversal.remaining(warnings));
         if let Some((line, _)) = keys.get("near-field").filter(|_| {
             ![NearField::Auto, NearField::Off, NearField::Sphere].contains(&settings.near_field)
         }) {
@@ -163,4 +159,27 @@ fn argument(key: &str, value: &Value) -> Result<Option<String>> {
             _ => anyhow!("{key} cannot have this value"),
         },
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::{Plan, Script};
+    use tragus_dsp::Head;
+
+    #[test]
+    fn a_condition_can_mirror_its_head_or_swap_its_ears() {
+        let text = r#"
+            kind = "abx"
+            [[condition]]
+            name = "Mirrored"
+            mirror = true
+            [[condition]]
+            name = "Swapped"
+            mirror = false
+            swap_ears = true
+        "#;
+        let (plan, kemar) = (Plan::check(&Script::ready(text)).unwrap(), Head::Kemar.set());
+        let heads = plan.conditions.into_iter().map(|condition| condition.head);
+        assert!(heads.eq([kemar.mirrored().into(), kemar.with_ears_swapped().into()]));
+    }
 }
