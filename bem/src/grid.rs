@@ -1,5 +1,6 @@
-//! The default directions.
+//! The places that a result names: its sources' by default, and its receivers'.
 
+use crate::scan::Ear;
 use tragus_dsp::Position;
 
 const STEP_DEGREES: f64 = 5.0;
@@ -16,4 +17,11 @@ pub fn full_sphere(distance: f64) -> Vec<Position> {
         })
     };
     (-rings..=rings).flat_map(ring).collect()
+}
+
+impl Ear<'_> {
+    /// Where it is, in metres from the centre of the head: x front, y left, z up.
+    pub fn position(&self) -> [f64; 3] {
+        self.point.into()
+    }
 }

@@ -82,12 +82,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 .map(|receiver| synthesis.impulse_response(&heard(receiver, index))),
             delays: Ears::default(),
         };
+        let receivers = Side::BOTH.map(|side| match ears.iter().find(|ear| ear.side == side) {
+            Some(ear) => ear.position(),
+            None => {
+                let [front, left, up] = ears[0].position();
+                [front, -left, up]
+            }
+        });
         let set = HrtfSet::new(
             "",
             Synthesis::SAMPLE_RATE,
             positions.iter().enumerate().map(measurement).collect(),
         )?;
-        write::impulse_responses(&set, &description)?
+        write::impulse_responses_at(receivers, &set, &description)?
     } else {
         let values = (0..positions.len())
             .flat_map(|index| (0..ears.len()).flat_map(move |receiver| heard(receiver, index)));
@@ -95,7 +102,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             values.map(|value| Complex64::new(value.re.into(), value.im.into())).collect();
         write::spectra(
             &positions,
-            Side::BOTH.map(|side| arguments.ear.contains(&side)),
+            &ears.iter().map(Ear::position).collect::<Vec<[f64; 3]>>(),
             &frequencies,
             &spectra,
             &description,

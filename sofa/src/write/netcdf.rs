@@ -7,9 +7,6 @@ use rust_hdf5::{DatatypeMessage, H5Dataset, H5File, LibverBound};
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-/// libmysofa refuses a file with an attribute that is much longer.
-const MAX_ATTRIBUTE_BYTES: usize = 4000;
-
 pub struct NetCdf {
     file: H5File,
     dimensions: Vec<(char, usize, H5Dataset)>,
@@ -98,7 +95,7 @@ impl NetCdf {
 }
 
 fn text(value: &str) -> (DatatypeMessage, Vec<u8>) {
-    let mut bytes = value.as_bytes()[..value.floor_char_boundary(MAX_ATTRIBUTE_BYTES)].to_vec();
+    let mut bytes = value.as_bytes().to_vec();
     bytes.resize(bytes.len().max(1), 0);
     (DatatypeMessage::FixedString { size: bytes.len() as u32, padding: 0, charset: 0 }, bytes)
 }
