@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use tragus_dsp::internal::Extrapolator;
 use tragus_dsp::{Choice, HrtfSet, NearField, Settings};
 use tragus_files::flags::{choice, number};
+use tragus_files::heads::Reversal;
 use tragus_files::output::Output;
 use tragus_files::quantity::Quantity;
-use tragus_sofa::write::{Description, impulse_responses};
+use tragus_sofa::write::{Description, are_credible, impulse_responses_at};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,23 +27,28 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME", ignore_case = true, default_value = NearField::Auto.id(),
         value_parser = choice::<NearField>())]
     method: NearField,
+    #[command(flatten)]
+    reversal: Reversal,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { source, output, distance: distances, method: asked } = arguments;
+    let Arguments { source, output, distance: distances, method: asked, reversal } = arguments;
     let file = Output::create(output, &[source])?;
     let sofa = tragus_sofa::read_with_progress(source, head::reading())?;
-    head::warn(source, &sofa.warnings);
+    head::warn(source, &reversal.remaining(sofa.warnings));
+    let measured = reversal.of_set(&sofa.set).unwrap_or(sofa.set);
     let unusable = || format!("cannot use {}", source.display());
-    let extrapolator = Extrapolator::new(&sofa.set).with_context(unusable)?;
+    let extrapolator = Extrapolator::new(&measured).with_context(unusable)?;
     let method = extrapolator.method(*asked).with_context(unusable)?;
     let (set, name): (HrtfSet, &str) = match asked {
         NearField::Off => (extrapolator.relabel(distances)?, "none"),
         _ => (extrapolator.extrapolate(method, distances).with_context(unusable)?, method.name()),
     };
     let targets: Vec<String> = distances.iter().map(f64::to_string).collect();
+    let mirrored = if reversal.mirror { ", azimuths negated" } else { "" };
+    let swapped = if reversal.swap_ears { ", ears swapped" } else { "" };
     let deed = format!(
-        "from {:.2} m to {} m, method: {name}",
+        "from {:.2} m to {} m, method: {name}{mirrored}{swapped}",
         extrapolator.distance(),
         targets.join(", ")
     );
@@ -51,7 +57,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         history: &format!("Predicted by Tragus {deed}"),
         head_radius: extrapolator.head_radius(),
     };
-    file.finish_with(&impulse_responses(&set, &description)?)?;
+    let ears = sofa.ears.filter(are_credible).unwrap_or(description.ears_on_axis());
+    file.finish_with(&impulse_responses_at(ears, &set, &description)?)?;
     terminal::print(&format!(
         "Wrote {}: {} pairs of responses, predicted {deed}",
         output.display(),

@@ -142,7 +142,11 @@ fn check_paths(arguments: &Arguments) -> Result<()> {
 /// The grid's positions, or each of its directions at each distance.
 fn wanted_positions(arguments: &Arguments) -> Result<Vec<Position>> {
     let mut grid = match &arguments.grid {
-        Some(path) => tragus_sofa::read_positions(path)?,
+        Some(path) => {
+            let (positions, warnings) = tragus_sofa::read_positions(path)?;
+            crate::head::warn(path, &warnings);
+            positions
+        }
         None => full_sphere(1.0),
     };
     let mut distances = match (&arguments.distance[..], &arguments.grid) {

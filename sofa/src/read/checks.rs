@@ -1,7 +1,8 @@
 //! What the responses themselves say about a file, whatever its metadata does.
 
 use crate::window::direct_part;
-use tragus_dsp::{Ears, Measurement};
+use std::f64::consts::FRAC_PI_2;
+use tragus_dsp::{Ears, Measurement, Position};
 
 /// Sound that comes this many seconds after the onset is a room's.
 const LATE_SECONDS: f64 = 0.007;
@@ -9,18 +10,54 @@ const LATE_SECONDS: f64 = 0.007;
 const LATE_SHARE: f64 = 0.03;
 /// The direct sound ends this many seconds after the onset, before most floors reflect.
 const DIRECT_SECONDS: f64 = 0.004;
+/// How many measurements speak for a set.
+const SAMPLE: usize = 61;
+/// The ITD of an adult for a source at the side, in seconds.
+pub const TYPICAL_ITD: f64 = 720e-6;
 
-pub fn is_usable(measurement: &Measurement) -> bool {
-    let Measurement { position, delays, .. } = measurement;
-    (position.azimuth + position.elevation + delays.left + delays.right).is_finite()
-        && measurement.energies().into_iter().all(|energy| energy.is_normal())
+/// Why a measurement's responses are of no use, as it would be said of them all.
+pub fn fault(measurement: &Measurement) -> Option<&'static str> {
+    let energies = measurement.energies();
+    if !(measurement.delays.left + measurement.delays.right).is_finite() {
+        Some("has a Data.Delay that is missing or not a number")
+    } else if !(energies.left + energies.right).is_finite() {
+        Some("has values that are missing or not numbers, or a filter that is unstable")
+    } else if !energies.into_iter().all(f64::is_normal) {
+        Some("is silent in an ear")
+    } else {
+        None
+    }
 }
 
-/// A few dozen measurements from all through the list.
-fn sample(measurements: &[Measurement]) -> impl Iterator<Item = &Measurement> {
-    (0..61).map(|n| {
-        &measurements[((f64::from(n) * 0.618_034).fract() * measurements.len() as f64) as usize]
-    })
+/// A few dozen items from all through a list, or the whole of a short one.
+pub fn sample<T>(all: &[T]) -> impl Iterator<Item = &T> {
+    // Steps of the golden ratio do not fall in with the rings of a grid.
+    let spread = move |n: usize| ((n as f64 * 0.618_034).fract() * all.len() as f64) as usize;
+    (0..SAMPLE.min(all.len())).map(move |n| &all[if all.len() > SAMPLE { spread(n) } else { n }])
+}
+
+/// How far to the left a source is, from -1 to 1, in proportion to its ITD by Woodworth's formula.
+pub fn laterality(position: Position) -> f64 {
+    let left = position.direction().to_cartesian()[1].clamp(-1.0, 1.0);
+    (left.asin() + left) / (FRAC_PI_2 + 1.0)
+}
+
+/// The differences between the ears, which are positive for a source on the left.
+pub struct Interaural {
+    /// In seconds.
+    pub time: f64,
+    pub level_db: f64,
+}
+
+impl Interaural {
+    pub fn of(measurement: &Measurement, sample_rate: f64) -> Self {
+        Self { time: measurement.itd(sample_rate), level_db: level_difference(measurement) }
+    }
+}
+
+fn level_difference(measurement: &Measurement) -> f64 {
+    let Ears { left, right } = measurement.energies();
+    10.0 * (left / right).log10()
 }
 
 /// Turns responses that begin at their end, as an inverse Fourier transform leaves those of the
@@ -38,21 +75,6 @@ pub fn unwrap(measurements: &mut [Measurement]) -> bool {
         ear.rotate_right(quarter);
     }
     is_wrapped
-}
-
-/// Whether sound from the side comes to both ears at nearly the same time, by phase and by peak.
-pub fn lacks_delays(measurements: &[Measurement], sample_rate: f64) -> bool {
-    let delay = |measurement: &Measurement| {
-        let peaks = measurement.responses.as_ref().map(|ear| {
-            (0..ear.len()).max_by(|&a, &b| ear[a].abs().total_cmp(&ear[b].abs())).unwrap_or(0)
-        });
-        let apart = peaks.left.abs_diff(peaks.right) as f64 / sample_rate;
-        apart.max(measurement.itd(sample_rate).abs())
-    };
-    let is_lateral = |m: &&Measurement| m.position.direction().to_cartesian()[1].abs() > 0.6;
-    let (short, long): (Vec<f64>, Vec<f64>) =
-        sample(measurements).filter(is_lateral).map(delay).partition(|&delay| delay < 200e-6);
-    short.len() > 2 * long.len()
 }
 
 /// Cuts the room away, and says whether there was one.
@@ -75,30 +97,23 @@ pub fn remove_room(measurements: &mut [Measurement], sample_rate: f64) -> bool {
     has_room
 }
 
-/// Whether each cue puts sources on the side where the file says that they are, from -1 for never
-/// to 1 for always.
-pub struct Sides {
-    pub by_level: f64,
-    pub by_time: f64,
+/// Whether sources on the left are louder in the right ear.
+pub fn is_mirrored(measurements: &[Measurement]) -> bool {
+    let vote = |measurement: &Measurement| {
+        let left = measurement.position.direction().to_cartesian()[1];
+        (left.abs() > 0.3).then(|| level_difference(measurement).clamp(-1.0, 1.0) * left.signum())
+    };
+    let votes: Vec<f64> = sample(measurements).filter_map(vote).collect();
+    votes.iter().sum::<f64>() < -0.5 * votes.len() as f64
 }
 
-impl Sides {
-    pub fn of(measurements: &[Measurement], sample_rate: f64) -> Self {
-        let left = |measurement: &Measurement| measurement.position.direction().to_cartesian()[1];
-        let lateral: Vec<&Measurement> =
-            sample(measurements).filter(|m| left(m).abs() > 0.3).collect();
-        let agreement = |cue: &dyn Fn(&Measurement) -> f64, threshold: f64| {
-            let votes =
-                lateral.iter().map(|m| (cue(m) / threshold).clamp(-1.0, 1.0) * left(m).signum());
-            votes.sum::<f64>() / lateral.len().max(1) as f64
-        };
-        let level = |measurement: &Measurement| {
-            let Ears { left, right } = measurement.energies();
-            10.0 * (left / right).log10()
-        };
-        Self {
-            by_level: agreement(&level, 1.0),
-            by_time: agreement(&|m| m.itd(sample_rate), 50e-6),
-        }
-    }
+/// Whether the louder ear hears later, as it does if a delay was given a positive phase.
+pub fn runs_backwards(measurements: &[Measurement], sample_rate: f64) -> bool {
+    let usable = || sample(measurements).filter(|measurement| fault(measurement).is_none());
+    let votes: Vec<f64> = usable()
+        .map(|measurement| Interaural::of(measurement, sample_rate))
+        .filter(|cues| cues.level_db.abs() > 1.0 && cues.time.abs() > 50e-6)
+        .map(|cues| (cues.level_db * cues.time).signum())
+        .collect();
+    4 * votes.len() >= usable().count() && votes.iter().sum::<f64>() < -0.4 * votes.len() as f64
 }

@@ -1,9 +1,11 @@
 //! The HDF5 file under a SOFA file: its attributes and variables, checked before they are read.
 
+use super::chunks;
 use crate::{Error, Result, refuse};
 use hdf5_pure::{AttrValue, Dataset, File};
 use std::collections::{BTreeMap, HashMap};
 use std::io::Read;
+use std::ops::ControlFlow;
 use std::path::Path;
 
 const MAX_FILE_BYTES: u64 = 4 << 30;
@@ -11,17 +13,20 @@ const MAX_FILE_BYTES: u64 = 4 << 30;
 const MAX_VALUES: u64 = 1 << 28;
 /// About how many numbers are read between two reports of progress.
 const BATCH: u64 = 1 << 21;
+/// netCDF gives a number that was never written a value just over this.
+const NEVER_WRITTEN: f64 = 9.9e36;
 
 /// Hears the share that has been read, and says whether to go on.
-pub type Progress<'a> = &'a mut dyn FnMut(f32) -> std::ops::ControlFlow<()>;
+pub type Progress<'a> = &'a mut dyn FnMut(f32) -> ControlFlow<()>;
 
 pub struct Container<'a> {
     file: File,
     path: &'a Path,
 }
 
-pub struct Variable {
+pub struct Variable<'a> {
     name: String,
+    path: &'a Path,
     dataset: Dataset,
     pub shape: Vec<usize>,
 }
@@ -64,6 +69,16 @@ impl<'a> Container<'a> {
         Ok(attributes)
     }
 
+    /// The name of the file's convention in lower case, which is empty if it has none.
+    pub fn convention(&self) -> Result<String> {
+        Ok(self.attributes()?.remove("SOFAConventions").unwrap_or_default().to_lowercase())
+    }
+
+    /// The length of the netCDF dimension called `name`.
+    pub fn dimension(&self, name: &str) -> Option<usize> {
+        self.variable(name).ok()??.shape.first().copied()
+    }
+
     /// Reads a global attribute that is not UTF-8, as many an author's name is. Only the crate that
     /// writes our files hands out its bytes.
     fn windows_text(&self, name: &str) -> Option<String> {
@@ -76,7 +91,7 @@ impl<'a> Container<'a> {
     }
 
     /// The variable called `name`, if there is one and it holds anything.
-    pub fn variable(&self, name: &str) -> Result<Option<Variable>> {
+    pub fn variable(&self, name: &str) -> Result<Option<Variable<'a>>> {
         let dataset = match self.file.dataset(name) {
             Ok(dataset) => dataset,
             Err(error) => {
@@ -98,49 +113,71 @@ impl<'a> Container<'a> {
             refuse!("its {name} does not hold plain numbers");
         }
         let shape: Vec<usize> = shape.into_iter().map(|len| len as usize).collect();
-        Ok((!shape.contains(&0)).then(|| Variable { name: name.into(), dataset, shape }))
+        let (name, path) = (name.into(), self.path);
+        Ok((!shape.contains(&0)).then_some(Variable { name, path, dataset, shape }))
     }
 
-    pub fn required(&self, name: &str) -> Result<Variable> {
+    pub fn required(&self, name: &str) -> Result<Variable<'a>> {
         self.variable(name)?.ok_or_else(|| Error(format!("it has no {name}")))
     }
 }
 
-impl Variable {
+impl Variable<'_> {
     /// An attribute in lower case, which is empty if it is missing or unreadable.
     pub fn attribute(&self, name: &str) -> String {
         let mut attributes = self.dataset.attrs().map(texts).unwrap_or_default();
         attributes.remove(name).unwrap_or_default().to_lowercase()
     }
 
-    /// All the values of a variable that describes the data, and so is small.
+    /// All the values of a variable that describes the data, and so is small. Those that were
+    /// never written are NaN.
     pub fn values(&self) -> Result<Vec<f64>> {
-        if self.shape.iter().product::<usize>() > 16 * super::MAX_MEASUREMENTS {
+        let len: usize = self.shape.iter().product();
+        if len > 16 * super::MAX_MEASUREMENTS {
             refuse!("its {} is far too large", self.name);
+        } else if chunks::are_plain(&self.dataset) {
+            return Ok(self
+                .checked(self.dataset.read_f64(), len)?
+                .into_iter()
+                .map(written)
+                .collect());
         }
-        self.checked(self.dataset.read_f64(), self.shape.iter().product())
+        let mut values = vec![f64::NAN; len];
+        let go_on = &mut |_| ControlFlow::Continue(());
+        self.unpack(go_on, |index, value| values[index] = written(value))?;
+        Ok(values)
     }
 
-    /// All the values of the data, which has two dimensions or more.
+    /// The same for the data, which has two dimensions or more.
     pub fn samples(&self, progress: Progress) -> Result<Vec<f32>> {
         let (rows, row_len) = (self.shape[0] as u64, self.shape[1..].iter().product::<usize>());
+        let mut samples = Vec::new();
+        if samples.try_reserve_exact(rows as usize * row_len).is_err() {
+            refuse!("there is not enough memory for it");
+        } else if !chunks::are_plain(&self.dataset) {
+            samples.resize(rows as usize * row_len, f32::NAN);
+            self.unpack(progress, |index, value| samples[index] = written(value) as f32)?;
+            return Ok(samples);
+        }
         // Whole chunks at a time, so that none is unpacked twice.
         let chunk = self.dataset.chunk_shape().map_err(damaged)?;
         let chunk_rows = chunk.and_then(|chunk| chunk.first().copied()).unwrap_or(1).max(1);
         let step = (BATCH / row_len as u64).max(1).next_multiple_of(chunk_rows);
-        let mut samples = Vec::new();
-        if samples.try_reserve_exact(rows as usize * row_len).is_err() {
-            refuse!("there is not enough memory for it");
-        }
         for start in (0..rows).step_by(step as usize) {
             if progress(start as f32 / rows as f32).is_break() {
                 refuse!("reading was cancelled");
             }
             let count = step.min(rows - start);
             let values = self.dataset.read_f32_rows(start, count);
-            samples.extend(self.checked(values, count as usize * row_len)?);
+            let values = self.checked(values, count as usize * row_len)?;
+            samples.extend(values.into_iter().map(|value| written(value.into()) as f32));
         }
         Ok(samples)
+    }
+
+    fn unpack(&self, progress: Progress, store: impl FnMut(usize, f64)) -> Result<()> {
+        chunks::unpack(&self.dataset, self.path, progress, store)
+            .map_err(|error| Error(format!("its {} cannot be read ({error})", self.name)))
     }
 
     fn checked<T>(
@@ -154,6 +191,10 @@ impl Variable {
             Err(error) => refuse!("its {} cannot be read ({error})", self.name),
         }
     }
+}
+
+fn written(value: f64) -> f64 {
+    if value < NEVER_WRITTEN { value } else { f64::NAN }
 }
 
 fn texts(attributes: HashMap<String, AttrValue>) -> BTreeMap<String, String> {

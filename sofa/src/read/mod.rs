@@ -1,20 +1,26 @@
 //! Reads a SOFA file into an HRTF set.
 
 mod checks;
+mod chunks;
 mod container;
+mod delays;
 mod geometry;
+mod levels;
 mod responses;
 mod spectra;
+mod warning;
 
 use crate::{Error, Result, refuse};
-use checks::Sides;
-use container::Container;
+use container::{Container, Progress};
+use geometry::{Evidence, Extent, Scene};
 use responses::Data;
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use tragus_dsp::{HrtfSet, Position};
+use tragus_dsp::{Ears, HrtfSet, Measurement, Position};
+use warning::Notes;
+pub use warning::Warning;
 
 const MAX_MEASUREMENTS: usize = 100_000;
 
@@ -31,24 +37,9 @@ pub struct Sofa {
     pub warnings: Vec<Warning>,
     /// What was put right without harm to the sound, in words.
     pub repairs: Vec<String>,
-}
-
-/// A reason why a set may not sound as its user expects.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Warning {
-    /// The responses include a room, which was cut away.
-    #[error("it is a room response; only the direct sound is used")]
-    Room,
-    /// Sources on the left are heard on the right. See [`HrtfSet::with_ears_swapped`].
-    #[error("left and right seem to be mirrored")]
-    Mirrored,
-    /// This many measurements were left out.
-    #[error("{0} measurements are silent or not valid, and were left out")]
-    Unusable(usize),
-    /// The responses lack the time difference between the ears, as minimum-phase ones do.
-    #[error("it has almost no delay between the ears, so sounds will not move far to the side")]
-    NoDelays,
+    /// Where the file says that the ears are, in metres on the listener's axes.
+    #[doc(hidden)]
+    pub ears: Option<Ears<[f64; 3]>>,
 }
 
 /// Reads the SOFA file at `path`.
@@ -72,22 +63,45 @@ pub fn read_with_progress(
     guarded(path, || parse(path, &mut progress))
 }
 
-/// The valid source positions of the SOFA file at `path`, whatever was measured there.
+/// The valid positions of the SOFA file at `path` as [`read`] finds them, whatever was measured
+/// there, and the warnings about them.
 #[doc(hidden)]
-pub fn read_positions(path: &Path) -> Result<Vec<Position>> {
+pub fn read_positions(path: &Path) -> Result<(Vec<Position>, Vec<Warning>)> {
     guarded(path, || {
-        let file = Container::open(path)?;
-        let count = file.required("SourcePosition")?.shape.first().copied().unwrap_or(1);
-        if count > MAX_MEASUREMENTS {
-            refuse!("its {count} positions are over the limit of {MAX_MEASUREMENTS}");
-        }
-        let mut positions = geometry::positions(&file, count, 1, &mut Vec::new())?;
-        positions.retain(|at| (at.azimuth + at.elevation + at.distance).is_finite());
+        let (file, mut notes) = (Container::open(path)?, Notes::default());
+        let data = Data::find(&file)?;
+        let extent =
+            data.as_ref().map_or_else(|| extent_without_data(&file), |data| Ok(data.extent))?;
+        let scene = Scene::read(&file, extent, &mut notes)?;
+        let go_on = &mut |_| ControlFlow::Continue(());
+        let responses =
+            data.and_then(|data| Responses::read(&file, &data, &mut Notes::default(), go_on).ok());
+        let evidence = responses.map(|responses| responses.evidence()).unwrap_or_default();
+        let mut positions = scene.positions(&evidence, &mut notes);
+        positions.retain(is_valid);
         if positions.is_empty() {
             refuse!("it has no valid positions");
         }
-        Ok(positions)
+        Ok((positions, notes.warnings))
     })
+}
+
+/// How many positions a file has that holds nothing else.
+fn extent_without_data(file: &Container) -> Result<Extent> {
+    let rows = |name: &str| -> Result<usize> {
+        Ok(file.variable(name)?.filter(|at| at.shape.len() > 1).map_or(1, |at| at.shape[0]))
+    };
+    let measurements = rows("SourcePosition")?.max(rows("ListenerView")?);
+    let measurements = file.dimension("M").unwrap_or(measurements);
+    let extent = Extent { measurements, emitters: rows("EmitterPosition")? };
+    if extent.responses() > MAX_MEASUREMENTS {
+        refuse!("its {} positions are over the limit of {MAX_MEASUREMENTS}", extent.responses());
+    }
+    Ok(extent)
+}
+
+fn is_valid(position: &Position) -> bool {
+    (position.azimuth + position.elevation).is_finite()
 }
 
 /// Names the file in the errors of `work`, and turns a panic into one.
@@ -97,55 +111,103 @@ fn guarded<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
         .map_err(|cause| Error(format!("cannot use {}: {cause}", path.display())))
 }
 
-fn parse(path: &Path, progress: container::Progress) -> Result<Sofa> {
+/// The direct sound of a file's usable responses.
+struct Responses {
+    measurements: Vec<Measurement>,
+    /// The place of each in the file.
+    indices: Vec<usize>,
+    sample_rate: f64,
+}
+
+impl Responses {
+    fn read(file: &Container, data: &Data, notes: &mut Notes, progress: Progress) -> Result<Self> {
+        let (all, sample_rate) = data.read(file, notes, progress)?;
+        let first_fault = all.first().and_then(checks::fault);
+        let usable = all.into_iter().enumerate().filter(|(_, m)| checks::fault(m).is_none());
+        let (indices, mut measurements): (Vec<usize>, Vec<Measurement>) = usable.unzip();
+        if let Some(fault) = first_fault.filter(|_| measurements.is_empty()) {
+            refuse!("none of its measurements can be used: the first {fault}");
+        }
+        if checks::unwrap(&mut measurements) {
+            notes.repair("the responses began at their end, and were turned");
+        }
+        if checks::remove_room(&mut measurements, sample_rate) {
+            notes.warnings.push(Warning::Room);
+        }
+        Ok(Self { measurements, indices, sample_rate })
+    }
+
+    fn evidence(&self) -> Evidence {
+        Evidence::new(&self.measurements, &self.indices, self.sample_rate)
+    }
+
+    /// The measurements that have a valid one among the file's `positions`.
+    fn placed(self, positions: &[Position]) -> Result<Vec<Measurement>> {
+        let pairs = self.measurements.into_iter().zip(self.indices);
+        let placed = pairs.map(|(m, index)| Measurement { position: positions[index], ..m });
+        let placed: Vec<Measurement> = placed.filter(|m| is_valid(&m.position)).collect();
+        let Some(first) = placed.first().map(|first| first.position.direction()) else {
+            refuse!("its positions are missing or not numbers");
+        };
+        if placed.iter().all(|other| other.position.direction().degrees_to(first) < 0.1) {
+            refuse!("it holds one direction only");
+        }
+        Ok(placed)
+    }
+}
+
+fn parse(path: &Path, progress: Progress) -> Result<Sofa> {
     let file = Container::open(path)?;
-    let attributes = file.attributes()?;
-    let attribute = |name: &str| attributes.get(name).map_or("", String::as_str);
-    let convention = attribute("SOFAConventions").to_lowercase();
+    let convention = file.convention()?;
     if convention.contains("headphone") {
         refuse!("it holds the responses of headphones, not of a head");
     } else if convention.contains("directivity") {
         refuse!("it holds the directivity of a source, not the responses of a head");
     } else if convention.is_empty() && file.variable("SourcePosition")?.is_none() {
         refuse!("it is an HDF5 file, but not a SOFA file");
-    } else if file
-        .variable("EmitterPosition")?
-        .is_some_and(|e| e.attribute("Type").contains("harmonic"))
-    {
-        refuse!("it holds spherical harmonics; convert it to SimpleFreeFieldHRIR");
     }
+    let Some(data) = Data::find(&file)? else { refuse!("it holds no responses") };
 
-    let (mut warnings, mut repairs) = (Vec::new(), Vec::new());
-    let data = Data::find(&file, attribute("DataType"))?;
-    let positions = geometry::positions(&file, data.count, data.emitters, &mut repairs)?;
-    let (mut measurements, rate) = data.read(&file, &positions, &mut repairs, progress)?;
-    measurements.retain(checks::is_usable);
-    let Some(first) = measurements.first().map(|first| first.position.direction()) else {
-        refuse!("every measurement is silent in an ear, or not valid");
-    };
-    if measurements.iter().all(|other| other.position.direction().degrees_to(first) < 0.1) {
-        refuse!("it holds one direction only");
-    }
+    let mut notes = Notes::default();
+    let scene = Scene::read(&file, data.extent, &mut notes)?;
+    let responses = Responses::read(&file, &data, &mut notes, progress)?;
+    let (positions, rate) =
+        (scene.positions(&responses.evidence(), &mut notes), responses.sample_rate);
+    let mut measurements = responses.placed(&positions)?;
     if measurements.len() < positions.len() {
-        warnings.push(Warning::Unusable(positions.len() - measurements.len()));
+        notes.warnings.push(Warning::Unusable(positions.len() - measurements.len()));
     }
-    if checks::unwrap(&mut measurements) {
-        repairs.push("the responses began at their end, and were turned".into());
-    }
-    if checks::lacks_delays(&measurements, rate) {
-        warnings.push(Warning::NoDelays);
-    }
-    if checks::remove_room(&mut measurements, rate) {
-        warnings.push(Warning::Room);
-    }
-    if Sides::of(&measurements, rate).by_level < -0.5 {
-        warnings.push(Warning::Mirrored);
-    } else if geometry::lists_right_ear_first(&file) {
-        repairs
-            .push("ReceiverPosition puts receiver 0 on the right, but it is the left ear".into());
+    let receivers = geometry::receivers(&file, data.extent.measurements);
+    let ears = put_left_ear_first(&mut measurements, receivers, &mut notes);
+    notes.warnings.extend(delays::restore(&mut measurements, rate));
+    if levels::even_out(&mut measurements, rate) {
+        notes.repair("the sources were at different distances, and their levels were evened out");
     }
 
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let set = HrtfSet::new(name, rate, measurements).map_err(|error| Error(error.to_string()))?;
-    Ok(Sofa { set, attributes, warnings, repairs })
+    let Notes { warnings, repairs } = notes;
+    Ok(Sofa { set, attributes: file.attributes()?, warnings, repairs, ears })
+}
+
+/// Settles which receiver is which ear, and gives the ears' places. Early versions of the SOFA
+/// Toolbox put the left ear on the right by default, so `receivers` count only if the responses agree.
+fn put_left_ear_first(
+    measurements: &mut [Measurement],
+    receivers: Option<Ears<[f64; 3]>>,
+    notes: &mut Notes,
+) -> Option<Ears<[f64; 3]>> {
+    let reversed = receivers.filter(|ears| ears.left[1] < ears.right[1] - 1e-6);
+    match (reversed.is_some(), checks::is_mirrored(measurements)) {
+        (true, true) => {
+            measurements.iter_mut().for_each(Measurement::swap_ears);
+            notes.repair("receiver 0 is the right ear, as ReceiverPosition says");
+        }
+        (true, false) => {
+            notes.repair("ReceiverPosition puts receiver 0 on the right, but it is the left ear");
+        }
+        (false, true) => notes.warnings.push(Warning::Mirrored),
+        (false, false) => {}
+    }
+    reversed.map(|ears| Ears::new(ears.right, ears.left)).or(receivers)
 }

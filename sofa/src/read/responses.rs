@@ -1,9 +1,9 @@
 //! Impulse responses from each of the three ways in which a file can hold its data.
 
-use super::MAX_MEASUREMENTS;
-use super::checks::Sides;
 use super::container::{Container, Progress, Variable};
-use super::spectra::Synthesis;
+use super::geometry::Extent;
+use super::spectra::{Synthesis, mend_ends};
+use super::{MAX_MEASUREMENTS, Notes, checks};
 use crate::{Result, refuse};
 use biquad::{Biquad, Coefficients, DirectForm2Transposed};
 use num_complex::Complex64;
@@ -15,27 +15,27 @@ const SECTIONS_SECONDS: f64 = 0.01;
 const MAX_SECTIONS: usize = 512;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+enum Kind {
     ImpulseResponses,
     Spectra,
     Sections,
 }
 
 /// A file's data, of which only the shape has been read.
-pub struct Data {
-    pub kind: Kind,
-    variable: Variable,
-    pub count: usize,
-    pub emitters: usize,
+pub struct Data<'a> {
+    kind: Kind,
+    variable: Variable<'a>,
+    pub extent: Extent,
+    receivers: usize,
     /// The values in one response.
-    pub len: usize,
+    len: usize,
     /// Whether the emitters are the last dimension, as in FIR-E, or the one before, as in FIRE.
     is_interleaved: bool,
 }
 
-impl Data {
-    /// Goes by the variables that are there, which is surer than what `data_type` says.
-    pub fn find(file: &Container, data_type: &str) -> Result<Self> {
+impl<'a> Data<'a> {
+    /// Goes by the variables and dimensions that are there, which is surer than `DataType`.
+    pub fn find(file: &Container<'a>) -> Result<Option<Self>> {
         let mut found = None;
         for (name, kind) in [
             ("Data.SOS", Kind::Sections),
@@ -44,38 +44,41 @@ impl Data {
         ] {
             found = file.variable(name)?.map(|variable| (kind, variable)).or(found);
         }
-        let Some((kind, variable)) = found else { refuse!("it holds no responses") };
-        let is_interleaved = data_type.ends_with("-E") || variable.shape.get(3) == Some(&1);
-        let (count, receivers, len, emitters) = match variable.shape[..] {
+        let Some((kind, variable)) = found else { return Ok(None) };
+        let is_interleaved = match variable.shape[..] {
+            [_, _, third, last] if third != last && file.dimension("E") == Some(third) => false,
+            [_, _, third, last] if third != last && file.dimension("E") == Some(last) => true,
+            [_, _, third, last] if third == 1 || last == 1 => last == 1,
+            _ => file.attributes()?.get("DataType").is_some_and(|name| name.ends_with("-E")),
+        };
+        let (measurements, receivers, len, emitters) = match variable.shape[..] {
             [m, r, n] => (m, r, n, 1),
             [m, r, n, e] if is_interleaved => (m, r, n, e),
             [m, r, e, n] => (m, r, n, e),
             _ => refuse!("its data is not arranged by measurement, receiver and sample"),
         };
-        match receivers {
-            2 => {}
-            1 => refuse!("it holds one ear only"),
-            _ => refuse!("it has {receivers} receivers, not two ears"),
+        let extent = Extent { measurements, emitters };
+        if extent.responses() > MAX_MEASUREMENTS {
+            let count = extent.responses();
+            refuse!("its {count} measurements are over the limit of {MAX_MEASUREMENTS}");
         }
-        if count * emitters > MAX_MEASUREMENTS {
-            refuse!(
-                "its {} measurements are over the limit of {MAX_MEASUREMENTS}",
-                count * emitters
-            );
-        }
-        Ok(Self { kind, variable, count, emitters, len, is_interleaved })
+        Ok(Some(Self { kind, variable, extent, receivers, len, is_interleaved }))
     }
 
-    /// Reads the measurements at `positions`, and gives their sample rate.
+    /// Reads the measurements, which have no positions yet, and gives their sample rate.
     pub fn read(
         &self,
         file: &Container,
-        positions: &[Position],
-        repairs: &mut Vec<String>,
+        notes: &mut Notes,
         progress: Progress,
     ) -> Result<(Vec<Measurement>, f64)> {
+        match self.receivers {
+            2 => {}
+            1 => refuse!("it holds one ear only"),
+            receivers => refuse!("it has {receivers} receivers, not two ears"),
+        }
         if self.kind == Kind::Spectra {
-            return self.read_spectra(file, positions, repairs, progress);
+            return self.read_spectra(file, notes, progress);
         }
         if self.kind == Kind::Sections
             && (!self.len.is_multiple_of(6) || self.len > 6 * MAX_SECTIONS)
@@ -85,8 +88,8 @@ impl Data {
         let rate = sample_rate(file)?;
         let delays = self.delays(file)?;
         let values = self.variable.samples(progress)?;
-        let measurements = positions.iter().enumerate().map(|(index, &position)| Measurement {
-            position,
+        let measurements = (0..self.extent.responses()).map(|index| Measurement {
+            position: Position::default(),
             responses: self.pair(&values, index).map(|values| match self.kind {
                 Kind::Sections => ring(&values, (SECTIONS_SECONDS * rate) as usize),
                 _ => values,
@@ -99,8 +102,7 @@ impl Data {
     fn read_spectra(
         &self,
         file: &Container,
-        positions: &[Position],
-        repairs: &mut Vec<String>,
+        notes: &mut Notes,
         progress: Progress,
     ) -> Result<(Vec<Measurement>, f64)> {
         let (axis, imaginary) = (file.required("N")?, file.required("Data.Imag")?);
@@ -112,52 +114,63 @@ impl Data {
         let synthesis = Synthesis::new(&frequencies)?;
         let real = self.variable.samples(&mut |share| progress(0.5 * share))?;
         let imaginary = imaginary.samples(&mut |share| progress(0.5 + 0.5 * share))?;
-        let measurements = |sign: f32| -> Vec<Measurement> {
+        let mut was_mended = false;
+        let mut synthesise = |sign: f32| -> Vec<Measurement> {
             let join = |(re, im): (f32, f32)| Complex64::new(re.into(), (sign * im).into());
-            let at = |(index, &position): (usize, &Position)| {
+            let at = |index: usize| {
                 let parts = self.pair(&real, index).zip(self.pair(&imaginary, index));
-                let spectra = parts.map(|(re, im)| re.into_iter().zip(im).map(join).collect());
-                synthesis.measurement(position, &spectra)
+                let mut spectra: Ears<Vec<Complex64>> =
+                    parts.map(|(re, im)| re.into_iter().zip(im).map(join).collect());
+                spectra.as_mut().map(|spectrum| was_mended |= mend_ends(spectrum));
+                synthesis.measurement(&spectra)
             };
-            positions.iter().enumerate().map(at).collect()
+            (0..self.extent.responses()).map(at).collect()
         };
-        let (as_given, rate) = (measurements(1.0), synthesis.sample_rate());
-        // Physicists give a delay a positive phase. The louder ear then seems to hear later.
-        let sides = Sides::of(&as_given, rate);
-        if sides.by_level * sides.by_time < -0.4 {
-            repairs.push(
-                "the phases had the opposite sign to the standard's, and were negated".into(),
-            );
-            return Ok((measurements(-1.0), rate));
+        let (mut measurements, rate) = (synthesise(1.0), synthesis.sample_rate());
+        if checks::runs_backwards(&measurements, rate) {
+            measurements = synthesise(-1.0);
+            notes.repair("the phases had the opposite sign to the standard's, and were negated");
         }
-        Ok((as_given, rate))
+        if was_mended {
+            notes.repair("the lowest or highest frequency had no value, and got its neighbour's");
+        }
+        Ok((measurements, rate))
     }
 
     /// Both ears' `values` for one emitter in one measurement.
     fn pair(&self, values: &[f32], index: usize) -> Ears<Vec<f32>> {
-        let (measurement, emitter) = (index / self.emitters, index % self.emitters);
+        let emitters = self.extent.emitters;
+        let (measurement, emitter) = (index / emitters, index % emitters);
         let (first, stride) =
-            if self.is_interleaved { (emitter, self.emitters) } else { (emitter * self.len, 1) };
+            if self.is_interleaved { (emitter, emitters) } else { (emitter * self.len, 1) };
         Ears::new(0, 1).map(|ear| {
-            let start = (2 * measurement + ear) * self.emitters * self.len + first;
+            let start = (2 * measurement + ear) * emitters * self.len + first;
             values[start..].iter().step_by(stride).take(self.len).copied().collect()
         })
     }
 
-    /// Each measurement's delays in samples, whether it has its own or all share them.
+    /// Each response's delays in samples. Measurements, ears and emitters may each share theirs.
     fn delays(&self, file: &Container) -> Result<impl Fn(usize) -> Ears<f64>> {
-        let values = file.variable("Data.Delay")?.map_or(Ok(Vec::new()), |delay| delay.values())?;
-        let values =
-            if values.iter().all(|&delay| delay == values[0]) { vec![0.0; 2] } else { values };
-        let emitters = self.emitters;
-        let width = [emitters, 1]
-            .into_iter()
-            .find(|width| [2 * width, 2 * width * self.count].contains(&values.len()));
-        let Some(width) = width else { refuse!("its Data.Delay does not match its measurements") };
+        let (mut shape, mut values) = match file.variable("Data.Delay")? {
+            Some(delay) => (delay.shape.clone(), delay.values()?),
+            None => (Vec::new(), Vec::new()),
+        };
+        if values.iter().all(|delay| delay.total_cmp(&values[0]).is_eq()) {
+            (shape, values) = (vec![1, 1], vec![0.0]);
+        }
+        let Extent { measurements, emitters } = self.extent;
+        let (rows, ears, width) = match shape[..] {
+            [r] => (1, r, 1),
+            [m, r] => (m, r, 1),
+            [m, r, e] | [m, r, e, 1] | [m, r, 1, e] => (m, r, e),
+            _ => (0, 0, 0),
+        };
+        if !([1, measurements].contains(&rows) && ears <= 2 && [1, emitters].contains(&width)) {
+            refuse!("its Data.Delay does not match its measurements: it has the shape {shape:?}");
+        }
         Ok(move |index: usize| {
-            Ears::new(0, 1).map(|ear| {
-                values[((2 * (index / emitters) + ear) * width + index % width) % values.len()]
-            })
+            let row = index / emitters % rows;
+            Ears::new(0, 1).map(|ear| values[(row * ears + ear % ears) * width + index % width])
         })
     }
 }

@@ -15,6 +15,21 @@ const WIDEST_STEP_HZ: f64 = 500.0;
 const UNEVEN_RATE: f64 = 48_000.0;
 const UNEVEN_LEN: usize = 256;
 
+/// Gives a first or last bin that is not finite the level of its neighbour and the slope of the
+/// phase there, and says whether it did. Dividing by a reference leaves 0 over 0 at 0 Hz and at half
+/// the sample rate. The spectrum has at least three bins.
+pub fn mend_ends(spectrum: &mut [Complex64]) -> bool {
+    let last = spectrum.len() - 1;
+    let mut was_mended = false;
+    for [end, next, further] in [[0, 1, 2], [last, last - 1, last - 2]] {
+        if !spectrum[end].is_finite() && spectrum[next].is_finite() {
+            let turn = (spectrum[next] * spectrum[further].conj()).arg();
+            (spectrum[end], was_mended) = (spectrum[next] * Complex64::cis(turn), true);
+        }
+    }
+    was_mended
+}
+
 pub struct Synthesis<'a> {
     frequencies: &'a [f64],
     /// If the frequencies are bins of a Fourier transform, the number of the first.
@@ -52,13 +67,14 @@ impl<'a> Synthesis<'a> {
         self.first_bin.map_or(UNEVEN_RATE, |_| 2.0 * self.frequencies[self.frequencies.len() - 1])
     }
 
-    pub fn measurement(&self, position: Position, spectra: &Ears<Vec<Complex64>>) -> Measurement {
+    /// The responses that have `spectra`, at no position yet.
+    pub fn measurement(&self, spectra: &Ears<Vec<Complex64>>) -> Measurement {
         let (responses, delays) = match self.first_bin {
             Some(first) => self.transformed(first, spectra),
             None => self.minimum_phase(spectra),
         };
         let responses = responses.map(|ear| ear.into_iter().map(|sample| sample as f32).collect());
-        Measurement { position, responses, delays }
+        Measurement { position: Position::default(), responses, delays }
     }
 
     fn transformed(

@@ -1,0 +1,81 @@
+//! How well positions agree with the responses, whose interaural cues say how far to the side each
+//! source was.
+
+use crate::read::checks::{Interaural, TYPICAL_ITD, laterality, sample};
+use std::ops::RangeInclusive;
+use tragus_dsp::{Measurement, Position};
+
+/// Fewer measurements than this fit too many readings.
+const FEWEST: usize = 5;
+
+/// One interaural cue of the sampled measurements.
+struct Cue {
+    /// The values less their mean, which is a gain or a delay of one channel.
+    values: Vec<f64>,
+    /// What a head has for a source at its side.
+    at_side: RangeInclusive<f64>,
+}
+
+impl Cue {
+    /// A cue tells something only if half of its values are at least `telling` from the mean.
+    fn new(values: Vec<f64>, telling: f64, at_side: RangeInclusive<f64>) -> Option<Self> {
+        let values = centred(values);
+        let count = values.iter().filter(|value| value.abs() >= telling).count();
+        (values.len() >= FEWEST && 2 * count >= values.len()).then_some(Self { values, at_side })
+    }
+
+    /// The share of the cue that centred `lateralities` leave unexplained. Left and right may be
+    /// mirrored, which is found elsewhere.
+    fn misfit(&self, lateralities: &[f64]) -> f64 {
+        let pairs = || self.values.iter().zip(lateralities);
+        let squares: f64 = lateralities.iter().map(|x| x * x).sum();
+        let slope = pairs().map(|(value, x)| value * x).sum::<f64>() / (squares + 1e-12);
+        let slope = slope.abs().clamp(*self.at_side.start(), *self.at_side.end()).copysign(slope);
+        pairs().map(|(value, x)| (value - slope * x).abs()).sum::<f64>()
+            / self.values.iter().map(|value| value.abs()).sum::<f64>()
+    }
+}
+
+/// The cues of a few dozen of a file's responses.
+#[derive(Default)]
+pub struct Evidence {
+    /// Their places in the file.
+    indices: Vec<usize>,
+    time: Option<Cue>,
+    level: Option<Cue>,
+}
+
+impl Evidence {
+    /// From `measurements`, whose places in the file are `indices`.
+    pub fn new(measurements: &[Measurement], indices: &[usize], sample_rate: f64) -> Self {
+        let cues: Vec<Interaural> =
+            sample(measurements).map(|m| Interaural::of(m, sample_rate)).collect();
+        let (times, levels) = cues.iter().map(|cues| (cues.time, cues.level_db)).unzip();
+        Self {
+            indices: sample(indices).copied().collect(),
+            time: Cue::new(times, 100e-6, 0.5 * TYPICAL_ITD..=1.7 * TYPICAL_ITD),
+            level: Cue::new(levels, 2.5, 3.0..=40.0),
+        }
+    }
+
+    /// How badly the responses fit the `position` of each place in the file, from 0 for exactly to
+    /// about 1 for not at all, if they tell. The better cue counts, since either may be faulty.
+    pub fn misfit(&self, position: impl Fn(usize) -> Position) -> Option<f64> {
+        let lateralities = self.indices.iter().map(|&index| laterality(position(index)));
+        let lateralities = lateralities.map(|x| if x.is_finite() { x } else { 0.0 });
+        let lateralities = centred(lateralities.collect());
+        let cues = self.time.iter().chain(&self.level);
+        cues.map(|cue| cue.misfit(&lateralities)).reduce(f64::min)
+    }
+
+    /// Whether the levels tell. Times alone scatter even in the median plane if the bass is noise.
+    pub fn is_firm(&self) -> bool {
+        self.level.is_some()
+    }
+}
+
+fn centred(mut values: Vec<f64>) -> Vec<f64> {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    values.iter_mut().for_each(|value| *value -= mean);
+    values
+}
