@@ -1,39 +1,20 @@
 //! The ways in which a file can hold its responses.
 
 use crate::making::*;
-use num_complex::Complex64;
-use std::f64::consts::TAU;
-use tragus_dsp::internal::spectrum::spectrum_at;
 use tragus_dsp::*;
-use tragus_sofa::{Warning, packed, write};
-
-/// `set` as spectra at `frequencies`, `early` samples early, with phases times `sign`.
-fn as_spectra(set: &[Measurement], frequencies: &[f64], early: f64, sign: f64) -> Draft {
-    let at =
-        |ear: &Vec<f32>, omega: f64| spectrum_at(ear, [omega])[0] * Complex64::cis(omega * early);
-    let ears = set.iter().flat_map(|m| m.responses.as_ref());
-    let values: Vec<_> =
-        ears.flat_map(|ear| frequencies.iter().map(move |hz| at(ear, TAU * hz / RATE))).collect();
-    let shape = [set.len() as u64, 2, frequencies.len() as u64];
-    Draft::of(set)
-        .without("Data.IR")
-        .without("Data.SamplingRate")
-        .with("Data.Real", &shape, values.iter().map(|value| value.re), &[])
-        .with("Data.Imag", &shape, values.iter().map(|value| sign * value.im), &[])
-        .with("N", &shape[2..], frequencies.iter().copied(), &[("Units", "hertz")])
-}
+use tragus_sofa::{Warning, packed};
 
 #[test]
 fn spectra_give_the_responses_that_they_came_from() {
     let set = measurements();
-    let bins: Vec<f64> = (0..=128).map(|bin| f64::from(bin) * RATE / 256.0).collect();
-    assert_same(&as_spectra(&set, &bins, 0.0, 1.0).read().set, &set, 0.01);
+    let bins = bins();
+    assert_same(&Draft::spectra(&set, &bins, 0.0, 1.0).read().set, &set, 0.01);
     // Simulations lack 0 Hz, put time zero at the centre of the head, and may turn phases around.
-    assert_same(&as_spectra(&set, &bins[1..], 30.0, 1.0).read().set, &set, 0.1);
-    assert_same(&as_spectra(&set, &bins[1..], 30.0, -1.0).read().set, &set, 0.1);
+    assert_same(&Draft::spectra(&set, &bins[1..], 30.0, 1.0).read().set, &set, 0.1);
+    assert_same(&Draft::spectra(&set, &bins[1..], 30.0, -1.0).read().set, &set, 0.1);
     let logarithmic: Vec<f64> =
         (0..184).map(|step| 100.0 * (f64::from(step) / 24.0).exp2()).collect();
-    assert_same(&as_spectra(&set, &logarithmic, -200.0, 1.0).read().set, &set, 0.2);
+    assert_same(&Draft::spectra(&set, &logarithmic, -200.0, 1.0).read().set, &set, 0.2);
 }
 
 #[test]
@@ -109,27 +90,6 @@ fn mirrored_responses_get_a_warning_and_can_be_swapped() {
 }
 
 #[test]
-fn what_is_written_reads_back_with_its_credit() {
-    let mut set = measurements();
-    set[3].delays.left = 2.5 / RATE;
-    let attributes = [("License", "CC BY"), ("Author", "Köln"), ("History", "Measured")]
-        .map(|(a, b)| (a.into(), b.into()))
-        .into();
-    let description =
-        write::Description { attributes: &attributes, history: "Copied", head_radius: 0.09 };
-    let sofa = read(
-        &write::impulse_responses(&HrtfSet::new("", RATE, set.clone()).unwrap(), &description)
-            .unwrap(),
-    )
-    .unwrap();
-    assert_same(&sofa.set, &set, 0.0);
-    assert_eq!(
-        ["License", "Author", "History"].map(|name| &sofa.attributes[name]),
-        ["CC BY", "Köln", "Measured\nCopied"]
-    );
-}
-
-#[test]
 fn packing_keeps_the_sound_of_long_late_and_fast_responses() {
     let set = measurements();
     for (factor, silence) in [(1, 0), (1, 3000), (2, 0), (4, 3000)] {
@@ -156,8 +116,40 @@ fn responses_that_begin_at_their_end_are_turned() {
 }
 
 #[test]
-fn a_set_without_delays_gets_a_warning() {
-    let mut aligned = measurements();
-    aligned.iter_mut().for_each(|m| m.responses.right = m.responses.left.clone());
-    assert_eq!(Draft::of(&aligned).read().warnings, [Warning::NoDelays]);
+fn a_spectrum_that_lacks_its_first_or_last_value_loads() {
+    let set = measurements();
+    for (name, bin, value) in
+        [("Data.Real", 0, f64::NAN), ("Data.Imag", 0, f64::INFINITY), ("Data.Real", 128, f64::NAN)]
+    {
+        let mut draft = Draft::spectra(&set, &bins(), 0.0, 1.0);
+        draft.values(name).iter_mut().skip(bin).step_by(129).for_each(|old| *old = value);
+        let sofa = draft.read();
+        assert_eq!(sofa.warnings, []);
+        assert_same(&sofa.set, &set, 0.1);
+    }
+}
+
+#[test]
+fn clockwise_azimuths_get_a_warning_and_can_be_mirrored() {
+    let set = measurements();
+    let sofa =
+        Draft::of(&moved(&set, |_, at| Position { azimuth: 360.0 - at.azimuth, ..at })).read();
+    assert_eq!(sofa.warnings, [Warning::Mirrored]);
+    assert_same(&sofa.set.mirrored(), &set, 0.0);
+}
+
+#[test]
+fn the_right_ear_may_come_first_if_the_receivers_say_so() {
+    let set = measurements();
+    let swapped = HrtfSet::new("", RATE, set.clone()).unwrap().with_ears_swapped();
+    for (label, ears) in [
+        (CARTESIAN, [[0.0, -0.09, 0.0], [0.0, 0.09, 0.0]]),
+        (SPHERICAL, [[270.0, 0.0, 0.09], [90.0, 0.0, 0.09]]),
+        (SPHERICAL, [[0.0, -0.09, 0.0], [0.0, 0.09, 0.0]]),
+    ] {
+        Draft::of(swapped.measurements())
+            .with_points("ReceiverPosition", label, ears)
+            .assert_gives(&set);
+        Draft::of(&set).with_points("ReceiverPosition", label, ears).assert_gives(&set);
+    }
 }

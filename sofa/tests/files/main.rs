@@ -2,5 +2,10 @@
 
 mod conventions;
 mod damage;
+mod delays;
 mod geometry;
+mod labels;
+mod layouts;
 mod making;
+mod storage;
+mod writing;
