@@ -2,6 +2,7 @@
 
 use tragus_dsp::internal::{Errors, Extrapolator, Method, Probe};
 use tragus_dsp::*;
+use tragus_sofa::write::{Description, impulse_responses_at};
 use tragus_tests::*;
 
 fn error(set: &HrtfSet, reference: &HrtfSet) -> f64 {
@@ -43,6 +44,31 @@ fn the_file_has_the_same_directions_at_each_distance_and_keeps_its_credit() {
             .contains("whole circle")
     );
     assert!(!folder.path("x.sofa").exists() && !folder.path("x.wav").exists());
+}
+
+#[test]
+fn a_mirrored_set_is_mended_on_its_way_and_keeps_its_ears_and_its_terms() {
+    // Mirroring rounds the angles, so the plain set has been through it too.
+    let (folder, set) = (Folder::default(), sparse_kemar(24).mirrored().mirrored());
+    let attributes = [("Copyright".to_owned(), "The lab's. ".repeat(500) + "All")].into();
+    let description = Description { attributes: &attributes, history: "", head_radius: 0.09 };
+    let ears = Ears::new([0.004, 0.071, -0.003], [0.002, -0.076, 0.0]);
+    let carried = |set: &HrtfSet, ears: Ears<[f64; 3]>, flag: &str| {
+        folder.write("in.sofa", impulse_responses_at(ears, set, &description).unwrap());
+        let output = folder.tragus(&format!("extrapolate in.sofa out.sofa --distance 0.3 {flag}"));
+        assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+        tragus_sofa::read(&folder.path("out.sofa")).unwrap()
+    };
+    let plain = carried(&set, ears, "");
+    for (set, flag) in [(set.mirrored(), "--mirror"), (set.with_ears_swapped(), "--swap-ears")] {
+        let made = carried(&set, ears, flag);
+        assert!(made.set.measurements() == plain.set.measurements(), "{flag}");
+        assert!(made.attributes["Copyright"] == attributes["Copyright"]);
+        let mut places = made.ears.unwrap().into_iter().flatten().zip(ears.into_iter().flatten());
+        assert!(places.all(|(made, given)| (made - given).abs() < 1e-9));
+    }
+    let estimated = carried(&set, ears.map(|ear| ear.map(|x| 10.0 * x)), "").ears.unwrap();
+    assert!((0.08..0.095).contains(&estimated.left[1]));
 }
 
 #[test]

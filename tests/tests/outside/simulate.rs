@@ -156,6 +156,26 @@ fn impulse_responses_render_with_the_itd_of_a_sphere_even_from_one_ear() {
 }
 
 #[test]
+fn the_receivers_are_where_the_ears_were_solved() {
+    let folder = folder_with(sphere(RADIUS, 8));
+    let (left, right) = ([-0.012, 0.086, -0.008], [0.0, -0.087, 0.009]);
+    let ears = "--left-ear -12,86,-8 --right-ear 0,-87,9 --distance 1";
+    for (flags, expected) in [
+        ("--max-frequency 300", [left, right].concat()),
+        ("--max-frequency 300 --ear left", [left, [-0.012, -0.086, -0.008]].concat()),
+        ("--frequencies 300 --ear right", right.to_vec()),
+    ] {
+        simulate(&folder, &format!("out.sofa {ears} {flags}"));
+        let written = variable(&folder.path("out.sofa"), "ReceiverPosition");
+        let is_near = |(written, given): (&f64, &f64)| (written - given).abs() < 0.001;
+        assert!(
+            written.len() == expected.len() && written.iter().zip(&expected).all(is_near),
+            "{written:?}"
+        );
+    }
+}
+
+#[test]
 fn a_grid_keeps_its_order_and_a_torso_takes_the_sources_inside_it() {
     let torso = sphere(1.0, 5).mapped(|[x, y, z]| [0.1 * x, 0.2 * y, 0.15 * z - 0.26]);
     let folder = folder_with(sphere(RADIUS, 5).with(&torso));

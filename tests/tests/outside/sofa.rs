@@ -1,5 +1,7 @@
 //! SOFA files on the command line.
 
+mod cases;
+
 use serde_json::Value;
 use tragus_dsp::internal::Probe;
 use tragus_dsp::measures::{self, Bands};
@@ -72,9 +74,17 @@ fn a_mirrored_file_gets_a_warning_and_a_flag_that_mends_it() {
     folder.write_sofa("good.sofa", &sparse_kemar(9));
     folder.write_sofa("mirrored.sofa", &sparse_kemar(9).with_ears_swapped());
     let warned = folder.tragus("render in.wav out.wav --hrtf mirrored.sofa");
+    let said = String::from_utf8_lossy(&warned.stderr);
+    assert!(warned.status.success() && said.contains("--swap-ears") && said.contains("--mirror"));
+    folder.write_sofa("clockwise.sofa", &sparse_kemar(9).mirrored());
     assert!(
-        warned.status.success() && String::from_utf8_lossy(&warned.stderr).contains("--swap-ears")
+        folder.render("--hrtf clockwise.sofa --mirror --azimuth 50")
+            == folder.render("--hrtf good.sofa --azimuth 50")
     );
+    for (flags, warns) in [("", true), ("--mirror", false), ("--mirror --swap-ears", true)] {
+        let output = folder.tragus(&format!("render in.wav out.wav --hrtf clockwise.sofa {flags}"));
+        assert_eq!(String::from_utf8_lossy(&output.stderr).contains("mirrored"), warns, "{flags}");
+    }
     assert!(
         folder.render("--hrtf mirrored.sofa --swap-ears --azimuth 50")
             == folder.render("--hrtf good.sofa --azimuth 50")
@@ -227,4 +237,23 @@ fn other_readers_open_what_is_written() {
     let folder = Folder::default();
     folder.write_sofa("new.sofa", &sparse_kemar(1));
     folder.check_sofa("new.sofa");
+}
+
+#[test]
+#[ignore = "needs the Python package netCDF4"]
+fn whatever_netcdf_compresses_loads() {
+    let (folder, set) = (Folder::default(), sparse_kemar(9));
+    folder.write_sofa("plain.sofa", &set);
+    let mut python = folder.command("python3");
+    let names =
+        succeeded(python.arg(kept("hosts/recompress.py")).arg("plain.sofa").output().unwrap());
+    assert!(names.lines().count() > 20);
+    for name in names.lines() {
+        let sofa = tragus_sofa::read(&folder.path(name)).unwrap();
+        let mut pairs = sofa.set.measurements().iter().zip(set.measurements());
+        assert!(
+            sofa.warnings.is_empty() && pairs.all(|(a, b)| a.responses == b.responses),
+            "{name}"
+        );
+    }
 }
