@@ -67,9 +67,11 @@ fn check((name, directions, itd, warning): Case) {
     assert!(itds.iter().zip([1.0, 0.0, -1.0]).all(is_near), "{name}");
     assert!((ild - 11.5).abs() <= 1.0 && (ahead - 12.0).abs() <= 1.0, "{name}");
     if found["elevation_range"][1].as_f64().unwrap() >= 30.0 {
-        let above = hear(&folder, 0, 30).at_9k.left - hear(&folder, 0, -30).at_9k.left;
+        // A listener off the centre sees the sources ahead that are 30 degrees up at 54.
+        let up = if name == "listener_off_centre" { 54 } else { 30 };
+        let above = hear(&folder, 0, up).at_9k.left - hear(&folder, 0, -up).at_9k.left;
         println!("{name}: up over down {above:.1} dB");
-        assert!((above - 6.0).abs() <= 1.0, "{name}");
+        assert!((above - 12.0 * f64::from(up).to_radians().sin()).abs() <= 1.0, "{name}");
     }
 }
 
