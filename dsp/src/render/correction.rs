@@ -25,7 +25,7 @@ pub struct Correction {
 
 impl Correction {
     pub fn new() -> Self {
-        let bank = || Bank { id: 0, stages: Vec::with_capacity(Headphones::MAX_BANDS) };
+        let bank = || Bank { id: 0, stages: Vec::with_capacity(Headphones::MAX_STAGES) };
         Self { banks: [bank(), bank()], fading: Spline::ZERO, tail: 0, awake_for: 0 }
     }
 
