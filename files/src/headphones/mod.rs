@@ -1,0 +1,82 @@
+//! Headphone corrections in Equalizer APO's configuration format, which AutoEq, Peace and Room EQ
+//! Wizard (REW) write.
+
+mod filter;
+mod graphic;
+mod rew;
+mod routing;
+mod script;
+mod version_1;
+mod words;
+
+use anyhow::{Context, Result, ensure};
+use script::Script;
+use std::fmt;
+use tragus_dsp::Headphones;
+pub use version_1::parse_version_1;
+
+/// The rate for which such files are made, and at which a width in octaves becomes a Q.
+const USUAL_RATE: f64 = 48_000.0;
+/// No real correction adds more than this many decibels anywhere.
+const LOUDEST_DB: f64 = 30.0;
+/// AutoEq's files have under 2 kB, and a curve with a point for each hertz has 300 kB.
+const MAX_BYTES: usize = 1_000_000;
+/// A curve that the filters miss by more than this gets a warning.
+const NOTABLE_ERROR_DB: f64 = 0.5;
+
+/// A file that has been understood.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Correction {
+    /// What it does.
+    pub headphones: Headphones,
+    /// What was passed over or cannot be played as written, in words.
+    pub warnings: Vec<String>,
+}
+
+/// A line without its comment.
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    /// Counted from 1.
+    number: usize,
+    text: &'a str,
+}
+
+impl fmt::Display for Line<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "line {} (\"{:.70}\")", self.number, self.text)
+    }
+}
+
+/// Parses a file's text. A line that would change the sound and cannot be honoured is an error.
+pub fn parse(text: &str) -> Result<Correction> {
+    ensure!(
+        text.len() <= MAX_BYTES,
+        "it is over {} MB, the limit for a headphone correction",
+        MAX_BYTES / 1_000_000
+    );
+    let mut script = Script::default();
+    for (number, text) in (1..).zip(text.lines()) {
+        let text = text.split('#').next().unwrap_or_default();
+        let text = text.trim_matches(|c: char| c.is_whitespace() || "\"\u{200b}".contains(c));
+        let line = Line { number, text };
+        if !text.is_empty() {
+            script.read(line).with_context(|| line.to_string())?;
+        }
+    }
+    let Correction { headphones, mut warnings } = script.finish()?;
+
+    let ten_octaves = (0..240).map(|step| 20.0 * (f64::from(step) / 24.0).exp2());
+    let loudest =
+        ten_octaves.flat_map(|hz| headphones.response_db(hz, USUAL_RATE)).fold(f64::MIN, f64::max);
+    ensure!(
+        loudest <= LOUDEST_DB,
+        "the filters add up to {loudest:.0} dB, which is over the limit of {LOUDEST_DB} dB"
+    );
+    let error_db = headphones.curve_error_db(USUAL_RATE);
+    if error_db > NOTABLE_ERROR_DB {
+        warnings.push(format!(
+            "the GraphicEQ curve bends too sharply to be played exactly, and is missed by up to {error_db:.1} dB"
+        ));
+    }
+    Ok(Correction { headphones, warnings })
+}
