@@ -2,18 +2,30 @@
 
 use anyhow::{Context, Result, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
-/// No text file that Tragus reads comes near this size.
-const MAX_BYTES: u64 = 1 << 28;
+/// The size of the largest text file, in megabytes. A path with the most rows fits in it.
+const MAX_MEGABYTES: u64 = 270;
 
 /// Reads the file at `path` and parses its text. An error from `parse` gets the file's name.
 pub fn read<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
-    let name = path.display();
-    let size = path.metadata().with_context(|| format!("cannot read {name}"))?.len();
-    ensure!(size <= MAX_BYTES, "{name} is too large for a text file");
-    let bytes = std::fs::read(path).with_context(|| format!("cannot read {name}"))?;
-    decode(&bytes).and_then(|text| parse(&text)).with_context(|| name.to_string())
+    let (name, max_bytes) = (path.display(), MAX_MEGABYTES * 1_000_000);
+    let check = |size: u64| {
+        ensure!(size <= max_bytes, "{name} is over {MAX_MEGABYTES} MB, the limit for a text file");
+        Ok(size)
+    };
+    let unreadable = || format!("cannot read {name}");
+    let file = File::open(path).with_context(unreadable)?;
+    let size = check(file.metadata().with_context(unreadable)?.len())?;
+    // A pipe or a device has no size, and may have no end.
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(max_bytes + 1).read_to_end(&mut bytes).with_context(unreadable)?;
+    check(bytes.len() as u64)?;
+    let text = decode(&bytes);
+    drop(bytes);
+    text.and_then(|text| parse(&text)).with_context(|| name.to_string())
 }
 
 /// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, and ends every line
@@ -29,13 +41,16 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     );
     let (text, _, _) = encoding_of(bytes).decode(bytes);
     // DOS ended its files with Ctrl-Z, and joined files carry their marks inside.
-    let text = text
-        .trim_end_matches(['\0', '\x1a'])
-        .replace("\r\n", "\n")
-        .replace('\r', "\n")
-        .replace('\u{feff}', "");
+    let text = text.trim_end_matches(['\0', '\x1a']);
     ensure!(!text.contains('\0'), "this is not a text file");
-    Ok(text)
+    let mut plain = String::with_capacity(text.len());
+    for (index, line) in text.split('\r').enumerate() {
+        if index > 0 && !line.starts_with('\n') {
+            plain.push('\n');
+        }
+        plain.extend(line.split('\u{feff}'));
+    }
+    Ok(plain)
 }
 
 fn encoding_of(bytes: &[u8]) -> &'static Encoding {

@@ -1,5 +1,7 @@
 //! Path files as people save them.
 
+mod damage;
+
 use tragus_dsp::Position;
 use tragus_files::path::SourcePath;
 use tragus_files::text::decode;
@@ -69,20 +71,37 @@ fn a_path_is_linear_and_takes_the_short_way_round() {
 }
 
 #[test]
+fn a_whole_turn_in_one_step_gets_a_warning() {
+    let warning = |rows: &str| parse(&format!("time,{rows}")).unwrap().warning().map(String::from);
+    assert!(warning("az\n0,0\n4,360").unwrap().contains("from 0 s to 4 s"));
+    assert!(warning("az\n0,180\n4,-180\n8,540").unwrap().contains("first of 2"));
+    assert!(warning("az\n0,0\n4,359").is_some() && warning("az (rad)\n0,0\n4,6.28").is_some());
+    // A pause, a circle in steps, a jump back, and a recording that wraps around.
+    for rows in ["0,30\n4,30", "0,0\n1,120\n2,240\n3,360\n3,0", "0,359.9\n0.02,0.1"] {
+        assert_eq!(warning(&format!("az\n{rows}")), None);
+    }
+}
+
+#[test]
+fn too_many_rows_or_too_long_a_line_are_refused_before_any_row_is_read() {
+    let many = "time,azimuth\n".to_owned() + &"?\n".repeat(5_000_001);
+    let message = SourcePath::parse(&many, FIXED).unwrap_err().to_string();
+    assert!(message.contains("limit of 5000000"), "{message}");
+    let long = "time,azimuth\n0,0".to_owned() + &",".repeat(100_000);
+    assert!(parse(&long).unwrap_err().to_string().contains("line 2 is longer"));
+}
+
+#[test]
 fn no_damage_gives_a_panic_or_a_position_that_is_not_finite() {
-    let mut random = fastrand::Rng::with_seed(8);
+    let samples = [
+        CLEAN.into(),
+        "Title\n# time (ms)  az [°]  id\n0  -30  a\n0:01.5  330  b\n".into(),
+        "sep=;\r\n\"time\";distance;note\r\n0;1,250;\"a\nb\"\r\n1,5;35 cm;\r\n".into(),
+    ];
     let mut accepted = 0;
-    for _ in 0..5000 {
-        let mut bytes = CLEAN.as_bytes().to_vec();
-        for _ in 0..random.usize(1..4) {
-            let (at, byte) = (
-                random.usize(..bytes.len()),
-                *random.choice(b",;\t\n\"e.-:9 #\xb0\xff\0").unwrap(),
-            );
-            if random.bool() { bytes[at] = byte } else { bytes.insert(at, byte) }
-        }
+    for bytes in damage::mutations(&samples, 3000) {
         if let Ok(path) = decode(&bytes).and_then(|text| SourcePath::parse(&text, FIXED)) {
-            let Position { azimuth, elevation, distance } = path.at(3.0 * random.f64() - 1.0);
+            let Position { azimuth, elevation, distance } = path.at(0.7);
             assert!((azimuth + elevation).is_finite() && (0.099..=50.0).contains(&distance));
             accepted += 1;
         }

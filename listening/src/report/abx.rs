@@ -52,6 +52,16 @@ impl Score {
     fn percent(&self) -> f64 {
         100.0 * self.correct as f64 / self.trials as f64
     }
+
+    /// The right answers, p and d' for a table.
+    fn cells(&self) -> [String; 3] {
+        let Self { trials, correct, p_value, d_prime } = *self;
+        [
+            format!("{correct} of {trials} ({:.0} %)", self.percent()),
+            if p_value < 1e-4 { format!("{p_value:.2e}") } else { format!("{p_value:.4}") },
+            format!("{d_prime:.2}"),
+        ]
+    }
 }
 
 /// The sensitivity at which an unbiased listener who judges each stimulus on its own gets `share`
@@ -109,17 +119,8 @@ pub fn pairs(records: &[&Record]) -> Result<Vec<Pair>> {
 
 pub fn section(pairs: &[Pair]) -> Section {
     let row = |pair: &Pair| {
-        let Score { trials, correct, p_value, d_prime } = pair.pooled;
-        let p = if p_value < 1e-4 { format!("{p_value:.2e}") } else { format!("{p_value:.4}") };
-        let right = format!("{correct} of {trials} ({:.0} %)", pair.pooled.percent());
-        vec![
-            pair.a.clone(),
-            pair.b.clone(),
-            pair.listeners.len().to_string(),
-            right,
-            p,
-            format!("{d_prime:.2}"),
-        ]
+        let names = [pair.a.clone(), pair.b.clone(), pair.listeners.len().to_string()];
+        [names, pair.pooled.cells()].concat()
     };
     let note =
         "p is the exact one-sided binomial probability of doing at least as well by guessing.";
@@ -129,11 +130,11 @@ pub fn section(pairs: &[Pair]) -> Section {
         note,
         pairs.iter().map(row),
     );
-    for pair in pairs {
+    section.add_charts(pairs.iter().map(|pair| {
         let names: Vec<&str> =
             pair.listeners.iter().map(|listener| listener.listener.as_str()).collect();
         let across = |percent: f64| [[-0.5, percent], [names.len() as f64 - 0.5, percent]];
-        let chart = Chart::new(
+        Chart::new(
             &format!("{} against {}", pair.a, pair.b),
             Axis::named("Listener", &names),
             Axis::stepped("Right answers, %", -3.0, 103.0, 25.0),
@@ -147,8 +148,19 @@ pub fn section(pairs: &[Pair]) -> Section {
                 .map(|(one, place)| [f64::from(place), one.score.percent()]),
         )
         .with("pooled", Mark::Line, across(pair.pooled.percent()))
-        .with("guessing", Mark::Dashes, across(50.0));
-        section.charts.push(chart);
-    }
+        .with("guessing", Mark::Dashes, across(50.0))
+    }));
     section
+}
+
+/// Each listener's own score, for the pairs that several have judged. Pooling hides the one
+/// listener who hears a difference among many who guess.
+pub fn by_listener(pairs: &[Pair]) -> Section {
+    let rows = pairs.iter().filter(|pair| pair.listeners.len() > 1).flat_map(|pair| {
+        pair.listeners.iter().map(|Listener { listener, score }| {
+            [[&pair.a, &pair.b, listener].map(String::clone), score.cells()].concat()
+        })
+    });
+    let note = "Each p is that listener's alone. Among many listeners who guess, one in twenty may get a p under 0.05.";
+    Section::new("ABX by listener", &["A", "B", "Listener", "Right", "p", "d'"], note, rows)
 }

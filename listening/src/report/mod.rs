@@ -1,4 +1,4 @@
-//! The statistics of results, with all listeners pooled.
+//! The statistics of results.
 
 mod abx;
 mod html;
@@ -13,6 +13,11 @@ use records::Record;
 use serde::Serialize;
 use std::path::Path;
 use tragus_files::plot::Chart;
+
+/// A longer cell sticks out of its column, and does not widen every row of a table of text.
+const WIDEST_COLUMN: usize = 60;
+/// The most charts under one table.
+const MAX_CHARTS: usize = 100;
 
 /// What results say.
 #[derive(Serialize)]
@@ -44,6 +49,11 @@ impl Report {
         let mut all: Vec<Record> = Vec::new();
         for file in files {
             all.extend(records::read(file)?);
+            ensure!(
+                all.len() <= records::MAX_ROWS,
+                "these files together have more rows than the limit of {}",
+                records::MAX_ROWS
+            );
         }
         ensure!(
             !all.is_empty(),
@@ -68,6 +78,7 @@ impl Report {
     pub fn sections(&self) -> Vec<Section> {
         let mut sections = vec![
             abx::section(&self.abx),
+            abx::by_listener(&self.abx),
             rating::section(&self.ratings, &self.excluded_listeners),
             localisation::section(&self.localisation),
             tournament::section(&self.tournaments),
@@ -81,12 +92,14 @@ impl Report {
         let mut text = String::new();
         for Section { title, rows, notes, .. } in self.sections() {
             let width = |column: usize| {
-                rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+                let lengths = rows.iter().map(|row| row[column].chars().count());
+                lengths.max().unwrap_or(0).min(WIDEST_COLUMN)
             };
+            let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
             let line = |row: &Vec<String>| {
                 row.iter()
-                    .enumerate()
-                    .map(|(column, cell)| format!("{cell:0$}  ", width(column)))
+                    .zip(&widths)
+                    .map(|(cell, width)| format!("{cell:width$}  "))
                     .collect::<String>()
                     .trim_end()
                     .to_owned()
@@ -125,6 +138,14 @@ impl Section {
             notes: vec![note.into()],
             charts: Vec::new(),
         }
+    }
+
+    /// Adds the first of `charts`, and a note if there are too many.
+    fn add_charts(&mut self, charts: impl ExactSizeIterator<Item = Chart>) {
+        if charts.len() > MAX_CHARTS {
+            self.notes.push(format!("A page has only the first {MAX_CHARTS} of its charts."));
+        }
+        self.charts.extend(charts.take(MAX_CHARTS));
     }
 }
 

@@ -5,6 +5,7 @@ use super::{Section, figure, grouped, mean};
 use anyhow::Result;
 use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, StudentsT};
+use std::collections::{HashMap, HashSet};
 use tragus_files::plot::{Axis, Chart, Mark};
 
 /// The screening of the standard's section 4.1.2: a listener is excluded who rates the hidden
@@ -58,8 +59,8 @@ pub fn means(records: &[&Record]) -> Result<(Vec<Mean>, Vec<Exclusion>)> {
     };
     let ratings: Vec<Rating> = records.iter().map(rating).collect::<Result<_>>()?;
     let excluded = screen(&ratings);
-    let kept =
-        ratings.iter().filter(|rating| excluded.iter().all(|one| one.listener != rating.listener));
+    let names: HashSet<&String> = excluded.iter().map(|one| &one.listener).collect();
+    let kept = ratings.iter().filter(|rating| !names.contains(&rating.listener));
     let mut means: Vec<Mean> = grouped(kept, |rating| rating.condition.clone())
         .into_iter()
         .map(|(condition, ratings)| summarise(condition, &ratings))
@@ -69,7 +70,7 @@ pub fn means(records: &[&Record]) -> Result<(Vec<Mean>, Vec<Exclusion>)> {
 }
 
 fn screen(ratings: &[Rating]) -> Vec<Exclusion> {
-    let of = |role: &'static str| ratings.iter().filter(move |rating| rating.role == role);
+    let anchors = ratings.iter().filter(|rating| rating.role == "mid-anchor");
     let is_fair =
         |anchors: &Vec<&Rating>| {
             let listeners = grouped(anchors.iter().copied(), |rating| rating.listener.clone());
@@ -77,23 +78,18 @@ fn screen(ratings: &[Rating]) -> Vec<Exclusion> {
                 f64::from(mean(own.iter().map(|rating| rating.value)) > Some(HIGH))
             })) <= Some(MOST_FOOLED)
         };
-    let fair: Vec<&Rating> = grouped(of("mid-anchor"), |rating| rating.sound.clone())
+    let fair = grouped(anchors, |rating| rating.sound.clone())
         .into_iter()
         .map(|(_, anchors)| anchors)
         .filter(is_fair)
-        .flatten()
-        .collect();
-    let exclusion = |(listener, _): (String, _)| {
-        let missed = mean(
-            of("reference")
-                .filter(|rating| rating.listener == listener)
-                .map(|rating| f64::from(rating.value < HIGH)),
-        );
-        let fooled = mean(
-            fair.iter()
-                .filter(|rating| rating.listener == listener)
-                .map(|rating| f64::from(rating.value > HIGH)),
-        );
+        .flatten();
+    let fair: HashMap<&String, Vec<&Rating>> =
+        grouped(fair, |&rating| &rating.listener).into_iter().collect();
+    let exclusion = |(listener, own): (String, Vec<&Rating>)| {
+        let references = own.iter().filter(|rating| rating.role == "reference");
+        let missed = mean(references.map(|rating| f64::from(rating.value < HIGH)));
+        let anchors = fair.get(&listener).into_iter().flatten();
+        let fooled = mean(anchors.map(|rating| f64::from(rating.value > HIGH)));
         let slips = [(missed, "the hidden reference under"), (fooled, "the 7 kHz anchor over")];
         let (share, what) = slips.into_iter().find(|&(share, _)| share > Some(MOST_SLIPS))?;
         Some(Exclusion {
@@ -153,18 +149,14 @@ pub fn section(means: &[Mean], excluded: &[Exclusion]) -> Section {
     section.notes.extend(
         excluded.iter().map(|one| format!("Excluded: {}, who {}.", one.listener, one.reason)),
     );
-    for means in means.chunks(6) {
+    section.add_charts(means.chunks(6).map(|means| {
         let names: Vec<&str> = means.iter().map(|one| one.condition.as_str()).collect();
         let points = means.iter().zip(0..).flat_map(|(one, place)| {
             let [low, high] = one.interval.unwrap_or([one.mean; 2]);
             [one.mean, low, high].map(|value| [f64::from(place), value])
         });
         let axes = (Axis::named("Condition", &names), Axis::stepped("Rating", -3.0, 103.0, 20.0));
-        section.charts.push(Chart::new("Means and 95 % intervals", axes.0, axes.1).with(
-            "",
-            Mark::Intervals,
-            points,
-        ));
-    }
+        Chart::new("Means and 95 % intervals", axes.0, axes.1).with("", Mark::Intervals, points)
+    }));
     section
 }

@@ -4,6 +4,7 @@ use crate::plan::Kind;
 use crate::results::{columns, unquoted};
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use std::collections::BTreeSet;
+use std::hash::{BuildHasher, RandomState};
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::rc::Rc;
@@ -13,6 +14,10 @@ use tragus_files::text;
 use unicode_normalization::UnicodeNormalization;
 
 const KINDS: [Kind; 4] = [Kind::Abx, Kind::Rating, Kind::Localisation, Kind::Tournament];
+/// The most rows in all the files of a report: a thousand answers from each of 500 listeners.
+pub const MAX_ROWS: usize = 500_000;
+/// How many warnings of one kind are given in full.
+const MAX_WARNINGS: usize = 10;
 
 struct Sheet {
     name: String,
@@ -35,27 +40,28 @@ fn needed(kind: Kind) -> impl Iterator<Item = &'static str> {
 
 pub fn read(path: &Path) -> Result<Vec<Record>> {
     text::read(path, |text| {
-        let found = |kind: Kind, cells: &[String]| {
-            needed(kind).filter(|name| cells.iter().any(|cell| column_name(cell) == *name)).count()
+        let found = |kind: Kind, row: &Row| {
+            needed(kind).filter(|name| row.cells().any(|cell| column_name(cell) == *name)).count()
         };
-        let known = |cells: &[String]| {
+        let known = |row: &Row| {
             KINDS
                 .into_iter()
-                .map(|kind| found(kind, cells))
+                .map(|kind| found(kind, row))
                 .max()
                 .filter(|&count| count > 2)
                 .unwrap_or(0)
         };
-        let Table { header, rows, .. } = Table::parse(text, Comments::Kept, known)?.context(
+        let table = Table::parse(text, Comments::Kept, MAX_ROWS, known)?.context(
             "no line names the columns of a test's results, such as listener,trial,a,b,x,answer",
         )?;
-        let is_whole = |kind: Kind| found(kind, &header.cells) == needed(kind).count();
+        let header = &table.header;
+        let is_whole = |kind: Kind| found(kind, header) == needed(kind).count();
         let kind = KINDS
             .into_iter()
             .rev()
-            .max_by_key(|&kind| (is_whole(kind), found(kind, &header.cells)))
+            .max_by_key(|&kind| (is_whole(kind), found(kind, header)))
             .unwrap_or(Kind::Abx);
-        let columns: Vec<String> = header.cells.iter().map(|cell| column_name(cell)).collect();
+        let columns: Vec<String> = header.cells().map(column_name).collect();
         for name in needed(kind) {
             match columns.iter().filter(|&column| column == name).count() {
                 0 => bail!("line {}: there is no {name} column", header.line),
@@ -63,7 +69,7 @@ pub fn read(path: &Path) -> Result<Vec<Record>> {
             }
         }
         let sheet = Rc::new(Sheet { name: path.display().to_string(), columns });
-        Ok(rows.into_iter().map(|row| Record { kind, sheet: Rc::clone(&sheet), row }).collect())
+        table.rows().map(|row| Ok(Record { kind, sheet: Rc::clone(&sheet), row: row? })).collect()
     })
 }
 
@@ -86,6 +92,14 @@ pub fn doubtful_names(records: &[Record]) -> Vec<String> {
             }
         }
     }
+    shortened(warnings)
+}
+
+fn shortened(mut warnings: Vec<String>) -> Vec<String> {
+    if warnings.len() > MAX_WARNINGS {
+        let more = warnings.drain(MAX_WARNINGS..).count();
+        warnings.push(format!("there are {more} more warnings of that kind"));
+    }
     warnings
 }
 
@@ -96,17 +110,21 @@ pub fn copies(records: &[Record]) -> Vec<String> {
         let text = record.text(name).unwrap_or_default();
         number(&text).map_or(text, |value| value.to_string())
     };
-    let answers = |(_, run): &([String; 2], Vec<&Record>)| -> BTreeSet<Vec<String>> {
-        run.iter().map(|row| needed(row.kind).map(|name| cell(row, name)).collect()).collect()
+    // A hash stands for each row, so that no second copy of the results is held.
+    let hasher = RandomState::new();
+    let hash = |row: &&Record| {
+        hasher.hash_one(needed(row.kind).map(|name| cell(row, name)).collect::<Vec<String>>())
     };
+    let answers =
+        |(_, run): &([&str; 2], Vec<&Record>)| -> BTreeSet<u64> { run.iter().map(hash).collect() };
     let alike = super::grouped(super::grouped(records, |record| record.run()), answers);
-    let warning = |(_, runs): &(_, Vec<([String; 2], _)>)| match &runs[..] {
+    let warning = |(_, runs): &(_, Vec<([&str; 2], _)>)| match &runs[..] {
         [([one, listener], _), ([other, _], _), ..] => Some(format!(
             "{one} and {other} hold the same answers of {listener}, which count twice; leave out a copy"
         )),
         _ => None,
     };
-    alike.iter().filter_map(warning).collect()
+    shortened(alike.iter().filter_map(warning).collect())
 }
 
 impl Record {
@@ -150,7 +168,7 @@ impl Record {
     }
 
     /// Tells one run from every other: its file and its listener.
-    pub fn run(&self) -> [String; 2] {
-        [self.sheet.name.clone(), self.optional("listener").into()]
+    pub fn run(&self) -> [&str; 2] {
+        [&self.sheet.name, self.optional("listener")]
     }
 }

@@ -109,3 +109,29 @@ fn a_copy_that_a_spreadsheet_made_gets_a_warning() {
         assert_eq!(Report::of(&[&one, &other]).unwrap().warnings.len(), warnings);
     }
 }
+
+#[test]
+fn one_keen_listener_among_four_who_guess_is_shown() {
+    let row = |n: u32| {
+        let (listener, trial) = (n / 10, n % 10);
+        let answer = if listener == 0 || trial < 5 { "a" } else { "b" };
+        format!("L{listener},{trial},On,Off,a,{answer}\n")
+    };
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let rows: String = (0..50).map(row).collect();
+    std::fs::write(&file, format!("listener,trial,a,b,x,answer\n{rows}")).unwrap();
+    let sections = Report::of(&[file.path()]).unwrap().sections();
+    assert_eq!(sections[0].rows[1][3..5], ["30 of 50 (60 %)", "0.1013"]);
+    // 1 in 1024, and 638 in 1024.
+    assert_eq!(sections[1].rows[1][2..5], ["L0", "10 of 10 (100 %)", "0.0010"]);
+    assert_eq!(sections[1].rows[5][2..5], ["L4", "5 of 10 (50 %)", "0.6230"]);
+}
+
+#[test]
+fn too_many_rows_are_refused_in_one_file_or_in_several() {
+    let rows = |count| "listener,trial,a,b,x,answer\n".to_owned() + &"?\n".repeat(count);
+    for files in [&[rows(500_001)][..], &[rows(250_001), rows(250_000)]] {
+        let error = report(&files.iter().map(String::as_bytes).collect::<Vec<_>>()).unwrap_err();
+        assert!(error.contains("limit of 500000"), "{error}");
+    }
+}

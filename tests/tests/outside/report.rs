@@ -34,3 +34,13 @@ fn the_statistics_agree_with_scipys() {
             .unwrap(),
     );
 }
+
+#[test]
+#[ignore = "needs ../shared/cases"]
+fn the_keen_listener_among_the_shared_cases_stands_out() {
+    let folder = Folder::default();
+    folder.fetch("../cases/results/one-keen-listener.csv", "r.csv");
+    let text = succeeded(folder.tragus("report r.csv"));
+    assert!(text.contains("0.1013"), "{text}");
+    assert!(text.lines().any(|line| line.contains("L1") && line.contains("10 of 10")), "{text}");
+}

@@ -1,4 +1,4 @@
-//! Path files: a source's position over time.
+//! The rows of a path file, however a person or a spreadsheet has saved them.
 
 use crate::quantity::{Quantity, number, split_unit};
 use crate::table::{Comments, Row, Table};
@@ -18,79 +18,65 @@ const TIME: usize = 0;
 const NOTES: [&str; 9] =
     ["note", "notes", "comment", "comments", "label", "name", "description", "index", "id"];
 
-/// Positions at times that never fall, with straight lines between them.
-#[derive(Clone, Debug, PartialEq)]
-pub struct SourcePath {
-    /// Each azimuth is within half a turn of the one before.
-    points: Vec<(f64, Position)>,
+/// Over an hour with a row for each millisecond.
+const MAX_ROWS: usize = 5_000_000;
+
+/// The times and positions in a path file, with azimuths as they are written.
+pub fn points(text: &str, fixed: Position) -> Result<Vec<(f64, Position)>> {
+    let known = |row: &Row| row.cells().filter(|cell| column_of(cell).is_some()).count();
+    let table = Table::parse(text, Comments::PassedOver, MAX_ROWS, known)?
+        .context("no line names the columns; begin with time,azimuth,elevation,distance")?;
+    let survey = Survey::of(&table)?;
+    let header = table.header.line;
+    let columns = columns(&table.header, &survey).with_context(|| format!("line {header}"))?;
+    ensure!(survey.rows > 0, "there are no positions below the header on line {header}");
+
+    let mut points: Vec<(f64, Position)> = Vec::with_capacity(survey.rows);
+    for row in table.rows() {
+        let row = row?;
+        let point = point(&row, &columns, fixed, survey.marks).and_then(|(time, position)| {
+            let last = points.last().map_or(time, |&(last, _)| last);
+            ensure!(time >= last, "the time goes back from {last} s to {time} s");
+            Ok((time, position))
+        });
+        points.push(point.with_context(|| format!("line {}", row.line))?);
+    }
+    Ok(points)
 }
 
-impl SourcePath {
-    /// The path through `points`, each a time in seconds and a position, in order of time.
-    ///
-    /// # Panics
-    ///
-    /// If there are none.
-    pub fn through(mut points: Vec<(f64, Position)>) -> Self {
-        assert!(!points.is_empty(), "a path needs a point");
-        let (mut written, mut unwound) = (points[0].1.azimuth, 0.0);
-        for (_, position) in &mut points {
-            let turns =
-                (position.azimuth - std::mem::replace(&mut written, position.azimuth)) / 360.0;
-            // Exactly half a turn keeps the direction in which it was written.
-            unwound += 360.0 * (turns.abs() - 0.5).ceil().copysign(turns);
-            position.azimuth -= unwound;
+/// What must be known of all the rows before any of them can be read.
+struct Survey {
+    rows: usize,
+    /// For each column that is none of [`COLUMNS`], how many of its cells are numbers.
+    numbers: Vec<usize>,
+    marks: DecimalMarks,
+}
+
+impl Survey {
+    fn of(table: &Table) -> Result<Self> {
+        let is_known: Vec<bool> =
+            table.header.cells().map(|cell| column_of(cell).is_some()).collect();
+        let (mut rows, mut numbers) = (0, vec![0; is_known.len()]);
+        let (mut point, mut comma, mut has_comma) = (false, false, false);
+        for row in table.rows() {
+            rows += 1;
+            for ((cell, &is_known), numbers) in row?.cells().zip(&is_known).zip(&mut numbers) {
+                let shows = |mark: char| cell.contains(mark) && !could_group_thousands(cell, mark);
+                if is_known {
+                    (point, comma) = (point || shows('.'), comma || shows(','));
+                    has_comma |= cell.contains(',');
+                } else {
+                    *numbers += usize::from(number(split_unit(cell).0).is_some());
+                }
+            }
         }
-        Self { points }
-    }
-
-    /// Parses a path file. Columns that it leaves out take their values from `fixed`.
-    pub fn parse(text: &str, fixed: Position) -> Result<Self> {
-        let known =
-            |cells: &[String]| cells.iter().filter(|cell| column_of(cell).is_some()).count();
-        let table = Table::parse(text, Comments::PassedOver, known)?
-            .context("no line names the columns; begin with time,azimuth,elevation,distance")?;
-        let columns = columns(&table).with_context(|| format!("line {}", table.header.line))?;
-        ensure!(
-            !table.rows.is_empty(),
-            "there are no positions below the header on line {}",
-            table.header.line
-        );
-
-        let mut points: Vec<(f64, Position)> = Vec::with_capacity(table.rows.len());
-        let marks = DecimalMarks::of(&table, &columns);
-        for row in &table.rows {
-            let point = point(row, &columns, fixed, marks).and_then(|(time, position)| {
-                let last = points.last().map_or(time, |&(last, _)| last);
-                ensure!(time >= last, "the time goes back from {last} s to {time} s");
-                Ok((time, position))
-            });
-            points.push(point.with_context(|| format!("line {}", row.line))?);
-        }
-        Ok(Self::through(points))
-    }
-
-    /// The position at `time`. Before its start and after its end the path stands still.
-    pub fn at(&self, time: f64) -> Position {
-        let next = self.points.partition_point(|&(at, _)| at <= time);
-        let (start, from) = self.points[next.saturating_sub(1)];
-        let Some(&(end, to)) = self.points.get(next).filter(|_| next > 0) else { return from };
-        let between = |from: f64, to: f64| from + (to - from) * ((time - start) / (end - start));
-        Position::new(
-            between(from.azimuth, to.azimuth),
-            between(from.elevation, to.elevation),
-            between(from.distance, to.distance),
-        )
-    }
-
-    /// The time of the first point after `time`.
-    pub fn next_point(&self, time: f64) -> Option<f64> {
-        self.points.get(self.points.partition_point(|&(at, _)| at <= time)).map(|&(at, _)| at)
-    }
-
-    /// The times and positions that the path runs through.
-    pub fn points(&self) -> &[(f64, Position)] {
-        &self.points
+        // Without evidence, semicolons go with decimal commas, and all else with points.
+        let is_continental = table.delimiter == b';' && has_comma;
+        let marks = DecimalMarks {
+            point: point || !(comma || is_continental),
+            comma: comma || (is_continental && !point),
+        };
+        Ok(Self { rows, numbers, marks })
     }
 }
 
@@ -111,17 +97,16 @@ fn column_of(cell: &str) -> Option<usize> {
     COLUMNS.iter().position(|(main, others, _)| name == *main || others.contains(&name.as_str()))
 }
 
-fn columns(table: &Table) -> Result<Columns> {
+fn columns(header: &Row, survey: &Survey) -> Result<Columns> {
     let mut columns: Columns = [None; 4];
-    for (index, cell) in table.header.cells.iter().enumerate() {
+    for (index, cell) in header.cells().enumerate() {
         let (name, unit) = name_and_unit(cell);
         let Some(column) = column_of(cell) else {
             // Numbers under any other name may be a slip, which would leave the source standing still.
-            let is_number = |row: &Row| number(split_unit(row.cell(index)).0).is_some();
             ensure!(
                 name.is_empty()
                     || NOTES.contains(&name.as_str())
-                    || !table.rows.iter().all(is_number),
+                    || survey.numbers[index] < survey.rows,
                 "the column \"{cell}\" is none of time, azimuth, elevation, distance and comment"
             );
             continue;
@@ -147,25 +132,6 @@ struct DecimalMarks {
 }
 
 impl DecimalMarks {
-    fn of(table: &Table, columns: &Columns) -> Self {
-        let cells = || {
-            table
-                .rows
-                .iter()
-                .flat_map(|row| columns.iter().flatten().map(|&(index, _)| row.cell(index)))
-        };
-        let is_used = |mark: char| {
-            cells().any(|cell| cell.contains(mark) && !could_group_thousands(cell, mark))
-        };
-        let (point, comma) = (is_used('.'), is_used(','));
-        // Without evidence, semicolons go with decimal commas, and all else with points.
-        let is_continental = table.delimiter == b';' && cells().any(|cell| cell.contains(','));
-        Self {
-            point: point || !(comma || is_continental),
-            comma: comma || (is_continental && !point),
-        }
-    }
-
     /// Refuses a number such as 1,500 whose mark is not known to be a decimal one.
     fn check(self, cell: &str) -> Result<()> {
         for (mark, is_decimal) in [('.', self.point), (',', self.comma)] {
