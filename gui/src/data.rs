@@ -50,6 +50,41 @@ pub enum Request {
     Recentre,
     /// New settings for the tracker.
     Tracker(TrackerSettings),
+    /// Something about the tracker's guided set-up.
+    Setup(SetupAction),
+}
+
+/// What the user does with the tracker's guided set-up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SetupAction {
+    /// Begins it.
+    Start,
+    /// Says that the head has the pose that was asked for.
+    Next,
+    /// Ends it without the last step.
+    Finish,
+    /// Ends it without a result.
+    Cancel,
+    /// Drops the result of an earlier one.
+    Forget,
+}
+
+/// The pose that the guided set-up asks for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SetupStep {
+    /// Straight ahead.
+    Ahead,
+    /// Turned to the left.
+    Left,
+    /// Looking up.
+    Up,
+    /// Tilted to the left shoulder. It may be skipped.
+    Tilt,
+}
+
+impl SetupStep {
+    /// In their order.
+    pub const ALL: [Self; 4] = [Self::Ahead, Self::Left, Self::Up, Self::Tilt];
 }
 
 /// Whoever holds the parameters.
@@ -149,6 +184,12 @@ pub struct Tracker {
     pub status: String,
     /// How it is doing, as a colour.
     pub health: Health,
+    /// Where the guided set-up stands, while it runs.
+    pub setup: Option<SetupStep>,
+    /// Why it has not moved on.
+    pub setup_problem: Option<&'static str>,
+    /// The address that an earlier set-up was for.
+    pub calibrated: Option<String>,
 }
 
 /// How the head tracker is set up.
@@ -160,6 +201,8 @@ pub struct TrackerSettings {
     pub is_open_to_network: bool,
     /// Whether yaw, pitch and roll are turned around.
     pub inverted: [bool; 3],
+    /// Whether IEM's addresses carry the head's pose, and not the scene's turn.
+    pub head_pose_on_iem: bool,
 }
 
 /// The colour of a status light.

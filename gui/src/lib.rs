@@ -14,6 +14,7 @@ mod readouts;
 pub mod stage;
 pub mod theme;
 mod tips;
+mod tracking;
 pub mod widgets;
 
 pub use data::*;

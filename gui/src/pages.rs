@@ -3,10 +3,8 @@
 use crate::controls::{choice, knob, switch};
 use crate::picker::Picker;
 use crate::theme::*;
-use crate::widgets::{
-    self, button, entry, light, line, menu, option, row, split_left, split_top, within,
-};
-use crate::{Host, Request, Scene, readouts};
+use crate::widgets::{self, button, line, menu, row, split_left, split_top, within};
+use crate::{Host, Request, Scene, readouts, tracking};
 use egui::*;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -54,7 +52,7 @@ impl Pages {
             Page::Room => across(ui, |ui| room(ui, host)),
             Page::Ears => self.ears(ui, scene, host),
             Page::Headphones => self.headphones(ui, scene, host),
-            Page::Tracking => tracking(ui, scene, host),
+            Page::Tracking => tracking::show(ui, &scene.tracker, host),
             Page::Expert => across(ui, |ui| expert(ui, scene, host)),
         });
         if let Some((purpose, picker)) = &mut self.picker
@@ -170,7 +168,7 @@ impl Pages {
         let (left, right) = split_left(ui.max_rect(), 230.0);
         within(ui, left, |ui| {
             ui.horizontal(|ui| {
-                if button(ui, "Open…", "Load a ParametricEQ.txt file from AutoEq or Equalizer APO.")
+                if button(ui, "Open…", "Load a text file from AutoEq, Equalizer APO, Peace or REW.")
                 {
                     self.picker = Some((
                         Purpose::Headphones,
@@ -224,56 +222,6 @@ fn room(ui: &mut Ui, host: &mut dyn Host) {
         ui.add_space(21.0);
         ["air", "doppler"].into_iter().for_each(|id| switch(ui, host, id));
     });
-}
-
-fn tracking(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
-    let mut settings = scene.tracker.settings;
-    ui.horizontal(|ui| {
-        switch(ui, host, "head_tracking");
-        ui.add_space(GAP);
-        if button(ui, "Recentre", "Look straight ahead and press this.") {
-            host.request(Request::Recentre);
-        }
-        ui.add_space(GAP);
-        ui.label("Invert");
-        for (is_inverted, axis) in settings.inverted.iter_mut().zip(["Yaw", "Pitch", "Roll"]) {
-            *is_inverted ^= option(
-                ui,
-                *is_inverted,
-                axis,
-                "Turns this axis around, if the sound moves the wrong way.",
-            );
-        }
-    });
-    ui.add_space(2.0);
-    ui.horizontal(|ui| {
-        widgets::switch(
-            ui,
-            &mut settings.is_open_to_network,
-            "Open to the network",
-            "Lets a phone or another computer send. Off, only this computer can.",
-        );
-        ui.add_space(GAP);
-        ui.label("OSC port");
-        let (rect, _) = ui.allocate_exact_size(vec2(56.0, 20.0), Sense::hover());
-        ui.painter().rect_filled(rect, 4.0, RAISED);
-        let typed = entry(
-            ui,
-            rect,
-            "OSC port value",
-            "The UDP port that the tracker sends to.",
-            &settings.port.to_string(),
-        );
-        settings.port = typed
-            .and_then(|text| text.trim().parse().ok())
-            .filter(|&port| port > 0)
-            .unwrap_or(settings.port);
-    });
-    ui.add_space(2.0);
-    ui.horizontal(|ui| light(ui, scene.tracker.health, &scene.tracker.status));
-    if settings != scene.tracker.settings {
-        host.request(Request::Tracker(settings));
-    }
 }
 
 fn expert(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {

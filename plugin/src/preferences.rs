@@ -1,5 +1,6 @@
 //! What belongs to the user and their computer, not to a project.
 
+use crate::tracking::Calibration;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -7,7 +8,7 @@ use std::path::PathBuf;
 use tragus_files::output::{Output, fresh_name};
 use tragus_files::text;
 
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 const MOST_RECENT: usize = 8;
 
 /// The file in which preferences are kept. Every Tragus program reads it afresh.
@@ -33,6 +34,12 @@ pub struct Preferred {
     pub device: Option<String>,
     /// The standalone's width and height in points.
     pub window: Option<[f32; 2]>,
+    /// Whether IEM's addresses carry the head's pose, and not the scene's turn.
+    pub(crate) head_pose_on_iem: bool,
+    /// Whether opentrack's yaw and roll are read the wrong way round, as they were for version 1.
+    pub(crate) mirrored_opentrack: bool,
+    /// What the tracker's guided set-up has found.
+    pub(crate) calibration: Option<Calibration>,
 }
 
 impl Default for Preferred {
@@ -46,11 +53,27 @@ impl Default for Preferred {
             inverted: [false; 3],
             device: None,
             window: None,
+            head_pose_on_iem: false,
+            mirrored_opentrack: false,
+            calibration: None,
         }
     }
 }
 
 impl Preferred {
+    /// What `stored` says, in the terms of the present version.
+    fn understood(stored: Value) -> Option<Self> {
+        let is_version_1 = stored["version"].as_u64().is_none_or(|version| version < 2);
+        let mut preferred = Self::deserialize(stored).ok()?;
+        // Version 1 read these two senders the wrong way round. Whoever inverted an axis may have
+        // done so to make up for that.
+        if is_version_1 && preferred.inverted.contains(&true) {
+            (preferred.head_pose_on_iem, preferred.mirrored_opentrack) = (true, true);
+        }
+        preferred.version = VERSION;
+        Some(preferred)
+    }
+
     pub(crate) fn remember(&mut self, file: PathBuf) {
         self.recent.retain(|known| *known != file);
         self.recent.insert(0, file);
@@ -74,7 +97,7 @@ impl Preferences {
 
     /// What is stored, or the defaults.
     pub fn read(&self) -> Preferred {
-        self.stored().and_then(|stored| Preferred::deserialize(stored).ok()).unwrap_or_default()
+        self.stored().and_then(Preferred::understood).unwrap_or_default()
     }
 
     /// Changes what is stored. A file that cannot be understood is kept beside the new one.
@@ -85,7 +108,7 @@ impl Preferences {
             "the preferences are those of a newer Tragus, and were not changed"
         );
         let folder = path.parent().unwrap_or(path);
-        let understood = stored.and_then(|stored| Preferred::deserialize(stored).ok());
+        let understood = stored.and_then(Preferred::understood);
         if understood.is_none() && path.exists() {
             std::fs::rename(path, fresh_name(folder, "damaged preferences", &["json"])?)?;
         }
@@ -112,12 +135,34 @@ mod tests {
         assert_eq!((preferences.read().port, preferences.read().open_to_network), (9000, false));
         let sample = r#"{"version":1,"recent":["a.sofa"],"winner":"b.sofa","port":7120,"open_to_network":true,"inverted":[false,true,false],"device":"JACK","window":[900.0,700.0]}"#;
         std::fs::write(&path, sample).unwrap();
-        assert_eq!(serde_json::to_string(&preferences.read()).unwrap(), sample);
-        std::fs::write(&path, r#"{"version":2,"port":"any"}"#).unwrap();
+        let added = r#","head_pose_on_iem":true,"mirrored_opentrack":true,"calibration":null}"#;
+        let upgraded = sample.replace(r#""version":1"#, r#""version":2"#).replace('}', added);
+        assert_eq!(serde_json::to_string(&preferences.read()).unwrap(), upgraded);
+        preferences.update(|_| ()).unwrap();
+        assert_eq!(serde_json::to_string(&preferences.read()).unwrap(), upgraded);
+        std::fs::write(&path, sample.replace("true,false]", "false,false]")).unwrap();
+        assert!(!preferences.read().head_pose_on_iem && !preferences.read().mirrored_opentrack);
+        std::fs::write(&path, r#"{"version":3,"port":"any"}"#).unwrap();
         assert!(
             preferences.update(|preferred| preferred.port = 1).is_err()
                 && preferences.read().port == 9000
         );
+    }
+
+    #[test]
+    fn version_2_opens_whole() {
+        let folder = tempfile::tempdir().unwrap();
+        let sample = concat!(
+            r#"{"version":2,"recent":["a.sofa"],"winner":null,"port":7120,"open_to_network":false,"#,
+            r#""inverted":[true,false,false],"device":null,"window":null,"head_pose_on_iem":false,"#,
+            r#""mirrored_opentrack":false,"calibration":{"address":"/head","convention":{"encoding":"#,
+            r#"{"angles":{"yaw":{"index":2,"factor":-1.0},"pitch":{"index":1,"factor":1.0},"roll":"#,
+            r#"{"index":0,"factor":1.0}}},"is_inverse":false},"room":[0.0,0.0,0.6,0.8],"#,
+            r#""mount":[0.0,0.0,0.0,1.0]}}"#
+        );
+        std::fs::write(folder.path().join("preferences.json"), sample).unwrap();
+        let preferred = Preferences::within(folder.path().into()).read();
+        assert_eq!(serde_json::to_string(&preferred).unwrap(), sample);
     }
 
     #[test]

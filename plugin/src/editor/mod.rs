@@ -169,6 +169,10 @@ impl Host for Desk {
     fn request(&mut self, request: Request) {
         let Parameters { state, monitor, tracker, preferences, .. } = &*self.parameters;
         self.has_asked = true;
+        let store_tracker = || {
+            let saved = preferences.update(|preferred| tracker.store(preferred));
+            saved.unwrap_or_else(|error| state.report(format!("{error:#}")));
+        };
         match request {
             Request::LoadHead(name) => state.load_head(name, preferences.clone()),
             Request::CancelLoading => state.cancel_loading(),
@@ -179,11 +183,12 @@ impl Host for Desk {
             Request::Recentre => tracker.recentre(),
             Request::Tracker(settings) => {
                 tracker.configure(settings);
-                let saved = preferences.update(|preferred| {
-                    (preferred.port, preferred.open_to_network, preferred.inverted) =
-                        (settings.port, settings.is_open_to_network, settings.inverted);
-                });
-                saved.unwrap_or_else(|error| state.report(format!("{error:#}")));
+                store_tracker();
+            }
+            Request::Setup(action) => {
+                if tracker.set_up(action) {
+                    store_tracker();
+                }
             }
         }
     }

@@ -1,5 +1,7 @@
 //! The editor, driven as a user drives it.
 
+mod tracking;
+
 use super::Panel;
 use crate::parameters::{Automation, Direct, Handle, Parameters};
 use crate::preferences::Preferences;
@@ -41,7 +43,12 @@ struct Rig {
 
 impl Rig {
     fn new(size: Vec2) -> Self {
-        let (folder, recorder) = (tempfile::tempdir().unwrap(), Recorder::default());
+        Self::within(tempfile::tempdir().unwrap(), size)
+    }
+
+    /// With the preferences in `folder`.
+    fn within(folder: tempfile::TempDir, size: Vec2) -> Self {
+        let recorder = Recorder::default();
         let parameters = Arc::new(Parameters::new(Preferences::within(folder.path().into())));
         let mut panel = Panel::new(Arc::clone(&parameters));
         panel.open(recorder.clone());
@@ -132,20 +139,6 @@ fn either_source_of_a_pair_follows_the_pointer() {
         [30.0, 80.0].map(|azimuth| rig.point(View::Top, Position::new(azimuth, 0.0, 1.0)));
     rig.drag(from, to, Modifiers::NONE);
     assert_eq!(rig.position(), [50.0, 0.0, 1.0]);
-}
-
-#[test]
-fn an_editor_that_waits_for_a_tracker_asks_for_no_frames() {
-    let mut rig = Rig::new(DEFAULT_SIZE);
-    let port = std::net::UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-    rig.parameters.tracker.configure(tragus_gui::TrackerSettings { port, ..Default::default() });
-    rig.harness.state_mut().host().set("head_tracking", 1.0);
-    let is_idle = |_: &u32| {
-        std::thread::sleep(std::time::Duration::from_millis(5));
-        rig.harness.step();
-        rig.harness.output().viewport_output.values().all(|view| view.repaint_delay.as_secs() > 9)
-    };
-    assert!((0..6000).find(is_idle).is_some());
 }
 
 #[test]
@@ -271,7 +264,7 @@ fn a_good_file_plays_and_a_bad_one_leaves_it_playing_under_its_name() {
     rig.click("Headphones");
     rig.open("Mine ParametricEQ.txt", b"Preamp: -3 dB");
     rig.wait_for("Remove");
-    rig.open("bad.txt", b"Preamp: -3 dB\nGraphicEQ: 20 1");
+    rig.open("bad.txt", b"Preamp: -3 dB\nConvolution: room.wav");
     rig.wait_for("bad.txt: line 2");
     assert!(rig.parameters.state.map(|state| state["headphones"]["name"] == "Mine"));
 }

@@ -9,12 +9,20 @@ use xtask::host::Plugin;
 
 /// Runs the calling test alone with a free port, and gives that run the port.
 fn port() -> Option<u16> {
+    port_with([false; 3])
+}
+
+/// The same, with preferences of version 1 in which some axes are `inverted`.
+fn port_with(inverted: [bool; 3]) -> Option<u16> {
     if is_alone() {
         return std::env::var("PORT").unwrap().parse().ok();
     }
     let port = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
     let folder = Folder::default();
-    folder.write("preferences.json", format!(r#"{{"version":1,"port":{port}}}"#));
+    folder.write(
+        "preferences.json",
+        format!(r#"{{"version":1,"port":{port},"inverted":{inverted:?}}}"#),
+    );
     folder.run_alone(&[("PORT", &port.to_string())]);
     None
 }
@@ -35,11 +43,59 @@ fn started(settings: &[(&str, &str)]) -> Plugin {
 }
 
 fn sounds_as(plugin: &mut Plugin, azimuth: &str) -> bool {
+    sounds_like(plugin, &[("Azimuth", azimuth)], -60.0)
+}
+
+fn sounds_like(plugin: &mut Plugin, settings: &[(&str, &str)], within_db: f64) -> bool {
     let settled = |plugin: &mut Plugin| {
         let input = noise(1, 9600);
         plugin.play(&[&input, &input], 480, &[]).unwrap().map(|ear| ear[4800..].to_vec())
     };
-    difference_db(&settled(plugin), &settled(&mut started(&[("Azimuth", azimuth)]))) < -60.0
+    difference_db(&settled(plugin), &settled(&mut started(settings))) < within_db
+}
+
+/// A message of four floats to an address that is padded already.
+fn quaternion(address: &[u8], parts: [f32; 4]) -> Vec<u8> {
+    [address, b",ffff\0\0\0", &parts.map(f32::to_be_bytes).concat()].concat()
+}
+
+/// The w, x, y and z of a head that is turned 40 degrees left, 25 up and 15 with its left ear up.
+const HEAD: [f32; 4] = [0.899_907, 0.193_141, -0.158_062, 0.357_604];
+const IEM: &[u8] = b"/SceneRotator/quaternions\0\0\0";
+const OPENTRACK: &[u8] = b"/bridge/quat\0\0\0\0";
+
+/// Each of `packets` has that head hear a source that is 70 degrees to the left where it should.
+fn assert_turned_by(port: u16, packets: &[Vec<u8>]) {
+    let mut plugin = started(&[("Head Tracking", "on"), ("Azimuth", "70")]);
+    for packet in packets {
+        eventually(|| {
+            send(port, &ypr(0.0));
+            sounds_as(&mut plugin, "70").then_some(())
+        });
+        eventually(|| {
+            send(port, packet);
+            let place = [("Azimuth", "26.3188"), ("Elevation", "-28.8774")];
+            sounds_like(&mut plugin, &place, -50.0).then_some(())
+        });
+        std::thread::sleep(Duration::from_millis(150));
+    }
+}
+
+#[test]
+fn iems_senders_and_opentrack_keep_a_source_in_its_place() {
+    let Some(port) = port() else { return };
+    let [w, x, y, z] = HEAD;
+    let plain = [0.0, 0.0, 0.0, -40.0, 25.0, -15.0].map(f64::to_le_bytes).concat();
+    let packets = [quaternion(IEM, [w, -x, -y, -z]), quaternion(OPENTRACK, [w, -y, -z, x]), plain];
+    assert_turned_by(port, &packets);
+}
+
+#[test]
+fn stored_inversions_keep_the_reading_that_they_were_made_for() {
+    let Some(port) = port_with([true, false, true]) else { return };
+    let [w, x, y, z] = HEAD;
+    let packets = [quaternion(IEM, [w, -x, y, -z]), quaternion(OPENTRACK, [w, -y, -z, x])];
+    assert_turned_by(port, &packets);
 }
 
 #[test]

@@ -1,0 +1,192 @@
+//! From a tracker's packets to the orientation that is rendered. It is told the time, and knows no
+//! socket or thread.
+
+use super::convention::{self, Exceptions, Rotation, angles, rotation};
+use super::packet::{self, Message};
+use super::prediction::Predictor;
+use super::setup::Calibration;
+use super::streams::{Sample, Streams, stream_of};
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+use tragus_dsp::Orientation;
+
+/// A stream counts as running for this long after each of its samples.
+const RUNNING_FOR: Duration = Duration::from_millis(100);
+/// How many things that were not understood are shown, and for how long while other packets come.
+const MAX_STRAYS: usize = 3;
+const STRAY_SHOWN_FOR: Duration = Duration::from_secs(3);
+
+/// How the user has the senders read.
+#[derive(Clone, Default)]
+pub struct Interpretation {
+    pub exceptions: Exceptions,
+    /// Whether yaw, pitch and roll are turned around.
+    pub inverted: [bool; 3],
+    pub calibration: Option<Calibration>,
+}
+
+impl Interpretation {
+    /// The pose in `sample`, and its stream's rank, which is 0 for the best.
+    fn read(&self, sample: &Sample) -> Option<(usize, Rotation)> {
+        let (rank, pose) = match self.calibration_for(&sample.stream) {
+            Some(calibration) => (0, calibration.pose(&sample.numbers)?),
+            None => {
+                let (rank, convention) = convention::known(sample, self.exceptions)?;
+                (rank + 1, convention.pose(&sample.numbers)?)
+            }
+        };
+        let sent = angles(pose);
+        let signed =
+            [0, 1, 2].map(|axis| if self.inverted[axis] { -sent[axis] } else { sent[axis] });
+        Some((rank, if signed == sent { pose } else { rotation(signed) }))
+    }
+
+    fn calibration_for(&self, stream: &str) -> Option<&Calibration> {
+        self.calibration.as_ref().filter(|calibration| calibration.address == stream)
+    }
+}
+
+/// A stream's samples since its last pause.
+#[derive(Clone, Copy)]
+struct Run {
+    first: Instant,
+    last: Instant,
+}
+
+#[derive(Default)]
+pub struct Follower {
+    interpretation: Interpretation,
+    streams: Streams,
+    /// The streams that are running, by rank.
+    runs: BTreeMap<usize, Run>,
+    /// The sample that is followed, and when it came.
+    latest: Option<(Sample, Instant)>,
+    /// The sample that counts as straight ahead.
+    centre: Option<Sample>,
+    predictor: Predictor,
+    rendered: Rotation,
+    /// What was not understood, in words, and when it last came.
+    strays: Vec<(String, Instant)>,
+}
+
+impl Follower {
+    pub fn receive(&mut self, bytes: &[u8], now: Instant) {
+        self.strays.retain(|&(_, then)| now - then < STRAY_SHOWN_FOR);
+        match packet::messages(bytes) {
+            Some(messages) => messages.iter().for_each(|message| self.take(message, now)),
+            None => self.note_stray("packets that are not OSC".into(), now),
+        }
+    }
+
+    fn take(&mut self, message: &Message, now: Instant) {
+        let is_understood =
+            stream_of(message).is_some_and(|stream| match self.streams.receive(message, now) {
+                Some(sample) => self.follow(sample, now),
+                None => {
+                    convention::is_known(&stream)
+                        || self.interpretation.calibration_for(&stream).is_some()
+                }
+            });
+        if !is_understood {
+            let address: String = message.address.replace(char::is_control, " ");
+            let numbers = match message.numbers.len() {
+                0 => "no usable number".into(),
+                1 => "1 number".into(),
+                count => format!("{count} numbers"),
+            };
+            self.note_stray(format!("{address:.60} with {numbers}"), now);
+        }
+    }
+
+    fn note_stray(&mut self, stray: String, now: Instant) {
+        if let Some((_, then)) = self.strays.iter_mut().find(|(known, _)| *known == stray) {
+            *then = now;
+        } else if self.strays.len() < MAX_STRAYS {
+            self.strays.push((stray, now));
+        }
+    }
+
+    /// Returns whether `sample` is a pose.
+    fn follow(&mut self, sample: Sample, now: Instant) -> bool {
+        let Some((rank, pose)) = self.interpretation.read(&sample) else { return false };
+        self.runs.retain(|_, run| now - run.last < RUNNING_FOR);
+        let run = self.runs.entry(rank).or_insert(Run { first: now, last: now });
+        run.last = now;
+        // Some senders give each pose in several ways, which need not agree. A sender that takes
+        // over from another is followed at once.
+        let first = run.first;
+        if self.runs.range(..rank).all(|(_, better)| better.last < first) {
+            if self.latest.as_ref().is_some_and(|(latest, _)| latest.stream != sample.stream) {
+                self.predictor.forget();
+            }
+            self.rendered = self.predictor.predict(self.centred(pose), now);
+            self.latest = Some((sample, now));
+        }
+        true
+    }
+
+    /// When [`Self::wait_until`] next has something to do.
+    pub fn deadline(&self) -> Option<Instant> {
+        [self.streams.deadline(), self.predictor.deadline()].into_iter().flatten().min()
+    }
+
+    /// Tells it that no packet is waiting at `now`.
+    pub fn wait_until(&mut self, now: Instant) {
+        for sample in self.streams.overdue(now) {
+            self.follow(sample, now);
+        }
+        if self.predictor.deadline().is_some_and(|deadline| now >= deadline) {
+            self.hold();
+        }
+    }
+
+    /// Renders the last pose as it was sent.
+    pub fn hold(&mut self) {
+        self.predictor.forget();
+        let read = self.latest.as_ref().and_then(|(sample, _)| self.interpretation.read(sample));
+        self.rendered = read.map_or_else(Rotation::identity, |(_, pose)| self.centred(pose));
+    }
+
+    fn centred(&self, pose: Rotation) -> Rotation {
+        let centre = self.centre.as_ref().and_then(|centre| self.interpretation.read(centre));
+        let Some((_, centre)) = centre else { return pose };
+        // The centre's yaw is where the listener faces. Its tilt is how the tracker sits on the head.
+        let [yaw, pitch, roll] = angles(centre);
+        rotation([yaw, 0.0, 0.0]).inverse() * pose * rotation([0.0, pitch, roll]).inverse()
+    }
+
+    pub fn recentre(&mut self) {
+        self.centre = self.latest.as_ref().map(|(sample, _)| sample.clone());
+        self.hold();
+    }
+
+    pub fn interpret(&mut self, interpretation: Interpretation) {
+        if interpretation.calibration != self.interpretation.calibration {
+            // A calibration has its own centre, and may be for a stream that was not understood.
+            self.centre = None;
+            self.strays.clear();
+        }
+        self.interpretation = interpretation;
+        self.hold();
+    }
+
+    pub fn orientation(&self) -> Orientation {
+        let [yaw, down, roll] = angles(self.rendered);
+        Orientation { yaw, pitch: -down, roll }
+    }
+
+    /// When the last pose came.
+    pub fn last_heard(&self) -> Option<Instant> {
+        self.latest.as_ref().map(|&(_, then)| then)
+    }
+
+    /// The packets that were not understood lately, in words.
+    pub fn strays(&self) -> Vec<String> {
+        self.strays.iter().map(|(stray, _)| stray.clone()).collect()
+    }
+
+    /// The last sample of every stream, whether it is understood or not.
+    pub fn samples(&self) -> Vec<Sample> {
+        self.streams.latest()
+    }
+}
