@@ -19,7 +19,7 @@ fn level(text: &str, hz: f64) -> Ears<f64> {
 #[test]
 fn every_spelling_gives_the_same_filters() {
     for text in [
-        &b"# Gr\xfc\xdfe\r\npreamp:-4,5dB\r\n\r\nFILTER: on ls FC 105Hz gain +5,6dB q 0,7 # bass\r\nFilter 9: OFF PK Fc 50 Hz Gain 9 dB Q 1\r\nFilter2:\tON\tPEQ\tQ 2,69\tGain -3,3 dB\tFc 2,351 kHz"[..],
+        &b"# Gr\xfc\xdfe\r\npreamp:-4,5dB\r\n\r\nFILTER: on ls FC 105Hz gain +5,6dB q 0,7 # bass\r\nFilter 9: OFF PK Fc 50 Hz Gain 9 dB Q 1\r\nFilter L2:\tON\tPEQ\tQ 2,69\tGain -3,3 dB\tFc 2,351 kHz"[..],
         b"Filter Settings file\nRoom EQ V5.20\nEqualiser: Generic\nPreamp: -4 dB\nPreamp: -0.5 dB\nChannel: L R\nFilter  1: ON  LSQ Fc 105.0 Hz Gain 5.60 dB Q 0.700\nFilter  2: ON  PK Fc 2,351 Hz Gain -3.3 dB Q 2.69\nFilter  3: ON  None",
     ] {
         assert_eq!(parse(&decode(text).unwrap()).unwrap(), parse(CLEAN).unwrap());
@@ -89,6 +89,7 @@ fn a_line_that_cannot_be_honoured_is_named() {
         parse(&format!("My headphones\n{CLEAN}")).unwrap().warnings[0]
             .contains("line 1 (\"My headphones\")")
     );
+    assert_eq!(parse(&format!("Filter set A\nPreamp notes\n{CLEAN}")).unwrap().warnings.len(), 2);
     assert!(parse("Frequency,Level").unwrap_err().to_string().contains("no Preamp, Filter"));
     assert!(
         parse(&"Filter: ON PK Fc 900 Hz Gain 20 dB Q 1\n".repeat(2))

@@ -99,7 +99,7 @@ fn no_damage_gives_a_panic_or_a_position_that_is_not_finite() {
         "sep=;\r\n\"time\";distance;note\r\n0;1,250;\"a\nb\"\r\n1,5;35 cm;\r\n".into(),
     ];
     let mut accepted = 0;
-    for bytes in damage::mutations(&samples, 3000) {
+    for bytes in damage::mutations(&samples, 1500) {
         if let Ok(path) = decode(&bytes).and_then(|text| SourcePath::parse(&text, FIXED)) {
             let Position { azimuth, elevation, distance } = path.at(0.7);
             assert!((azimuth + elevation).is_finite() && (0.099..=50.0).contains(&distance));

@@ -75,11 +75,7 @@ impl<'a> Script<'a> {
             return Ok(());
         }
         let part = self.part;
-        let (command, rest) =
-            text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
-        let is_label = |c: char| c.is_whitespace() || (command == "filter" && c.is_ascii_digit());
-        let rest = rest.trim_start_matches(is_label);
-        let (has_colon, rest) = (rest.starts_with(':'), rest.trim_start_matches(':').trim());
+        let (command, has_colon, rest) = split_command(&text);
         let is_filter = reads_as_filter(&text);
         let is_free_text = matches!(part, Part::Heading | Part::Name) && !is_filter;
         if part == Part::Name || (part == Part::Heading && is_filter) {
@@ -124,6 +120,9 @@ impl<'a> Script<'a> {
     fn run(&mut self, line: Line<'a>, command: &str, has_colon: bool, text: &str) -> Result<bool> {
         let is_heard = self.is_playback && self.ears != NEITHER;
         match command {
+            // A title may begin with either word.
+            "preamp" if !has_colon && !text.contains(char::is_numeric) => return Ok(false),
+            "filter" if !has_colon && !is_switch(text) => return Ok(false),
             "preamp" => {
                 let ([gain] | [gain, "db"]) = words(text)[..] else {
                     bail!("the gain is not a number of decibels");
@@ -241,6 +240,27 @@ impl<'a> Script<'a> {
         }
         Ok(Correction { headphones: self.headphones, warnings })
     }
+}
+
+/// The first word of `text`, whether a colon follows it, and the parameters.
+fn split_command(text: &str) -> (&str, bool, &str) {
+    // For Equalizer APO, anything may stand between Filter and its colon.
+    if let Some((label, rest)) = text.split_once(':')
+        && label.starts_with("filter")
+        && is_switch(rest)
+    {
+        return ("filter", true, rest.trim());
+    }
+    let (command, rest) =
+        text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    let is_label = |c: char| c.is_whitespace() || (command == "filter" && c.is_ascii_digit());
+    let rest = rest.trim_start_matches(is_label);
+    (command, rest.starts_with(':'), rest.trim_start_matches(':').trim())
+}
+
+/// Whether `text` begins with ON or OFF.
+fn is_switch(text: &str) -> bool {
+    matches!(words(text)[..], ["on" | "off", ..])
 }
 
 /// Whether `text` gives an Fc among other words of a filter's line.

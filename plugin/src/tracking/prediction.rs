@@ -19,6 +19,8 @@ const SPAN: f64 = 0.020;
 const MAX_SPEED: f64 = 800.0;
 /// After this long without a sample the head is taken to be at rest.
 const STALE_AFTER: Duration = Duration::from_millis(100);
+/// Samples this soon after the first are its other numbers or a backlog, and would falsify the rate.
+const BURST: Duration = Duration::from_micros(900);
 /// The rate is the mean over this many samples.
 const HISTORY: usize = 128;
 
@@ -31,7 +33,8 @@ pub struct Predictor {
 impl Predictor {
     /// Takes the next sample, and returns the pose to render until the one after it.
     pub fn predict(&mut self, pose: Rotation, now: Instant) -> Rotation {
-        if self.deadline().is_some_and(|deadline| now >= deadline) {
+        let is_first_burst = self.history.back().is_some_and(|&(_, first)| now - first < BURST);
+        if is_first_burst || self.deadline().is_some_and(|deadline| now >= deadline) {
             self.forget();
         }
         self.history.truncate(HISTORY - 1);
