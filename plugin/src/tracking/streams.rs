@@ -85,15 +85,21 @@ impl Streams {
             }
             stream.numbers.resize(stream.numbers.len().max(place + 1), 0.0);
             stream.numbers[place] = message.numbers[0];
-            let (bit, is_repeat) = (1 << place, stream.arrived & 1 << place != 0);
+            let bit = 1 << place;
+            let (is_new, is_repeat) = (stream.expected & bit == 0, stream.arrived & bit != 0);
             (stream.expected, stream.arrived) = (stream.expected | bit, stream.arrived | bit);
-            if stream.arrived != stream.expected && !is_repeat {
+            if is_new || stream.arrived == stream.expected {
+                stream.arrived = 0;
+            } else if is_repeat {
+                // A number of the last sample was lost, and this one begins the next.
+                stream.arrived = bit;
+            } else {
                 return None;
             }
         } else {
             stream.numbers.clone_from(&message.numbers);
+            stream.arrived = 0;
         }
-        stream.arrived = 0;
         Some(Sample { stream: name, numbers: stream.numbers.clone() })
     }
 
