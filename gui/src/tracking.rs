@@ -95,8 +95,9 @@ fn setup(ui: &mut Ui, step: SetupStep, tracker: &Tracker, host: &mut dyn Host) {
     };
     ui.horizontal(|ui| line(ui, instruction, TEXT));
     ui.add_space(2.0);
-    // Next stays in one place, since it is pressed without looking.
-    ui.horizontal(|ui| {
+    // Next is pressed without looking. So it stays in one place, where the page has no control that
+    // one press too many could hit.
+    let buttons = |ui: &mut Ui| {
         let mut offer = |label: &str, tip: &str, action: SetupAction| {
             button(ui, label, tip).then(|| host.request(Request::Setup(action)));
         };
@@ -105,7 +106,8 @@ fn setup(ui: &mut Ui, step: SetupStep, tracker: &Tracker, host: &mut dyn Host) {
             offer("Skip", "Finishes, and takes the roll to go the usual way.", SetupAction::Finish);
         }
         offer("Cancel", "Leaves the tracker as it was.", SetupAction::Cancel);
-    });
+    };
+    ui.horizontal(|ui| from_right(ui, buttons));
     ui.add_space(2.0);
     ui.horizontal(|ui| match (tracker.health, tracker.setup_problem) {
         (Health::Bad | Health::Off, _) | (_, None) => light(ui, tracker.health, &tracker.status),
