@@ -11,6 +11,8 @@ use tragus_files::plot::{Axis, Chart, Mark};
 const MOST_LATERAL: f64 = 60.0;
 /// Within this many degrees of the plane through the ears and the top, neither is front nor back.
 const UNDECIDED: f64 = 10.0;
+/// The most conditions in a chart, each of which has a line of its legend.
+const MAX_SERIES: usize = 100;
 
 #[derive(Serialize)]
 pub struct Errors {
@@ -121,13 +123,16 @@ pub fn section(all: &[Errors]) -> Section {
     ];
     let note = "Errors are mean absolute ones. The polar error leaves out front-back confusions and sources over 60° to the side.";
     let mut section = Section::new("Localisation", &columns, note, all.iter().map(row));
+    if all.len() > MAX_SERIES {
+        section.notes.push(format!("A page's charts have only the first {MAX_SERIES} conditions."));
+    }
     let mut chart = |title: &str,
                      axis: &dyn Fn(&str) -> Axis,
                      value: fn(&Place) -> f64,
                      most_lateral: f64,
                      [low, high]: [f64; 2]| {
         let empty = Chart::new(title, axis("Source"), axis("Answer"));
-        let dotted = all.iter().fold(empty, |chart, one| {
+        let dotted = all.iter().take(MAX_SERIES).fold(empty, |chart, one| {
             chart.with(
                 &one.condition,
                 Mark::Dots(2.5),

@@ -135,3 +135,14 @@ fn too_many_rows_are_refused_in_one_file_or_in_several() {
         assert!(error.contains("limit of 500000"), "{error}");
     }
 }
+
+#[test]
+fn a_page_charts_no_more_than_100_conditions() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let rows: String = (0..150).map(|n| format!("P,{n},C{n}.,0,0,1,0,0,1\n")).collect();
+    let header = "listener,trial,condition,azimuth,elevation,distance,answer_azimuth,answer_elevation,answer_distance";
+    std::fs::write(&file, format!("{header}\n{rows}")).unwrap();
+    let page = Report::of(&[file.path()]).unwrap().html();
+    assert!(page.matches("C99.").count() > 1 && page.matches("C100.").count() == 1);
+    assert!(page.contains("only the first 100"));
+}
