@@ -7,12 +7,13 @@
 //! Levenberg-Marquardt method, until the curve is met.
 
 use super::curve::{Curve, total_db};
+use crate::lock::Lock;
 use crate::math::NEPERS_PER_DB;
 use biquad::Coefficients;
 use nalgebra::{DMatrix, DVector};
 use std::f64::consts::{LN_2, PI};
 use std::ops::RangeInclusive;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 pub const MAX_SECTIONS: usize = 64;
 /// The fit ends at this error, which is the step in which AutoEq writes its levels.
@@ -53,16 +54,15 @@ impl Fit {
     /// of a process mostly ask for the same one.
     pub fn of(curves: &[Curve], sample_rate: f64) -> Arc<Self> {
         const KEPT: usize = 4;
-        static RECENT: Mutex<Vec<Arc<Fit>>> = Mutex::new(Vec::new());
-        let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+        static RECENT: Lock<Vec<Arc<Fit>>> = Lock::new(Vec::new());
         let is_same = |fit: &&Arc<Fit>| fit.curves == curves && fit.sample_rate == sample_rate;
-        let known = recent().iter().find(is_same).cloned();
+        let known = RECENT.lock().iter().find(is_same).cloned();
         known.unwrap_or_else(|| {
             let (Filter { sections, gain_db }, error_db) = Target::new(curves, sample_rate).fit();
             let (sections, curves) =
                 (sections.iter().map(Section::coefficients).collect(), curves.into());
             let fit = Arc::new(Self { sections, gain_db, error_db, curves, sample_rate });
-            let mut recent = recent();
+            let mut recent = RECENT.lock();
             recent.insert(0, Arc::clone(&fit));
             recent.truncate(KEPT);
             fit
