@@ -158,7 +158,7 @@ impl<I: Insert> Instance<I> {
                 self.tail.store(audio.tail(), SeqCst);
             }
         }
-        self.values.end_block();
+        self.values.end_block(mode);
     }
 
     /// Sets a parameter, by its index, to a `value` from 0 to 1 that has come with a block.

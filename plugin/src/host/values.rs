@@ -10,6 +10,7 @@ use nice_plug::prelude::Params;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::SeqCst};
 use std::time::Instant;
+use tragus_dsp::Mode;
 
 /// After this many milliseconds without a block, or without automation of a parameter, the host is
 /// taken to have stopped. It is longer than a block, and than the lag of a host's display.
@@ -23,7 +24,7 @@ const NOTHING: u32 = u32::MAX;
 struct Moment(AtomicU64);
 
 impl Moment {
-    /// The time of a block that is being processed, which may take long in a bounce.
+    /// Recent for as long as it stands.
     const ONGOING: u64 = u64::MAX;
     const NEVER: u64 = 0;
 
@@ -112,15 +113,20 @@ impl Values {
     }
 
     pub fn begin_block(&self) {
-        self.last_block.0.store(Moment::ONGOING, SeqCst);
         self.release_unautomated();
+        self.last_block.0.store(Moment::ONGOING, SeqCst);
     }
 
-    pub fn end_block(&self) {
+    /// In a bounce the clock says nothing about the song, since one block may wait for seconds. So
+    /// automation counts as going on until the bounce ends or pauses.
+    pub fn end_block(&self, mode: Mode) {
         let now = self.now();
-        let moments = self.slots.iter().map(|slot| &slot.automated).chain([&self.last_block]);
-        for Moment(time) in moments.filter(|moment| moment.0.load(SeqCst) == Moment::ONGOING) {
-            time.store(now, SeqCst);
+        self.last_block.0.store(now, SeqCst);
+        if mode == Mode::Live {
+            let times = self.slots.iter().map(|slot| &slot.automated.0);
+            times
+                .filter(|time| time.load(SeqCst) == Moment::ONGOING)
+                .for_each(|time| time.store(now, SeqCst));
         }
     }
 
@@ -139,8 +145,8 @@ impl Values {
     /// Lets the held values take effect that cannot be echoes of automation.
     pub fn release_unautomated(&self) {
         if self.holds_any() {
-            let now = self.now();
-            let is_due = |&index: &usize| !self.slots[index].automated.is_recent(now);
+            let (now, is_idle) = (self.now(), self.is_idle());
+            let is_due = |&index: &usize| is_idle || !self.slots[index].automated.is_recent(now);
             (0..self.count()).filter(is_due).for_each(|index| self.release(index));
         }
     }
@@ -165,5 +171,50 @@ impl Values {
     /// The clock starts one pause after `Moment::NEVER`, which is therefore never recent.
     fn now(&self) -> u64 {
         PAUSE + self.clock.elapsed().as_millis() as u64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Parameters;
+    use std::time::Duration;
+
+    /// Values whose first parameter a block in `mode` has just automated to one.
+    fn automated(mode: Mode) -> Values {
+        let values = Values::new(Arc::<Parameters>::default());
+        values.expect_automation(values.at(0));
+        values.begin_block();
+        values.at(0).set(1.0);
+        values.end_block(mode);
+        values
+    }
+
+    /// Plays a block without automation that takes `milliseconds`, and returns the value heard in it.
+    fn play(values: &mut Values, mode: Mode, milliseconds: u64) -> f32 {
+        values.begin_block();
+        values.clock -= Duration::from_millis(milliseconds);
+        values.end_block(mode);
+        values.at(0).describe().value
+    }
+
+    #[test]
+    fn an_echo_is_not_heard_in_a_bounce_however_long_a_block_has_waited() {
+        let mut values = automated(Mode::Offline);
+        play(&mut values, Mode::Offline, 2 * PAUSE);
+        values.offer(values.at(0), 0.25);
+        assert_eq!(play(&mut values, Mode::Offline, 0), 1.0);
+    }
+
+    #[test]
+    fn a_held_value_is_heard_once_the_automation_or_the_host_has_paused() {
+        let mut playing = automated(Mode::Live);
+        playing.offer(playing.at(0), 0.25);
+        assert_eq!([2 * PAUSE, 0].map(|time| play(&mut playing, Mode::Live, time)), [1.0, 0.25]);
+
+        let mut paused = automated(Mode::Offline);
+        paused.offer(paused.at(0), 0.25);
+        paused.clock -= Duration::from_millis(2 * PAUSE);
+        assert_eq!(play(&mut paused, Mode::Offline, 0), 0.25);
     }
 }
