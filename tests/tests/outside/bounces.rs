@@ -103,7 +103,7 @@ fn a_bounce_after_playback_equals_a_cold_render_however_the_host_switches() {
                 let mut cold = started(Format::Clap, &state, Mode::Offline);
                 let difference =
                     difference_db(&bounce, &cold.play(&Take { block: 1000, ..bounced }).ears);
-                eprintln!("{format:?}, way {way}: {difference} dB");
+                println!("{format:?}, way {way}: {difference} dB");
                 assert!(difference < -90.0, "{format:?}, way {way}: {difference} dB");
             }
         }

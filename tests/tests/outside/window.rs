@@ -1,5 +1,6 @@
 //! The editor's share of the host's contract, in both formats, in a real window under Xvfb.
 
+use serde_json::json;
 use std::io::Write;
 use tragus_tests::daw::{Daw, FORMATS, Format, Notice, Take};
 use tragus_tests::desktop::{eventually, screen, xdotool};
@@ -12,6 +13,9 @@ use x11rb::wrapper::ConnectionExt as _;
 
 /// The colour of the source.
 const AMBER: [u8; 3] = [0x6b, 0xc4, 0xff];
+
+/// A set that takes seconds to prepare.
+const DENSE_SET: &str = "nearfield/HRIR_L2702_NF150.sofa";
 
 /// Places in an editor of the default size, in points.
 const AZIMUTH_NUMBER: &str = "60 572";
@@ -72,14 +76,16 @@ impl Desktop {
         self.x11.get_input_focus().unwrap().reply().unwrap().focus == self.editor()
     }
 
-    /// The topmost pixel of the source in the top view.
+    /// The centre of the source in the top view.
     fn source(&self) -> Option<[usize; 2]> {
         let (root, top, width) = (self.x11.setup().roots[0].root, 90, 380);
         let image =
             self.x11.get_image(ImageFormat::Z_PIXMAP, root, 0, top as i16, width as u16, 400, !0);
-        let at =
-            image.unwrap().reply().unwrap().data.chunks(4).position(|pixel| pixel[..3] == AMBER)?;
-        Some([at % width, top + at / width])
+        let pixels = image.unwrap().reply().unwrap().data;
+        let amber = pixels.chunks(4).enumerate().filter(|(_, pixel)| pixel[..3] == AMBER);
+        let (count, x, y) = amber
+            .fold((0, 0, 0), |(count, x, y), (at, _)| (count + 1, x + at % width, y + at / width));
+        (count > 0).then(|| [x / count, top + y / count])
     }
 
     fn act(&self, commands: &str) {
@@ -140,7 +146,7 @@ fn while_no_blocks_come_the_editor_follows_the_host_and_its_edits_reach_the_ui_t
         daw.set("Azimuth", "-90");
         let [x, y] = eventually(|| desktop.source().filter(|&[x, _]| x > 280));
 
-        let press = format!("mousemove {x} {} sleep 0.4 mousedown 1 sleep 0.4", y + 8);
+        let press = format!("mousemove {x} {y} sleep 0.4 mousedown 1 sleep 0.4");
         desktop.act(&format!("{press} mousemove 100 238 sleep 0.4 mouseup 1"));
         eventually(|| desktop.source().filter(|&[x, _]| x < 110));
         // Both hosts refuse a call on another thread, and the VST3 host one out of order.
@@ -225,10 +231,11 @@ fn a_content_scale_works_before_and_after_opening_whatever_the_desktops_own() {
         }
 
         // The corner resizes the window, and the project keeps the size in points.
-        desktop.act("mousemove 1243 715 sleep 0.4 mousedown 1 sleep 0.4 mousemove 1123 655 sleep 0.4 mouseup 1");
+        desktop.act("mousemove 1243 715 sleep 0.4 mousedown 1 sleep 0.4 mousemove 1123 655");
         eventually(|| {
             (daw.editor_size() == [1128, 660] && desktop.editor_size() == [1128, 660]).then_some(())
         });
+        desktop.act("mouseup 1");
         daw.resize_editor([1200, 720]);
         daw.close_editor();
         let mut reopened = format.load();
@@ -300,4 +307,37 @@ fn a_file_that_is_slow_to_come_holds_up_neither_the_editor_nor_the_plugins_end()
             daw.into_iter().for_each(|mut daw| _ = notices_until(&mut *daw, Notice::Dirty));
         }
     }
+}
+
+/// The process then ends with the preparation still running, as when a host quits.
+fn close_during_a_long_preparation(format: Format) {
+    let Some(desktop) = Desktop::own() else { return };
+    let is_preparing = || {
+        let threads = std::fs::read_dir("/proc/self/task").unwrap().flatten();
+        let mut names =
+            threads.flat_map(|thread| std::fs::read_to_string(thread.path().join("comm")));
+        names.any(|name| name.starts_with("tragus-pool"))
+    };
+    let field = json!({"version": 1, "head": {"kind": "file", "path": shared(DENSE_SET)}});
+    // The plugin is not active, so only the editor's plots need the set prepared.
+    let mut daw = format.load();
+    daw.load(&json!({"params": {}, "fields": {"tragus": field.to_string()}}));
+    eventually(|| (!is_preparing()).then_some(()));
+    desktop.open(&mut *daw, None);
+    eventually(|| is_preparing().then_some(()));
+    daw.close_editor();
+    drop(daw);
+    assert!(is_preparing(), "closing has waited for the preparation");
+}
+
+#[test]
+#[ignore = "needs Xvfb, Mesa and ../shared/data"]
+fn a_long_preparation_does_not_hold_up_the_end_of_a_vst3() {
+    close_during_a_long_preparation(Format::Vst3);
+}
+
+#[test]
+#[ignore = "needs Xvfb, Mesa and ../shared/data"]
+fn a_long_preparation_does_not_hold_up_the_end_of_a_clap() {
+    close_during_a_long_preparation(Format::Clap);
 }
