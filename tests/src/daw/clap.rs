@@ -13,6 +13,10 @@ impl Daw for Plugin {
         self.parameters().map(|(name, _)| name.into()).collect()
     }
 
+    fn has_parameter_at(&mut self, index: usize) -> bool {
+        self.has_parameter_at(index as u32).unwrap()
+    }
+
     fn set(&mut self, name: &str, text: &str) {
         self.set(name, text).unwrap();
     }

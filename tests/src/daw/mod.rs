@@ -65,6 +65,8 @@ impl Take {
 pub trait Daw {
     /// The parameters' names.
     fn names(&self) -> Vec<String>;
+    /// Whether the plugin describes a parameter at `index` in its list.
+    fn has_parameter_at(&mut self, index: usize) -> bool;
     /// Types `text` into a parameter in the host's own panel, and sends it with no block.
     fn set(&mut self, name: &str, text: &str);
     /// What a parameter shows, with its unit.

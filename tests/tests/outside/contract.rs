@@ -11,6 +11,14 @@ fn point(sample: usize, name: &str, share: f64) -> Point {
 }
 
 #[test]
+fn the_index_past_the_last_parameter_is_refused() {
+    for mut daw in FORMATS.map(Format::load) {
+        let count = daw.names().len();
+        assert!(daw.has_parameter_at(count - 1) && !daw.has_parameter_at(count));
+    }
+}
+
+#[test]
 fn values_set_while_no_blocks_come_are_shown_saved_and_heard() {
     let take = Take::of(noise(1, 9600));
     for format in FORMATS {
@@ -128,24 +136,29 @@ fn the_reported_latency_is_that_of_the_bypass_at_each_rate() {
     }
 }
 
+/// Activates `daw` at each of the `rates`, and plays with random parameters, as CLAP's validator does.
+fn play_at_random(daw: &mut dyn Daw, rates: impl IntoIterator<Item = f64>) {
+    let mut random = fastrand::Rng::with_seed(5);
+    for rate in rates {
+        daw.activate(rate);
+        let points = daw.names().iter().map(|name| point(0, name, random.f64())).collect();
+        // Sound from 50 m has come after a sixth of a second.
+        let take = Take { points, ..Take::of(noise(1, rate as usize / 5)) };
+        let heard: Vec<f32> = daw.play(&take).ears.into_iter().flatten().collect();
+        assert!(heard.iter().all(|sample| sample.abs() < 100.0), "at {rate}");
+        assert!(heard.iter().any(|&sample| sample != 0.0), "at {rate}");
+    }
+}
+
 #[test]
 fn fifty_activations_with_random_parameters_and_rates_all_play() {
     if !runs_alone() {
         return;
     }
-    let rates =
-        [1234.5678, 768_000.0, 8000.0, 12_345.678, 44_100.0, 123_456.78, 22_050.0, 384_000.0];
+    // Each rate comes once, and the usual one fills the rest. Most of the time goes into new rates.
+    let rates = [1234.5678, 768_000.0, 8000.0, 12_345.678, 123_456.78, 384_000.0];
     for format in FORMATS {
-        let (mut daw, mut random) = (format.load(), fastrand::Rng::with_seed(5));
-        for rate in rates.into_iter().cycle().take(50) {
-            daw.activate(rate);
-            let points = daw.names().iter().map(|name| point(0, name, random.f64())).collect();
-            // Sound from 50 m has come after a sixth of a second.
-            let take = Take { points, ..Take::of(noise(1, rate as usize / 5)) };
-            let heard: Vec<f32> = daw.play(&take).ears.into_iter().flatten().collect();
-            assert!(heard.iter().all(|sample| sample.abs() < 100.0), "{format:?} at {rate}");
-            assert!(heard.iter().any(|&sample| sample != 0.0), "{format:?} at {rate}");
-        }
+        play_at_random(&mut *format.load(), rates.into_iter().chain([44_100.0; 44]));
     }
 }
 

@@ -5,7 +5,7 @@ mod stream;
 pub mod watch;
 mod window;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
@@ -75,15 +75,18 @@ impl Plugin {
             plugin.tops.insert(info.id.get(), info.max_value);
             plugin.parameters.push((String::from_utf8_lossy(info.name).into(), info.id));
         }
-        let count = params.count(&handle);
-        let is_refused = params.get_info(&handle, count, &mut ParamInfoBuffer::new()).is_none();
-        ensure!(is_refused, "there is a parameter past the last");
         Ok(plugin)
     }
 
     /// Each parameter's name and its id for hosts.
     pub fn parameters(&self) -> impl Iterator<Item = (&str, u32)> {
         self.parameters.iter().map(|(name, id)| (name.as_str(), id.get()))
+    }
+
+    /// Whether the plugin describes a parameter at `index` in its list.
+    pub fn has_parameter_at(&mut self, index: u32) -> Result<bool> {
+        let (params, handle) = (self.extension::<PluginParams>()?, self.instance.plugin_handle());
+        Ok(params.get_info(&handle, index, &mut ParamInfoBuffer::new()).is_some())
     }
 
     /// The change that typing `text` into the parameter `name` makes, timed at `sample`.

@@ -47,22 +47,24 @@ fn lend<I: Interface>(object: &ComWrapper<impl vst3::Class>) -> *mut I {
     object.as_com_ref().expect("the object has the interface").as_ptr()
 }
 
+fn info(controller: &ComPtr<IEditController>, index: i32) -> Option<ParameterInfo> {
+    // SAFETY: See the top of this file. Zeros are a valid `ParameterInfo`.
+    unsafe {
+        let mut info = std::mem::zeroed();
+        (controller.getParameterInfo(index, &mut info) == kResultOk).then_some(info)
+    }
+}
+
 impl Vst3 {
     pub fn load(bundle: &Path) -> Self {
         let component = library::create_component(bundle);
         let controller: ComPtr<IEditController> = component.cast().unwrap();
         let callbacks = ComWrapper::new(Callbacks::default());
-        // SAFETY: See the top of this file. Zeros are a valid `ParameterInfo`.
+        // SAFETY: See the top of this file.
         let parameters: Vec<_> = unsafe {
             ok(component.initialize(lend(&callbacks)));
             ok(controller.setComponentHandler(lend(&callbacks)));
-            let info = |index| {
-                let mut info = std::mem::zeroed();
-                (controller.getParameterInfo(index, &mut info) == kResultOk).then_some(info)
-            };
-            let parameters: Vec<ParameterInfo> = (0..).map_while(info).collect();
-            assert_eq!(parameters.len(), controller.getParameterCount() as usize);
-            parameters
+            (0..controller.getParameterCount()).map(|at| info(&controller, at).unwrap()).collect()
         };
         callbacks.names.replace(parameters.iter().map(|it| (it.id, string(&it.title))).collect());
         Self {
@@ -112,6 +114,10 @@ impl Drop for Vst3 {
 impl Daw for Vst3 {
     fn names(&self) -> Vec<String> {
         self.parameters.iter().map(|info| string(&info.title)).collect()
+    }
+
+    fn has_parameter_at(&mut self, index: usize) -> bool {
+        info(&self.controller, index as i32).is_some()
     }
 
     fn set(&mut self, name: &str, text: &str) {
