@@ -6,7 +6,8 @@ use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, Raw
 use std::ffi::{CStr, c_ulong, c_void};
 use x11rb::CURRENT_TIME;
 use x11rb::protocol::xproto::{
-    ChangeWindowAttributesAux, ConnectionExt, EventMask, InputFocus, QueryTreeReply, Window,
+    ChangeWindowAttributesAux, ConnectionExt, EventMask, InputFocus, MAP_NOTIFY_EVENT,
+    MapNotifyEvent, QueryTreeReply, Window,
 };
 use x11rb::xcb_ffi::XCBConnection;
 
@@ -21,6 +22,42 @@ pub fn parent_window(handle: *mut c_void) -> Option<ParentWindowHandle> {
 
 /// The linker sees to this here; see `build.rs`.
 pub fn keep_library_loaded() {}
+
+/// A window's own connection to the server, and its id there.
+///
+/// # Safety
+///
+/// `handle`, which keeps the connection open, outlives the result.
+unsafe fn borrow_connection(handle: &PlatformHandle) -> Option<(XCBConnection, Window)> {
+    let (RawDisplayHandle::Xcb(display), RawWindowHandle::Xcb(window)) =
+        (handle.display_handle().ok()?.as_raw(), handle.window_handle().ok()?.as_raw())
+    else {
+        return None;
+    };
+    // SAFETY: The caller has promised that it stays open, and it is not closed here.
+    let connection =
+        unsafe { XCBConnection::from_raw_xcb_connection(display.connection?.as_ptr(), false) };
+    Some((connection.ok()?, window.window.get()))
+}
+
+/// Has baseview listen for the server's frame clock before it first asks for a frame.
+///
+/// It starts to listen when its window is mapped. A frame that is asked for earlier is never
+/// answered, and baseview asks for no other meanwhile, so on a busy machine the window would stay
+/// blank for good. So it is told at once that the window is mapped.
+pub fn listen_for_frames(context: &WindowContext) -> Option<()> {
+    let handle = context.platform_handle();
+    // SAFETY: The handle is dropped last.
+    let (connection, window) = unsafe { borrow_connection(&handle) }?;
+    let mapped = MapNotifyEvent {
+        response_type: MAP_NOTIFY_EVENT,
+        event: window,
+        window,
+        ..Default::default()
+    };
+    // With no mask, the event goes only to the client that has made the window.
+    connection.send_event(false, window, EventMask::NO_EVENT, mapped).ok()?.check().ok()
+}
 
 /// Who gets the keys: the editor's window, or the host.
 pub struct Focus {
@@ -38,21 +75,9 @@ pub struct Focus {
 impl Focus {
     pub fn of(context: &WindowContext) -> Option<Self> {
         let handle = context.platform_handle();
-        let (RawDisplayHandle::Xcb(display), RawWindowHandle::Xcb(window)) =
-            (handle.display_handle().ok()?.as_raw(), handle.window_handle().ok()?.as_raw())
-        else {
-            return None;
-        };
-        // SAFETY: The connection is open for as long as `_handle` lives, and is not closed here.
-        let connection =
-            unsafe { XCBConnection::from_raw_xcb_connection(display.connection?.as_ptr(), false) };
-        Some(Self {
-            connection: connection.ok()?,
-            window: window.window.get(),
-            previous: None,
-            is_listening: true,
-            _handle: handle,
-        })
+        // SAFETY: The handle is kept beside the connection.
+        let (connection, window) = unsafe { borrow_connection(&handle) }?;
+        Some(Self { connection, window, previous: None, is_listening: true, _handle: handle })
     }
 
     /// Lets the editor have the keys while the user `is_typing` in it, and the host otherwise.

@@ -203,6 +203,8 @@ impl Painter {
 
 impl App for Painter {
     fn build(&mut self, context: Context, frame: &mut Frame) -> Result<(), HandlerError> {
+        #[cfg(target_os = "linux")]
+        crate::platform::listen_for_frames(frame.baseview_window());
         theme::apply(&context);
         let scale = frame.baseview_window().scale_factor() as f32;
         context.set_zoom_factor(self.geometry.zoom_over(scale));
