@@ -71,7 +71,7 @@ fn no_live_block_allocates_or_waits_before_or_after_a_bounce() {
     if !runs_alone() {
         return;
     }
-    let (state, mut seed) = (sparse_state(12, &[]), 0);
+    let (state, mut seed, mut waits_in_bounces) = (sparse_state(12, &[]), 0, 0);
     for format in FORMATS {
         let mut daw = started(format, &state, Mode::Live);
         for switch in SWITCHES {
@@ -83,12 +83,13 @@ fn no_live_block_allocates_or_waits_before_or_after_a_bounce() {
                 let offences = daw.play(&take).offences;
                 match mode {
                     Mode::Live => assert_eq!(offences, Offences::default(), "{format:?}, {seed}"),
-                    // This shows that waits inside the plugin are seen.
-                    Mode::Offline => assert!(offences.waits > 0, "{format:?}, {seed}"),
+                    Mode::Offline => waits_in_bounces += offences.waits,
                 }
             }
         }
     }
+    // This shows that waits inside the plugin are seen. A single bounce may do all of its work itself.
+    assert!(waits_in_bounces > 0);
 }
 
 #[test]

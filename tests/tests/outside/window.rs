@@ -51,7 +51,7 @@ impl Desktop {
             x11.map_window(window).unwrap().check().unwrap();
             window
         };
-        let top = create(x11.setup().roots[0].root, EventMask::KEY_PRESS);
+        let top = create(x11.setup().roots[0].root, EventMask::KEY_PRESS | EventMask::FOCUS_CHANGE);
         let parent = create(top, EventMask::NO_EVENT);
         Some(Self { x11, top, parent })
     }
@@ -90,6 +90,16 @@ impl Desktop {
 
     fn act(&self, commands: &str) {
         xdotool(&std::env::var("DISPLAY").unwrap(), commands);
+    }
+
+    /// Presses the button at `place`, and waits for a frame that has seen it, which gives the focus
+    /// back. egui would begin a drag wherever the pointer is at that frame.
+    fn press(&self, place: &str) {
+        self.act(&format!("mousemove {place} sleep 0.4"));
+        self.keys_for_the_host();
+        self.act("mousedown 1");
+        let mut events = std::iter::from_fn(|| self.x11.poll_for_event().unwrap());
+        eventually(|| events.find(|event| matches!(event, Event::FocusIn(_))));
     }
 
     fn click(&self, place: &str) {
@@ -146,9 +156,10 @@ fn while_no_blocks_come_the_editor_follows_the_host_and_its_edits_reach_the_ui_t
         daw.set("Azimuth", "-90");
         let [x, y] = eventually(|| desktop.source().filter(|&[x, _]| x > 280));
 
-        let press = format!("mousemove {x} {y} sleep 0.4 mousedown 1 sleep 0.4");
-        desktop.act(&format!("{press} mousemove 100 238 sleep 0.4 mouseup 1"));
+        desktop.press(&format!("{x} {y}"));
+        desktop.act("mousemove 100 238");
         eventually(|| desktop.source().filter(|&[x, _]| x < 110));
+        desktop.act("mouseup 1");
         // Both hosts refuse a call on another thread, and the VST3 host one out of order.
         let notices = notices_until(&mut *daw, edit("end Azimuth"));
         assert!(notices.contains(&edit("begin Azimuth")) && notices.contains(&edit("set Azimuth")));
@@ -231,7 +242,8 @@ fn a_content_scale_works_before_and_after_opening_whatever_the_desktops_own() {
         }
 
         // The corner resizes the window, and the project keeps the size in points.
-        desktop.act("mousemove 1243 715 sleep 0.4 mousedown 1 sleep 0.4 mousemove 1123 655");
+        desktop.press("1243 715");
+        desktop.act("mousemove 1123 655");
         eventually(|| {
             (daw.editor_size() == [1128, 660] && desktop.editor_size() == [1128, 660]).then_some(())
         });

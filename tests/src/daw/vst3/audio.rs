@@ -91,11 +91,11 @@ pub fn play(host: &Vst3, take: &Take) -> Rendered {
     on_audio_thread(|| {
         let mut ears = Ears::new(take.input.clone(), take.input.clone());
         let (mut offences, mut to_display) = (Offences::default(), VecDeque::new());
-        // SAFETY: The calls take no pointers.
         let display = |values: Vec<_>| {
-            values
-                .into_iter()
-                .for_each(|(id, value)| ok(unsafe { controller.setParamNormalized(id, value) }))
+            for (id, value) in values {
+                // SAFETY: The call takes no pointer.
+                ok(unsafe { controller.setParamNormalized(id, value) });
+            }
         };
         for start in (0..take.input.len()).step_by(take.block) {
             let end = take.input.len().min(start + take.block);
