@@ -50,8 +50,8 @@ impl Processor {
         right: &mut [f32],
     ) {
         let mut settings = parameters.settings();
-        // Out of silence, the renderer's frames can be put on the song's grid without a click. Every
-        // bounce is then the same, whatever the host has played before it.
+        // Out of silence, the renderer's frames can be put on the song's grid without a click.
+        // Every bounce is then the same, whatever the host has played before it.
         let mut lead_in = self.orbit.jump(playhead).filter(|_| self.renderer.is_silent());
         let arc = self.orbit.advance(parameters.pace(), playhead, left.len(), self.sample_rate);
         let (azimuth, step, mut turned, mut done) =

@@ -18,8 +18,8 @@ pub struct Engine<I: Insert> {
     /// The channels of the layout's input and output.
     inputs: usize,
     outputs: usize,
-    /// Audio is processed here, since a host's inputs and outputs may be the same memory, and it may
-    /// have more of the former.
+    /// Audio is processed here, since a host's inputs and outputs may be the same memory, and it
+    /// may have more of the former.
     scratch: Vec<Vec<f32>>,
 }
 
@@ -70,7 +70,8 @@ pub struct Buffers<'a> {
 impl<'a> Buffers<'a> {
     /// # Safety
     ///
-    /// Each channel is null or points at `len` samples, which no other thread uses while this lives.
+    /// Each channel is null or points at `len` samples, which no other thread uses while this
+    /// lives.
     pub unsafe fn new(input: Port<'a>, output: Port<'a>, len: usize) -> Self {
         Self { input, output, len: if output.0.is_empty() { 0 } else { len } }
     }

@@ -8,7 +8,8 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 thread_local! {
-    /// The instance on its way into a wrapper, which makes its plugin itself and takes no arguments.
+    /// The instance on its way into a wrapper, which makes its plugin itself and takes no
+    /// arguments.
     static HANDED_OVER: Cell<Option<Arc<dyn Any + Send + Sync>>> = const { Cell::new(None) };
 }
 

@@ -1,9 +1,9 @@
 //! The plugin as VST3 and CLAP hosts meet it.
 //!
 //! nice-plug describes an [`Insert`] to hosts: its names, ports and parameters, and the form of its
-//! state. A facade in front of each of its wrappers passes those calls on, and answers the rest itself:
-//! processing, latency, tail, edits and the window. The wrappers would get the process mode late, drop
-//! values, ask for needless restarts, and take locks on the audio thread.
+//! state. A facade in front of each of its wrappers passes those calls on, and answers the rest
+//! itself: processing, latency, tail, edits and the window. The wrappers would get the process mode
+//! late, drop values, ask for needless restarts, and take locks on the audio thread.
 
 mod block;
 pub mod clap;
@@ -21,8 +21,8 @@ use nice_plug::prelude::{AudioIOLayout, ClapFeature, Params, PluginState};
 use std::sync::Arc;
 use tragus_dsp::Mode;
 
-/// A plugin's parameters, with all else that one instance keeps. The audio thread calls none of these
-/// methods but `link`.
+/// A plugin's parameters, with all else that one instance keeps. The audio thread calls none of
+/// these methods but `link`.
 pub trait Insert: Params + Default {
     const NAME: &'static str;
     const DESCRIPTION: &'static str;
@@ -40,8 +40,8 @@ pub trait Insert: Params + Default {
     /// The latency in samples, which depends on nothing but the rate.
     fn latency(sample_rate: f64) -> u32;
 
-    /// Makes the audio thread's part in [`Mode::Live`], ready to play the present state from its first
-    /// sample.
+    /// Makes the audio thread's part in [`Mode::Live`], ready to play the present state from its
+    /// first sample.
     fn prepare(&self, layout: &AudioIOLayout, sample_rate: f64) -> Option<Self::Audio>;
 
     /// The tail in samples with the present state, once something has been prepared.

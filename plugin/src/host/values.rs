@@ -1,9 +1,10 @@
 //! Parameter values that come from a host, by the numbers that hosts know them by.
 //!
-//! A VST3 host sends a value twice: with a block, for the sound, and some time before or after to the
-//! controller, for display. Taking the second at once would put automation out of time, and dropping it
-//! would lose what is set while no blocks come. So while blocks come it is held, and it takes effect
-//! unless the host has lately been sending that parameter with its blocks. All of this is lock-free.
+//! A VST3 host sends a value twice: with a block, for the sound, and some time before or after to
+//! the controller, for display. Taking the second at once would put automation out of time, and
+//! dropping it would lose what is set while no blocks come. So while blocks come it is held, and it
+//! takes effect unless the host has lately been sending that parameter with its blocks. All of this
+//! is lock-free.
 
 use crate::parameters::{Handle, Handles};
 use nice_plug::prelude::Params;
@@ -190,7 +191,8 @@ mod tests {
         values
     }
 
-    /// Plays a block without automation that takes `milliseconds`, and returns the value heard in it.
+    /// Plays a block without automation that takes `milliseconds`, and returns the value heard in
+    /// it.
     fn play(values: &mut Values, mode: Mode, milliseconds: u64) -> f32 {
         values.begin_block();
         values.clock -= Duration::from_millis(milliseconds);

@@ -97,8 +97,8 @@ impl Focus {
         Some(())
     }
 
-    /// X11 gives keys to the window under the pointer if a window around it has the focus. It passes
-    /// them on to the host's window only if this one does not listen for them.
+    /// X11 gives keys to the window under the pointer if a window around it has the focus. It
+    /// passes them on to the host's window only if this one does not listen for them.
     fn listen(&mut self, is_listening: bool) -> Option<()> {
         if is_listening != self.is_listening {
             let attributes =

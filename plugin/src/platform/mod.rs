@@ -1,5 +1,6 @@
 //! What the plugin needs from the operating system itself. Each system's file has the same items,
-//! except that Linux has no timer, since there the host lends its own, and alone needs help with frames.
+//! except that Linux has no timer, since there the host lends its own, and alone needs help with
+//! frames.
 #![allow(unsafe_code)]
 
 #[cfg_attr(target_os = "linux", path = "linux.rs")]

@@ -56,8 +56,8 @@ impl Focus {
 
     /// Lets the editor have the keys while the user `is_typing` in it, and the host otherwise.
     ///
-    /// baseview takes every key that is sent to its window out of the host's queue, so the host gets
-    /// keys only while one of its own windows has the focus.
+    /// baseview takes every key that is sent to its window out of the host's queue, so the host
+    /// gets keys only while one of its own windows has the focus.
     pub fn route_keys(&mut self, is_typing: bool) -> Option<()> {
         // SAFETY: These functions take any handle, and fail for one that is null or has gone.
         unsafe {

@@ -33,8 +33,8 @@ pub fn started(format: Format, state: &Value, mode: Mode) -> Box<dyn Daw> {
     daw
 }
 
-/// Runs the calling test alone, where head tracking listens on a free port and no other test's tables
-/// are at hand. Returns whether this is that run.
+/// Runs the calling test alone, where head tracking listens on a free port and no other test's
+/// tables are at hand. Returns whether this is that run.
 pub fn runs_alone() -> bool {
     if !is_alone() {
         let port = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();

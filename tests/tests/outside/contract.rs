@@ -136,7 +136,8 @@ fn the_reported_latency_is_that_of_the_bypass_at_each_rate() {
     }
 }
 
-/// Activates `daw` at each of the `rates`, and plays with random parameters, as CLAP's validator does.
+/// Activates `daw` at each of the `rates`, and plays with random parameters, as CLAP's validator
+/// does.
 fn play_at_random(daw: &mut dyn Daw, rates: impl IntoIterator<Item = f64>) {
     let mut random = fastrand::Rng::with_seed(5);
     for rate in rates {

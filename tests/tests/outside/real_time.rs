@@ -1,8 +1,8 @@
 //! No live block of the built plugin allocates or waits.
 //!
-//! The plugin has its own copy of Rust's standard library, which an allocator of the test's would not
-//! see. So this program stands in for the C library's functions underneath it, counts, and passes each
-//! call on. A lock that nobody else holds calls none of them, and is not seen.
+//! The plugin has its own copy of Rust's standard library, which an allocator of the test's would
+//! not see. So this program stands in for the C library's functions underneath it, counts, and
+//! passes each call on. A lock that nobody else holds calls none of them, and is not seen.
 #![allow(unsafe_code)]
 
 use crate::bounces::{SWITCHES, automated_take, runs_alone, sparse_state, started};
@@ -88,7 +88,8 @@ fn no_live_block_allocates_or_waits_before_or_after_a_bounce() {
             }
         }
     }
-    // This shows that waits inside the plugin are seen. A single bounce may do all of its work itself.
+    // This shows that waits inside the plugin are seen. A single bounce may do all of its work
+    // itself.
     assert!(waits_in_bounces > 0);
 }
 

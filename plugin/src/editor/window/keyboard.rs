@@ -38,8 +38,8 @@ impl Keyboard {
     }
 }
 
-/// Hides the loss of the focus from egui, which would forget that Shift is held during a drag. Every
-/// event of the pointer brings the modifiers along, so none can stick.
+/// Hides the loss of the focus from egui, which would forget that Shift is held during a drag.
+/// Every event of the pointer brings the modifiers along, so none can stick.
 struct KeepModifiers;
 
 impl egui::Plugin for KeepModifiers {

@@ -178,7 +178,8 @@ impl Painter {
         let NativeSize { width, height } = actual.to_native_size::<u32>();
         let (has, agreed) = (Size { width, height }.to_vec2(), self.geometry.agreed().to_vec2());
         let zoom = context.zoom_factor();
-        // egui-baseview resizes the window by itself when the zoom changes, unless it is given a size.
+        // egui-baseview resizes the window by itself when the zoom changes, unless it is given a
+        // size.
         if zoom != self.zoom || (has - agreed).abs().max_elem() > 1.0 {
             let logical = Vec2::new(actual.logical.width as f32, actual.logical.height as f32);
             context.send_viewport_cmd(ViewportCommand::InnerSize(logical * agreed / has / zoom));

@@ -1,8 +1,8 @@
 //! The CLAP facade: a `clap_plugin` with functions of our own, and the wrapper's data.
 //!
-//! Every unsafe block here relies on the host to keep CLAP's contract: pointers are null or valid, the
-//! plugin is the one that the factory has made, and each function is called on the thread that the
-//! specification names.
+//! Every unsafe block here relies on the host to keep CLAP's contract: pointers are null or valid,
+//! the plugin is the one that the factory has made, and each function is called on the thread that
+//! the specification names.
 #![allow(unsafe_code)]
 
 mod factory;

@@ -49,8 +49,8 @@ impl<I: Insert> Facade<I> {
         process: *const clap_process,
     ) -> clap_process_status {
         let this = Self::of(plugin);
-        // SAFETY: `process` is null or readable. All that it points at is valid during this call, and
-        // has `frames_count` samples.
+        // SAFETY: `process` is null or readable. All that it points at is valid during this call,
+        // and has `frames_count` samples.
         unsafe {
             let Some(process) = process.as_ref() else { return CLAP_PROCESS_ERROR };
             let input = main_port(process.audio_inputs, process.audio_inputs_count);

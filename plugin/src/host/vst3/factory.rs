@@ -92,7 +92,8 @@ impl IPluginFactoryTrait for Factory {
             return kInternalError;
         };
         let object = object.as_ptr();
-        // SAFETY: The object lives to the end of this function, and the query adds the host's count.
+        // SAFETY: The object lives to the end of this function, and the query adds the host's
+        // count.
         unsafe { ((*(*object).vtbl).queryInterface)(object, interface.cast(), out) }
     }
 }

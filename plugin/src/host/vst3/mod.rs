@@ -1,7 +1,7 @@
 //! The VST3 facade: one object that is the component, the processor and the controller.
 //!
-//! Every unsafe block here relies on the host to keep VST3's contract: pointers are null or valid, and
-//! each method is called on the thread that the specification names.
+//! Every unsafe block here relies on the host to keep VST3's contract: pointers are null or valid,
+//! and each method is called on the thread that the specification names.
 #![allow(unsafe_code)]
 
 mod controller;

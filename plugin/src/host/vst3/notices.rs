@@ -118,8 +118,8 @@ impl<I: Insert> Notices<I> {
         }
     }
 
-    /// Some Linux hosts lend a timer only to an editor. With none open, a changed project is reported
-    /// from within one of the host's own calls.
+    /// Some Linux hosts lend a timer only to an editor. With none open, a changed project is
+    /// reported from within one of the host's own calls.
     pub fn deliver_without_timer(&self) {
         if !self.has_timer.load(SeqCst) && thread_id() == self.ui_thread {
             self.deliver_change();
@@ -165,8 +165,8 @@ impl<I: Insert> Notices<I> {
         }
     }
 
-    /// VST3 has no notice for the tail alone, so that of the latency serves for both. Some hosts answer
-    /// it by restarting the plugin, so a new tail waits until that would cut off no sound.
+    /// VST3 has no notice for the tail alone, so that of the latency serves for both. Some hosts
+    /// answer it by restarting the plugin, so a new tail waits until that would cut off no sound.
     fn deliver_timing(&self, handler: &ComPtr<IComponentHandler>) {
         let values = &self.instance.values;
         if values.is_idle() {

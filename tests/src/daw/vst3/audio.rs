@@ -80,8 +80,8 @@ fn context(sample: Option<i64>, sample_rate: f64) -> ProcessContext {
     }
 }
 
-/// Plays in place, as most hosts do. The controller is sent each automated value a few blocks late, as
-/// for a display, which must not be heard.
+/// Plays in place, as most hosts do. The controller is sent each automated value a few blocks late,
+/// as for a display, which must not be heard.
 pub fn play(host: &Vst3, take: &Take) -> Rendered {
     let sample_rate = host.sample_rate.expect("the plugin is active");
     let edited = host.callbacks.edited.take().into_iter().map(|(id, value)| (0, id, value));

@@ -1,6 +1,7 @@
 //! A VST3 host that keeps to the specification's order of calls, and holds the plugin to its rules.
 //!
-//! Its unsafe blocks call the plugin that this workspace has built, with pointers that outlive the call.
+//! Its unsafe blocks call the plugin that this workspace has built, with pointers that outlive the
+//! call.
 #![allow(unsafe_code)]
 // The types of VST3's constants differ between systems.
 #![allow(clippy::unnecessary_cast)]

@@ -35,7 +35,8 @@ unsafe fn answer<T>(outcome: std::io::Result<T>, out: *mut T) -> tresult {
 
 impl IBStreamTrait for Stream {
     unsafe fn read(&self, buffer: *mut c_void, len: i32, done: *mut i32) -> tresult {
-        // SAFETY: The plugin gives room for `len` bytes, which are cleared before they are lent out.
+        // SAFETY: The plugin gives room for `len` bytes, which are cleared before they are lent
+        // out.
         unsafe {
             buffer.cast::<u8>().write_bytes(0, len as usize);
             let buffer = slice::from_raw_parts_mut(buffer.cast(), len as usize);
