@@ -2,12 +2,13 @@
 
 use super::analysis::{Analysis, Cues, RESOLUTION_HZ};
 use super::itd;
-use super::noise::{NoiseMoments, PinkNoise};
+use super::noise::{NoiseMoments, PADDING, PinkNoise};
 use crate::math::Resampler;
 use crate::math::ears::Ears;
 use crate::math::spectrum::Fourier;
 use crate::measures::Bands;
 use crate::settings::Equalisation;
+use fearless_simd::Level;
 
 /// Filter lengths are multiples of this, for the sake of the kernel.
 pub const TAP_MULTIPLE: usize = 16;
@@ -90,16 +91,10 @@ impl<'a> Designer<'a> {
         let filters =
             cues.log_magnitudes.as_ref().map(|ear| self.filter(&self.target(ear), self.taps));
         let line = cues.itd - itd::of_minimum_phase(&filters, self.sample_rate);
-        Vertex {
-            taps: filters
-                .left
-                .iter()
-                .zip(&filters.right)
-                .map(|(&left, &right)| [left, right])
-                .collect(),
-            delay: InterauralDelay { whole: cues.itd, line },
-            noise: filters.map(|taps| noise.moments(&taps)),
-        }
+        let taps: Vec<[f32; 2]> =
+            filters.left.into_iter().zip(filters.right).map(Into::into).collect();
+        let noise = noise.moments(Level::new(), &[&taps[..], &[[0.0; 2]; PADDING]].concat());
+        Vertex { taps, delay: InterauralDelay { whole: cues.itd, line }, noise }
     }
 
     fn at(analysis: &'a Analysis, equalisation: Equalisation, sample_rate: f64) -> Self {

@@ -22,6 +22,19 @@ pub struct Layer {
     pub level_change: f64,
 }
 
+impl Layer {
+    /// The mean of the noise through some vertices, each with its weight.
+    pub fn noise(&self, weights: impl Iterator<Item = (usize, f32)>) -> Ears<NoiseMoments> {
+        let mut sum = Ears::<NoiseMoments>::default();
+        for (vertex, weight) in weights {
+            let noise = &self.vertices[vertex].noise;
+            sum.left.add(weight, &noise.left);
+            sum.right.add(weight, &noise.right);
+        }
+        sum
+    }
+}
+
 /// A place between two neighbouring layers.
 #[derive(Clone, Copy)]
 pub struct Depth<'a> {
@@ -49,19 +62,6 @@ impl<'a> Depth<'a> {
     /// See [`Layer::level_change`].
     pub fn level_change(&self) -> f64 {
         lerp(self.layers[0].level_change, self.layers[1].level_change, self.share.into())
-    }
-
-    /// Pink noise through a sum of vertices, each with its weight.
-    pub fn noise(&self, weights: impl Iterator<Item = (usize, f32)>) -> Ears<NoiseMoments> {
-        let mut sum = Ears::<NoiseMoments>::default();
-        for (vertex, weight) in weights {
-            for (layer, share) in self.layers.into_iter().zip([1.0 - self.share, self.share]) {
-                let noise = &layer.vertices[vertex].noise;
-                sum.left.add(weight * share, &noise.left);
-                sum.right.add(weight * share, &noise.right);
-            }
-        }
-        sum
     }
 
     /// Replaces `taps` with those of `vertex`, for which it must have room.

@@ -21,7 +21,7 @@ pub struct LayerBuilder<'a> {
     mesh: &'a Triangulation,
     fir: fir::Designer<'a>,
     iptf: iptf::Designer,
-    noise: PinkNoise,
+    pub noise: PinkNoise,
     /// Where the directions lie that only the lattice has.
     nodes: Vec<Location>,
     progress: &'a Progress,

@@ -6,10 +6,9 @@
 //! through both filters follows exactly, whatever the weights.
 
 use super::near_field::{self, Filter, POLES};
-use crate::math::dot;
+use crate::math::ears::Ears;
 use crate::math::spectrum::Fourier;
-use crate::math::wide::{self, LANES};
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -18,6 +17,9 @@ use std::ops::Range;
 const BAND_HZ: Range<f64> = 20.0..20_000.0;
 /// The noise's spectrum is taken at frequencies at most this many hertz apart.
 const RESOLUTION_HZ: f64 = 12.0;
+
+/// A response is followed by this many zeros, so that every sum can be over whole vectors.
+pub const PADDING: usize = 8;
 
 /// The power of pink noise through a direction's filter, weighted by the real part of each `b_i`.
 /// The first is the plain power.
@@ -43,10 +45,10 @@ fn poles(sample_rate: f64) -> [f64; 1 + POLES] {
     std::array::from_fn(|index| index.checked_sub(1).map_or(0.0, |index| poles[index].into()))
 }
 
-/// Finds the moments of FIR filters.
+/// Finds the moments of impulse responses.
 pub struct PinkNoise {
-    /// For each moment, the weight of each lag of a filter's autocorrelation.
-    lag_weights: [Vec<f64>; 1 + POLES],
+    /// For each lag of a response's autocorrelation, its weight in each moment.
+    lag_weights: Vec<[f32; 1 + POLES]>,
 }
 
 impl PinkNoise {
@@ -62,27 +64,53 @@ impl PinkNoise {
                 (octaves(bin + 0.5) - octaves(bin - 0.5), delay)
             })
             .collect();
-        let lag_weights = poles(sample_rate).map(|pole| {
+        let by_moment = poles(sample_rate).map(|pole| {
             let spectrum = bins.iter().map(|(power, delay)| power * (1.0 - pole * delay).inv().re);
             let mut weights = fourier.signal(spectrum.map(Complex64::from));
             // Every other lag stands for its negative too.
             weights[0] *= 0.5;
             weights
         });
-        Self { lag_weights }
+        let at_lag = |lag: usize| by_moment.each_ref().map(|weights| weights[lag] as f32);
+        Self { lag_weights: (0..fourier.len() / 2).map(at_lag).collect() }
     }
 
-    pub fn moments(&self, taps: &[f32]) -> NoiseMoments {
-        // Zeros follow the taps, so that every sum is over whole vectors.
-        let (len, mut padded) = (taps.len(), vec![0.0; 2 * taps.len()]);
-        padded.iter_mut().zip(taps).for_each(|(padded, &tap)| *padded = tap.into());
-        let mut autocorrelation = vec![0.0; len];
-        dispatch!(Level::new(), simd => {
-            for (lag, sum) in autocorrelation.iter_mut().enumerate() {
-                *sum = wide::dot(simd, &padded[..(len - lag).next_multiple_of(LANES)], &padded[lag..]);
+    /// Those of both ears' `response`, whose length is a multiple of 4 and includes the [`PADDING`].
+    /// It does not allocate.
+    pub fn moments(&self, level: Level, response: &[[f32; 2]]) -> Ears<NoiseMoments> {
+        let sums = dispatch!(level, simd => self.weighted_autocorrelation(simd, response));
+        Ears::new(0, 1)
+            .map(|ear| NoiseMoments(sums.map(|lanes| lanes[ear..].iter().step_by(2).sum())))
+    }
+
+    /// Each moment, in four parts for each ear.
+    #[inline(always)]
+    fn weighted_autocorrelation<S: Simd>(
+        &self,
+        simd: S,
+        response: &[[f32; 2]],
+    ) -> [[f32; 8]; 1 + POLES] {
+        const LAGS_AT_ONCE: usize = 4;
+        let (len, zero) = (response.len() - PADDING, f32x8::splat(simd, 0.0));
+        let mut moments = [zero; 1 + POLES];
+        for (first, weights) in
+            (0..len).step_by(LAGS_AT_ONCE).zip(self.lag_weights.as_chunks::<LAGS_AT_ONCE>().0)
+        {
+            let mut sums = [zero; LAGS_AT_ONCE];
+            for start in (0..len - first).step_by(4) {
+                let early = f32x8::from_slice(simd, response[start..start + 4].as_flattened());
+                let late = response[start + first..][..4 + LAGS_AT_ONCE].as_flattened();
+                for (lag, sum) in sums.iter_mut().enumerate() {
+                    *sum = early.mul_add(f32x8::from_slice(simd, &late[2 * lag..][..8]), *sum);
+                }
             }
-        });
-        NoiseMoments(self.lag_weights.each_ref().map(|lags| dot(lags, &autocorrelation) as f32))
+            for (sum, weights) in sums.into_iter().zip(weights) {
+                for (moment, &weight) in moments.iter_mut().zip(weights) {
+                    *moment = sum.mul_add(weight, *moment);
+                }
+            }
+        }
+        moments.map(|moment| moment.to_array())
     }
 }
 

@@ -5,6 +5,7 @@ use super::known_poles::KnownPoles;
 use super::lattice::Lattice;
 use super::layer::Layer;
 use super::layer_builder::{LayerBuilder, Poles};
+use super::noise::PinkNoise;
 use super::progress::Progress;
 use super::range::{Method, Range};
 use super::shell::Shell;
@@ -42,6 +43,7 @@ pub struct PreparedHead {
     pub lattice: Lattice,
     /// From the furthest to the nearest. The sphere method has only the set's own.
     pub layers: Vec<Layer>,
+    pub noise: PinkNoise,
     pub sphere: SphereModel,
     pub method: Method,
 }
@@ -80,9 +82,10 @@ impl PreparedHead {
         }
         layers.sort_by(|a, b| a.nearness.total_cmp(&b.nearness));
 
+        let LayerBuilder { noise, .. } = builder;
         let Analysis { mesh, directions, measured, sphere, .. } = analysis;
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Ok(Self { id, directions, measured, mesh, lattice, layers, sphere, method })
+        Ok(Self { id, directions, measured, mesh, lattice, layers, noise, sphere, method })
     }
 
     /// About how much memory it takes.

@@ -110,6 +110,8 @@ pub struct DirectionFilter {
     branches: Vec<Branch>,
     /// Where the last search ended, and the next begins.
     triangle: usize,
+    /// Room for one vertex's taps while an impulse response is made.
+    spare_taps: Vec<[f32; 2]>,
 }
 
 impl DirectionFilter {
@@ -125,6 +127,7 @@ impl DirectionFilter {
             running: 0,
             branches: Vec::with_capacity(SPAN),
             triangle: 0,
+            spare_taps: Vec::with_capacity(max_taps),
         }
     }
 
@@ -181,6 +184,40 @@ impl DirectionFilter {
             for branch in self.branches.iter_mut().filter(|branch| branch.anchor == anchor.key) {
                 branch.corner.filter(tile, &filtered, output);
             }
+        }
+    }
+
+    /// Replaces `response` with that of the filters for `aim`, to `ringing` samples after the FIR
+    /// filter's end. It must have room for that and a tile more. The running filters are not touched.
+    pub fn impulse_response(
+        &mut self,
+        tile: &Tile,
+        aim: &Aim,
+        ringing: usize,
+        response: &mut Vec<[f32; 2]>,
+    ) {
+        /// Stands for silence, so that no recursion decays into denormal numbers.
+        const NEARLY_ZERO: f32 = 1e-12;
+        let (mix, len) = (self.mix(aim), aim.head.layers[0].vertices[0].taps.len() + ringing);
+        response.clear();
+        response.resize(len.next_multiple_of(TILE), [0.0; 2]);
+        for (vertex, [left, right]) in mix.vertices.into_iter().flatten() {
+            aim.depth.copy_taps(vertex, &mut self.spare_taps);
+            for (sum, tap) in response.iter_mut().zip(&self.spare_taps) {
+                *sum = [sum[0] + left * tap[0], sum[1] + right * tap[1]];
+            }
+        }
+        // A mix with a corner has one vertex, whose taps are the corner's input.
+        let Some((edges, weights)) = mix.corner else { return };
+        let mut corner = Corner::new(edges.map(|edge| aim.depth.edge(edge)).each_ref());
+        corner.weights = Spline::constant(weights);
+        let (mut taps, tile) = (self.spare_taps.chunks(TILE), Tile { is_whole: true, ..*tile });
+        for samples in response.as_chunks_mut::<TILE>().0 {
+            let (mut input, mut sum) = (Stereo([[NEARLY_ZERO; 2]; TILE]), Stereo(*samples));
+            let taps = taps.next().unwrap_or_default();
+            input.0[..taps.len()].copy_from_slice(taps);
+            corner.filter(&tile, &input, &mut sum);
+            *samples = sum.0;
         }
     }
 

@@ -11,7 +11,7 @@ use crate::math::geometry::Direction;
 const KNEE: f64 = 1.5 * NEPERS_PER_DB;
 /// The level ends this far below the limit. That covers the interpolation between directions, and
 /// noise of another bandwidth.
-const MARGIN: f64 = 0.4 * NEPERS_PER_DB;
+const MARGIN: f64 = 0.5 * NEPERS_PER_DB;
 /// The boost is counted from the level at this many metres.
 pub const REFERENCE_METRES: f64 = 1.0;
 

@@ -16,6 +16,7 @@ mod fir;
 mod fractional;
 mod lanes;
 mod near_field;
+mod noise_probe;
 mod renderer;
 mod routing;
 mod scene;

@@ -4,10 +4,11 @@ use super::air::{self, Air};
 use super::buffer::Buffer;
 use super::control::Placement;
 use super::delay::DelayLines;
-use super::direction::{Aim, DirectionFilter, Interpolation};
+use super::direction::{Aim, DirectionFilter};
 use super::distance::{DirectionNoise, DistanceGain, REFERENCE_METRES};
 use super::lanes::Stereo;
 use super::near_field::NearFieldFilter;
+use super::noise_probe::NoiseProbe;
 use super::spline::SPAN;
 use super::timing::{TILE, Tile, Timing};
 use crate::design::fir::max_taps;
@@ -27,6 +28,9 @@ pub struct Source {
     direction: DirectionFilter,
     near_field: NearFieldFilter,
     delay: DelayLines,
+    /// For the boost limit: the noise at the source's distance, and at the reference distance.
+    noise_here: NoiseProbe,
+    noise_at_reference: NoiseProbe,
     /// The placements that are being heard, the oldest first. Waking rebuilds the filters from them.
     recent: [Placement; SPAN],
     /// The last distance gain, with the head, the table and the placement that it was made for.
@@ -48,6 +52,8 @@ impl Source {
             direction: DirectionFilter::new(max_taps),
             near_field: NearFieldFilter::new(timing.sample_rate),
             delay: DelayLines::new(timing),
+            noise_here: NoiseProbe::new(timing),
+            noise_at_reference: NoiseProbe::new(timing),
             recent: [placement; SPAN],
             awake_for: 0,
             distance: None,
@@ -150,14 +156,22 @@ impl Source {
         };
         self.air.steer(placement.air * air::metres(distance.metres));
         let aim = Aim { head: &tables.head, depth: depth(distance.metres), engine, direction };
-        let Interpolation { weights, delay } =
-            self.direction.steer(tile, &aim, &self.input[..self.past], warm_up);
-        let filters = distance.filters(&tables.near_field, direction, || DirectionNoise {
-            here: aim.depth.noise(weights.into_iter().flatten()),
-            reference: depth(REFERENCE_METRES).noise(weights.into_iter().flatten()),
+        let interpolation = self.direction.steer(tile, &aim, &self.input[..self.past], warm_up);
+        let filters = distance.filters(&tables.near_field, direction, || {
+            let (filter, reference) =
+                (&mut self.direction, Aim { depth: depth(REFERENCE_METRES), ..aim });
+            DirectionNoise {
+                here: self.noise_here.moments(tile, filter, &aim, &interpolation),
+                reference: self.noise_at_reference.moments(
+                    tile,
+                    filter,
+                    &reference,
+                    &interpolation,
+                ),
+            }
         });
         self.near_field.steer(&filters);
-        let scaled = delay.scaled(scale);
+        let scaled = interpolation.delay.scaled(scale);
         self.delay.steer(scaled + f64::from(filters.right.delay - filters.left.delay));
     }
 }

@@ -1,5 +1,6 @@
 //! What the renderer sounds like, measured through its public interface.
 
+mod approach;
 mod background;
 mod clicks;
 mod direction;
