@@ -64,6 +64,7 @@ pub mod internal {
     pub use crate::extrapolate::Extrapolator;
     pub use crate::lock::locks_taken;
     pub use crate::math::{SPEED_OF_SOUND, interpolate, lerp, smoothstep, special, spectrum};
+    pub use crate::pool::start_thread;
     pub use crate::render::control_period;
     pub use crate::survey::{Errors, Grid, Probe, Survey, iptf_errors, kemar_poles};
 }

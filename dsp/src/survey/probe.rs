@@ -30,9 +30,14 @@ impl Probe {
         self.renderer.remote()
     }
 
-    /// The first 20 ms of both ears' responses.
+    /// As [`Renderer::set`], which asks for the tables of `settings`.
+    pub fn set(&mut self, settings: &Settings) {
+        self.renderer.set(settings);
+    }
+
+    /// The first 20 ms of both ears' responses, and at least 64 samples.
     pub fn response(&mut self, settings: &Settings) -> Ears<Vec<f32>> {
-        let mut impulse = vec![0.0; (0.02 * self.sample_rate) as usize];
+        let mut impulse = vec![0.0; (0.02 * self.sample_rate).max(64.0) as usize];
         impulse[0] = 1.0;
         let mut ears = Ears::new(impulse.clone(), impulse);
         self.renderer.set(settings);

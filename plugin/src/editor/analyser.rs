@@ -1,9 +1,9 @@
 //! Finds what the ears get, with a renderer of its own that shares the audio thread's tables.
 
 use std::sync::Arc;
-use std::thread::JoinHandle;
+use std::sync::mpsc::{self, Receiver, TryRecvError};
 use tragus_dsp::internal::spectrum::Fourier;
-use tragus_dsp::internal::{Grid, Probe, interpolate};
+use tragus_dsp::internal::{Grid, Probe, interpolate, start_thread};
 use tragus_dsp::measures::{self, Bands};
 use tragus_dsp::{Direction, Ears, Head, Input, Mode, NearField, Settings};
 use tragus_gui::Response;
@@ -32,13 +32,16 @@ struct Bench {
     probe: Probe,
     fourier: Fourier,
     bands: Bands,
+    /// Whether the probe is still on the built-in head that it starts with. Any other head is
+    /// prepared in the background, where closing the editor cancels it.
+    is_provisional: bool,
 }
 
 #[derive(Default)]
 pub struct Analyser {
     bench: Option<Bench>,
-    /// Making one may take as long as preparing a head, so a thread does it.
-    starting: Option<JoinHandle<Option<Bench>>>,
+    /// Making one may take longer than a frame, so a thread does it. Nobody waits for that thread.
+    starting: Option<Receiver<Bench>>,
     has_failed: bool,
     /// What the findings are of.
     subject: Option<(Settings, Grid)>,
@@ -48,7 +51,7 @@ pub struct Analyser {
 
 impl Analyser {
     pub fn rest(&mut self) {
-        (self.bench, self.subject, self.has_failed, self.busy_until) = (None, None, false, 0.0);
+        *self = Self { findings: std::mem::take(&mut self.findings), ..Self::default() };
     }
 
     pub fn analyse(
@@ -61,30 +64,38 @@ impl Analyser {
         let sample_rate = if sample_rate > 0.0 { sample_rate } else { USUAL_RATE };
         let mut dry = *settings;
         (dry.room, dry.doppler, dry.bypass, dry.input) = (0.0, false, false, Input::Mono);
-        if let Some(thread) = self.starting.take_if(|thread| thread.is_finished()) {
-            self.bench = thread.join().ok().flatten();
-            self.has_failed = self.bench.is_none();
+        match self.starting.as_ref().map(Receiver::try_recv) {
+            Some(Ok(bench)) => (self.bench, self.starting) = (Some(bench), None),
+            Some(Err(TryRecvError::Disconnected)) => {
+                (self.has_failed, self.starting) = (true, None)
+            }
+            Some(Err(TryRecvError::Empty)) | None => {}
         }
         self.bench.take_if(|bench| bench.probe.sample_rate() != sample_rate);
         let Some(bench) = &mut self.bench else {
             if self.starting.is_none() && !self.has_failed {
-                let head = head.clone();
-                self.starting = std::thread::Builder::new()
-                    .spawn(move || Bench::new(head, sample_rate, &dry))
-                    .ok();
+                let (sender, receiver) = mpsc::channel();
+                let make = move || drop(Bench::new(sample_rate).map(|bench| sender.send(bench)));
+                self.starting = start_thread("tragus-analyser", make).ok().map(|_| receiver);
             }
             return Findings { is_busy: self.starting.is_some(), ..self.findings.clone() };
         };
 
         let remote = bench.probe.remote();
         remote.set_head(head.clone());
+        bench.probe.set(&dry);
+        let progress = remote.progress();
+        bench.is_provisional &= progress.is_some();
+        let shown_progress = progress.filter(|&share| share > 0.0);
+        if bench.is_provisional {
+            return Findings { progress: shown_progress, is_busy: true, ..self.findings.clone() };
+        }
         let (ears, grid) = (bench.probe.response(&dry), bench.probe.grid());
         let is_same_grid = self.subject.as_ref().is_some_and(|(_, known)| known.is_same(&grid));
         if !is_same_grid {
             let Response { measured, made_up, .. } = &mut self.findings.response;
             (*measured, *made_up) = (Arc::from(grid.measured()), Arc::from(grid.made_up()));
         }
-        let progress = remote.progress();
         if progress.is_some()
             || !is_same_grid
             || self.subject.as_ref().is_none_or(|(known, _)| *known != dry)
@@ -100,26 +111,21 @@ impl Analyser {
         }
         self.subject = Some((dry, grid));
         Findings {
-            progress: progress.filter(|&share| share > 0.0),
+            progress: shown_progress,
             is_busy: now <= self.busy_until,
             ..self.findings.clone()
         }
     }
 }
 
-impl Drop for Analyser {
-    fn drop(&mut self) {
-        let _ = self.starting.take().map(JoinHandle::join);
-    }
-}
-
 impl Bench {
-    fn new(head: Head, sample_rate: f64, settings: &Settings) -> Option<Self> {
-        let probe = Probe::new(sample_rate, head, settings, Mode::Live).ok()?;
+    fn new(sample_rate: f64) -> Option<Self> {
+        let probe = Probe::new(sample_rate, Head::Kemar, &Settings::default(), Mode::Live).ok()?;
         Some(Self {
             probe,
             fourier: Fourier::resolving(25.0, sample_rate, 0),
             bands: Bands::new(200.0, 16_000.0, sample_rate, 0),
+            is_provisional: true,
         })
     }
 
