@@ -9,7 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Weak};
 
 /// Values that nobody uses take at most this much memory, except that the latest always stays.
-const MOST_UNUSED_BYTES: usize = 256 << 20;
+const MOST_UNUSED_BYTES: usize = 128 << 20;
 
 /// An interest in a value that is being designed. The job is cancelled when its ticket is dropped.
 pub struct Ticket {

@@ -21,7 +21,7 @@ type MethodChoice = Result<Method, &'static str>;
 
 // An `f64` in a key is the sample rate.
 static METHODS: Cache<(HeadKey, NearField), MethodChoice> = Cache::new(Length::Short, 256);
-static HEADS: Cache<(HeadKey, Recipe), PreparedHead> = Cache::new(Length::Long, 8);
+static HEADS: Cache<(HeadKey, Recipe), PreparedHead> = Cache::new(Length::Long, 16);
 static NEAR_FIELDS: Cache<(SphereModel, f64), NearFieldTable> = Cache::new(Length::Short, 64);
 static CORRECTIONS: Cache<(Headphones, f64), Cascade> = Cache::new(Length::Short, 8);
 

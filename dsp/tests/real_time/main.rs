@@ -97,7 +97,7 @@ fn the_audio_thread_stays_real_time_while_sets_methods_and_headphones_change() {
             let (mut settings, round) = (random_settings(&mut random), round.load(SeqCst));
             settings.near_field = NearField::ALL[round % NearField::ALL.len()];
             settings.equalisation = Equalisation::ALL[round % 2];
-            settings.head_radius = Some(0.07 + 0.002 * round as f64);
+            settings.head_radius = Some(0.07 + 0.001 * round as f64);
             is_finite &= play(&mut renderer, &settings, &mut random);
             directions_heard.store(renderer.grid().measured().len(), SeqCst);
         }
@@ -105,7 +105,7 @@ fn the_audio_thread_stays_real_time_while_sets_methods_and_headphones_change() {
     // There are more sets than the cache keeps, so that some are freed.
     let mut rounds_heard = 0;
     let change_everything = || {
-        for step in 11..23 {
+        for step in 11..31 {
             let (set, mut headphones) = (custom(step), Headphones::default());
             let band = Band { shape: Shape::Peak, hz: 90.0 * step as f64, gain_db: 4.0, q: 2.0 };
             headphones.add_band(band, Ears::new(true, true)).unwrap();
@@ -122,7 +122,7 @@ fn the_audio_thread_stays_real_time_while_sets_methods_and_headphones_change() {
         is_over.store(true, SeqCst);
     };
     assert_eq!(watch(audio, change_everything), Offences::default());
-    assert!(is_finite && rounds_heard == 12);
+    assert!(is_finite && rounds_heard == 20);
 }
 
 #[test]
