@@ -34,11 +34,6 @@ pub fn load(
     Ok((packed::round_trip(&sofa.set)?.into(), sofa.warnings))
 }
 
-/// `head` with its ears swapped.
-pub fn swapped(head: &Head) -> Head {
-    head.set().with_ears_swapped().into()
-}
-
 /// The two ways to mend a set whose left and right are mirrored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::Args)]
 #[command(about = None, long_about = None)]

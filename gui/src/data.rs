@@ -38,8 +38,13 @@ pub enum Request {
     LoadHead(PathBuf),
     /// Keep the head that is playing.
     CancelLoading,
-    /// Swap the set's ears, or stop doing so.
-    SwapEars(bool),
+    /// Mend a set whose left and right are mirrored, or stop doing so.
+    Reverse {
+        /// Whether its azimuths are negated.
+        mirror: bool,
+        /// Whether its ears are swapped.
+        swap_ears: bool,
+    },
     /// A file of headphone filters, or none.
     Headphones(Option<PathBuf>),
     /// The error has been read.
@@ -165,6 +170,8 @@ pub struct Hrtf {
     pub warnings: Vec<String>,
     /// Whether its file has left and right mixed up.
     pub seems_mirrored: bool,
+    /// Whether its azimuths are negated.
+    pub is_mirrored: bool,
     /// Whether its ears are swapped.
     pub is_swapped: bool,
     /// What is being loaded or prepared, and the share that is done.

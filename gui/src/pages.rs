@@ -4,7 +4,7 @@ use crate::controls::{choice, knob, switch};
 use crate::picker::Picker;
 use crate::theme::*;
 use crate::widgets::{self, button, line, menu, row, split_left, split_top, within};
-use crate::{Host, Request, Scene, readouts, tracking};
+use crate::{Host, Hrtf, Request, Scene, readouts, tracking};
 use egui::*;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -145,21 +145,8 @@ impl Pages {
             if !hrtf.warnings.is_empty() {
                 line(ui, &format!("Warning: {}", hrtf.warnings.join("; ")), AMBER);
             }
-            if hrtf.seems_mirrored || hrtf.is_swapped {
-                ui.horizontal(|ui| {
-                    let mut is_swapped = hrtf.is_swapped;
-                    if widgets::switch(
-                        ui,
-                        &mut is_swapped,
-                        "Swap ears",
-                        "Gives each ear the other's responses.",
-                    ) {
-                        host.request(Request::SwapEars(is_swapped));
-                    }
-                    if !is_swapped {
-                        line(ui, "Left and right seem to be mirrored", AMBER);
-                    }
-                });
+            if hrtf.seems_mirrored || hrtf.is_mirrored || hrtf.is_swapped {
+                ui.horizontal(|ui| reversal(ui, hrtf, host));
             }
         });
     }
@@ -232,4 +219,20 @@ fn expert(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
         ui.add_space(GAP);
         ui.label(&scene.hrtf.method);
     });
+}
+
+/// The two cures for a set whose left and right are mirrored.
+fn reversal(ui: &mut Ui, hrtf: &Hrtf, host: &mut dyn Host) {
+    let (mut mirror, mut swap_ears) = (hrtf.is_mirrored, hrtf.is_swapped);
+    let mirror_tip =
+        "Negates the set's azimuths, for a file that counts them clockwise. Try this first.";
+    let swap_tip = "Gives each ear the other's responses, for a file whose channels are crossed.";
+    if widgets::switch(ui, &mut mirror, "Mirror", mirror_tip)
+        | widgets::switch(ui, &mut swap_ears, "Swap ears", swap_tip)
+    {
+        host.request(Request::Reverse { mirror, swap_ears });
+    }
+    if hrtf.seems_mirrored && mirror == swap_ears {
+        line(ui, "Left and right seem to be mirrored", AMBER);
+    }
 }

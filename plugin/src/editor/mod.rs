@@ -13,6 +13,7 @@ use egui::{Rect, Ui};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use tragus_dsp::{Direction, Input};
+use tragus_files::heads::Reversal;
 use tragus_gui::{Editor, Gesture, Host, Hrtf, Id, Parameter, Request, Scene};
 
 /// How often, in seconds, a running editor looks whether another program changed the preferences.
@@ -130,7 +131,8 @@ impl Panel {
                 method: findings.method,
                 warnings: status.warnings,
                 seems_mirrored: status.seems_mirrored,
-                is_swapped: status.swap_ears,
+                is_mirrored: status.reversal.mirror,
+                is_swapped: status.reversal.swap_ears,
                 recent: preferred.recent,
                 winner: preferred.winner,
             },
@@ -176,7 +178,9 @@ impl Host for Desk {
         match request {
             Request::LoadHead(name) => state.load_head(name, preferences.clone()),
             Request::CancelLoading => state.cancel_loading(),
-            Request::SwapEars(is_swapped) => state.set_swap_ears(is_swapped),
+            Request::Reverse { mirror, swap_ears } => {
+                state.set_reversal(Reversal { mirror, swap_ears })
+            }
             Request::Headphones(file) => state.load_headphones(file),
             Request::DismissError => state.dismiss_error(),
             Request::ClearClip => monitor.has_clipped.store(false, Relaxed),

@@ -254,6 +254,12 @@ fn a_good_file_plays_and_a_bad_one_leaves_it_playing_under_its_name() {
     rig.wait_for("seem to be mirrored");
     rig.click("Swap ears");
     assert!(rig.parameters.state.map(|state| state["swap_ears"] == true));
+    rig.click("Mirror");
+    rig.wait_for("seem to be mirrored");
+    rig.click("Swap ears");
+    assert!(
+        rig.parameters.state.map(|state| state["mirror"] == true && state["swap_ears"] == false)
+    );
 
     rig.open("cut.sofa", &good[..5000]);
     rig.wait_for("cut.sofa: it is truncated");

@@ -14,7 +14,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 use tragus_dsp::Head;
-use tragus_files::{headphones, heads, text};
+use tragus_files::heads::{self, Reversal};
+use tragus_files::{headphones, text};
 
 /// The share of the progress bar that reading takes. Preparing takes the rest.
 const READING: f32 = 0.15;
@@ -62,7 +63,7 @@ pub fn load_headphones(shared: &Shared, file: PathBuf) {
         }
         match read {
             Ok((correction, text)) => {
-                let stored = StoredHeadphones { name: headphones_name(&file), text };
+                let stored = StoredHeadphones::new(headphones_name(&file), text);
                 inner.headphones = Some((stored, correction.headphones));
                 shared.commit(&mut inner);
                 inner.error = Some(correction.warnings.join("; ")).filter(|all| !all.is_empty());
@@ -73,10 +74,12 @@ pub fn load_headphones(shared: &Shared, file: PathBuf) {
     inner.headphones_load = has_started.then_some(ticket);
 }
 
-/// The file's name without the ending that AutoEq gives to all of its files.
+/// The file's name without the endings that AutoEq gives to its files.
 fn headphones_name(file: &Path) -> String {
     let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-    let name = stem.trim_end_matches("ParametricEQ").trim_end_matches([' ', '_']);
+    let endings = ["ParametricEQ", "GraphicEQ", "FixedBandEQ"];
+    let name = endings.iter().find_map(|ending| stem.strip_suffix(ending)).unwrap_or(&stem);
+    let name = name.trim_end_matches([' ', '_']);
     if name.is_empty() { &stem } else { name }.into()
 }
 
@@ -105,7 +108,7 @@ impl HeadJob {
         load.on_trial = None;
         match loaded {
             Ok(head) => {
-                (inner.head, inner.swap_ears) = (head, false);
+                (inner.head, inner.reversal) = (head, Reversal::default());
                 self.shared.commit(&mut inner);
                 drop(inner);
                 if heads::built_in(name).is_none() {

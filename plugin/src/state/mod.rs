@@ -15,7 +15,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use stored::{KeptHead, Stored, StoredHead, StoredHeadphones, VERSION};
 use tragus_dsp::{Head, Headphones, Mode, Remote, Renderer, Settings};
-use tragus_files::{headphones, heads};
+use tragus_files::heads::Reversal;
 
 /// The name of the state's field among the framework's.
 const KEY: &str = "tragus";
@@ -34,8 +34,8 @@ struct Shared {
 #[derive(Default)]
 struct Inner {
     head: KeptHead,
-    swap_ears: bool,
-    /// The head that is heard: the kept one, with its ears swapped if need be.
+    reversal: Reversal,
+    /// The head that is heard: the kept one after its reversal.
     heard: Head,
     headphones: Option<(StoredHeadphones, Headphones)>,
     /// A state that could not be read whole. It is saved as it came until the user replaces it.
@@ -57,7 +57,7 @@ pub struct Loading {
 pub struct Status {
     pub name: String,
     pub heard: Head,
-    pub swap_ears: bool,
+    pub reversal: Reversal,
     pub seems_mirrored: bool,
     pub warnings: Vec<String>,
     pub headphones: Option<(String, Headphones)>,
@@ -83,8 +83,7 @@ impl Shared {
 impl Inner {
     /// Makes the renderer follow.
     fn apply(&mut self) {
-        self.heard =
-            if self.swap_ears { heads::swapped(&self.head.head) } else { self.head.head.clone() };
+        self.heard = self.reversal.of_head(&self.head.head);
         if let Some(remote) = &self.remote {
             let on_trial = self.head_load.as_ref().and_then(|load| load.on_trial.as_ref());
             remote.set_head(on_trial.unwrap_or(&self.heard).clone());
@@ -100,14 +99,12 @@ impl Inner {
 
     fn restore(&mut self, value: &Value) -> Result<()> {
         let stored = Stored::deserialize(value).ok().context("its state is damaged")?;
-        let parsed = stored.headphones.map(|stored| {
-            headphones::parse(&stored.text).map(|parsed| (stored, parsed.headphones))
-        });
+        let parsed = stored.headphones.map(|stored| stored.read().map(|read| (stored, read)));
         let correction = parsed.transpose().map(|parsed| self.headphones = parsed);
         if stored.head != *self.head.stored {
             self.head = KeptHead::restore(stored.head)?;
         }
-        self.swap_ears = stored.swap_ears;
+        self.reversal = Reversal { mirror: stored.mirror, swap_ears: stored.swap_ears };
         correction.context("its headphone correction is damaged")
     }
 }
@@ -193,9 +190,9 @@ impl State {
         inner.apply();
     }
 
-    pub fn set_swap_ears(&self, swap_ears: bool) {
+    pub fn set_reversal(&self, reversal: Reversal) {
         let mut inner = self.shared.lock();
-        (inner.swap_ears, inner.head_load) = (swap_ears, None);
+        (inner.reversal, inner.head_load) = (reversal, None);
         self.shared.commit(&mut inner);
     }
 
@@ -213,7 +210,7 @@ impl State {
         Status {
             name: inner.head.head.name().into(),
             heard: inner.heard.clone(),
-            swap_ears: inner.swap_ears,
+            reversal: inner.reversal,
             seems_mirrored,
             warnings,
             headphones: inner
@@ -272,12 +269,8 @@ impl PersistentField<'_, Value> for State {
         if let Some(unread) = &inner.unread {
             return function(unread);
         }
-        let stored = Stored {
-            version: VERSION,
-            head: StoredHead::clone(&inner.head.stored),
-            swap_ears: inner.swap_ears,
-            headphones: inner.headphones.as_ref().map(|(stored, _)| stored.clone()),
-        };
+        let headphones = inner.headphones.as_ref().map(|(stored, _)| stored.clone());
+        let stored = Stored::new(StoredHead::clone(&inner.head.stored), inner.reversal, headphones);
         function(&serde_json::to_value(stored).unwrap_or_default())
     }
 }

@@ -8,11 +8,13 @@ use std::io::{Read, Write};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use tragus_dsp::Head;
-use tragus_files::heads;
+use tragus_dsp::{Head, Headphones};
+use tragus_files::headphones;
+use tragus_files::heads::{self, Reversal};
 use tragus_sofa::{Warning, packed};
 
-pub const VERSION: u64 = 1;
+/// The newest version. Version 2 added Mirror, and a new reading of headphone files.
+pub const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 pub struct Stored {
@@ -21,15 +23,47 @@ pub struct Stored {
     pub head: StoredHead,
     #[serde(default)]
     pub swap_ears: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub mirror: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub headphones: Option<StoredHeadphones>,
+}
+
+impl Stored {
+    /// It has the oldest version that can hold it, so that an older Tragus opens all that it can.
+    pub fn new(head: StoredHead, reversal: Reversal, headphones: Option<StoredHeadphones>) -> Self {
+        let Reversal { mirror, swap_ears } = reversal;
+        let has_new_reading = headphones.as_ref().is_some_and(|stored| stored.reading.is_some());
+        let version = if mirror || has_new_reading { 2 } else { 1 };
+        Self { version, head, swap_ears, mirror, headphones }
+    }
 }
 
 /// A correction's file, as text.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct StoredHeadphones {
     pub name: String,
-    pub text: String,
+    text: String,
+    /// The version whose reading of the text applies, unless it is the first. So a correction keeps
+    /// its sound when a later Tragus reads such files differently.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reading: Option<u64>,
+}
+
+impl StoredHeadphones {
+    /// The `text` of a file that has just been opened.
+    pub fn new(name: String, text: String) -> Self {
+        Self { name, text, reading: Some(2) }
+    }
+
+    pub fn read(&self) -> Result<Headphones> {
+        let today = || headphones::parse(&self.text).map(|correction| correction.headphones);
+        match self.reading {
+            // Version 1 never stored what it refused, so such a text comes from a script.
+            None => headphones::parse_version_1(&self.text).or_else(|_| today()),
+            Some(_) => today(),
+        }
+    }
 }
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -88,7 +88,7 @@ fn state_that_is_loaded_during_playback_fades_in() {
 fn state_that_cannot_be_read_is_kept_while_the_sound_goes_on() {
     let expected = bounce(&mut restored(&with_field(r#"{"version":1}"#)));
     for unreadable in [
-        json!({"version": 2, "head": {"kind": "hologram"}, "more": [1, 2]}),
+        json!({"version": 3, "head": {"kind": "hologram"}, "more": [1, 2]}),
         json!({"version": 1, "head": {"kind": "embedded", "name": "mine", "data": "eJwDAAAA"}}),
         json!({"version": 1, "head": {"kind": "file", "path": "missing.sofa"}}),
         json!([]),
@@ -128,20 +128,46 @@ fn no_damage_to_a_state_harms_the_host() {
 }
 
 #[test]
-fn the_saved_sample_of_version_1_opens_whole() {
-    let sample: Value =
-        serde_json::from_slice(&std::fs::read(kept("samples/state-1.json")).unwrap()).unwrap();
-    let mut plugin = restored(&wrap(&sample));
-    let again: Value = serde_json::from_slice(&plugin.save().unwrap()[8..]).unwrap();
-    for (id, value) in sample["params"].as_object().unwrap() {
-        assert_eq!(&again["params"][id], value, "{id}");
-    }
+fn the_saved_sample_of_each_version_opens_whole() {
     let folder = Folder::default();
     folder.write_wav("in.wav", RATE, &[&noise(1, 4000)]);
     std::fs::copy(kept("samples/eight.sofa"), folder.path("eight.sofa")).unwrap();
-    folder.write("eq.txt", "Preamp: -3 dB\nFilter 1: ON PK Fc 1000 Hz Gain 3 dB Q 1");
-    let head = "--hrtf eight.sofa --swap-ears --head-radius 0.08 --headphones eq.txt";
-    let expected = folder.render(&format!("{head} --azimuth -35 --distance 0.5 --engine fir"));
-    assert!(difference_db(&bounce(&mut plugin), &expected) < -100.0);
-    assert_eq!(field(&mut plugin)["head"]["name"], "eight");
+    for (version, reversal, correction) in [
+        (1, "--swap-ears", "Preamp: -3 dB\nFilter 1: ON PK Fc 1000 Hz Gain 3 dB Q 1"),
+        (2, "--mirror", "GraphicEQ: 20 0; 500 -2; 3000 -6; 9000 -1; 20000 -4"),
+    ] {
+        let sample = std::fs::read(kept(&format!("samples/state-{version}.json"))).unwrap();
+        let sample: Value = serde_json::from_slice(&sample).unwrap();
+        let mut plugin = restored(&wrap(&sample));
+        let again: Value = serde_json::from_slice(&plugin.save().unwrap()[8..]).unwrap();
+        for (id, value) in sample["params"].as_object().unwrap() {
+            assert_eq!(&again["params"][id], value, "{id}");
+        }
+        let stored: Value =
+            serde_json::from_str(sample["fields"]["tragus"].as_str().unwrap()).unwrap();
+        assert!(field(&mut plugin) == stored && stored["version"] == version);
+
+        folder.write("eq.txt", correction);
+        let head = format!("--hrtf eight.sofa {reversal} --head-radius 0.08 --headphones eq.txt");
+        let expected = folder.render(&format!("{head} --azimuth -35 --distance 0.5 --engine fir"));
+        assert!(difference_db(&bounce(&mut plugin), &expected) < -100.0);
+    }
+}
+
+#[test]
+fn a_stored_correction_keeps_its_sound_when_its_file_would_now_be_refused() {
+    let filters =
+        ["Filter: ON PK Fc 500 Hz Gain -4 dB Q 1", "Filter: ON PK Fc 3000 Hz Gain 2 dB Q 2"];
+    let stored = |text: String| {
+        with_field(&json!({"version": 1, "headphones": {"name": "mine", "text": text}}).to_string())
+    };
+    // The first release summed the filters of all devices.
+    let mut first = restored(&stored(format!(
+        "Device: Speakers\n{}\nDevice: Headphones\n{}",
+        filters[0], filters[1]
+    )));
+    let mut again = restored(&first.save().unwrap());
+    let expected = bounce(&mut restored(&stored(filters.join("\n"))));
+    assert!(bounce(&mut first) == expected && bounce(&mut again) == expected);
+    assert!(bounce(&mut restored(&stored(filters[0].into()))) != expected);
 }
