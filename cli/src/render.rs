@@ -34,7 +34,7 @@ pub struct Arguments {
     head: HeadFlags,
     #[command(flatten)]
     sound: SoundFlags,
-    /// Correct for headphones, with a ParametricEQ.txt file from AutoEq or Equalizer APO
+    /// Correct for headphones, with a text file from AutoEq, Equalizer APO, Peace or REW
     #[arg(long, value_name = "FILE", help_heading = "Sound")]
     headphones: Option<PathBuf>,
     #[command(flatten)]
@@ -48,6 +48,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Some(file) => text::read(file, |text| SourcePath::parse(text, settings.position))?,
         None => SourcePath::through(vec![(0.0, settings.position)]),
     };
+    path.warning().into_iter().for_each(terminal::warn);
     let inputs: Vec<&Path> =
         [Some(source), Some(&head.hrtf), path_file.as_ref(), arguments.headphones.as_ref()]
             .into_iter()

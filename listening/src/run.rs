@@ -94,6 +94,7 @@ impl Run {
             Default::default()
         };
         warnings.extend(plan.conditions.iter().flat_map(|one| one.warnings.iter().cloned()));
+        warnings.extend(plan.sounds.iter().flat_map(|(_, clip)| clip.warnings().iter().cloned()));
         warnings.dedup();
         let trials = schedule(&plan, seed, entrants.len(), &[]);
         let path =

@@ -164,8 +164,10 @@ impl Playground {
             picked.into_iter().for_each(|file| self.open(file));
         }
         if let Some(clip) = self.reading.poll(ui) {
-            self.clip = Some(clip?);
+            let warnings = self.clip.insert(clip?).warnings().join("; ");
             self.enter(engine, true);
+            // A damaged file plays, and what is wrong with it is shown as a message.
+            anyhow::ensure!(warnings.is_empty(), warnings);
         }
         Ok(())
     }

@@ -109,21 +109,19 @@ impl Condition {
         });
         let correction = correction
             .map(|(line, name)| text::read(&file(&name), headphones::parse).context(line));
+        let (path, correction) = (path.transpose()?, correction.transpose()?.unwrap_or_default());
+        let of_head = warnings.iter().map(|warning| format!("{}: {warning}", head.name()));
+        let of_path = path.as_ref().and_then(SourcePath::warning).map(String::from);
         Ok(Self {
             name: name
                 .map(|(_, name)| name.replace(char::is_control, " ").trim().into())
                 .unwrap_or_default(),
             settings,
-            path: path
-                .transpose()?
-                .unwrap_or_else(|| SourcePath::through(vec![(0.0, settings.position)])),
+            path: path.unwrap_or_else(|| SourcePath::through(vec![(0.0, settings.position)])),
             orbit: flags.position.orbit,
-            warnings: warnings
-                .iter()
-                .map(|warning| format!("{}: {warning}", head.name()))
-                .collect(),
+            warnings: of_head.chain(of_path).chain(correction.warnings).collect(),
             head,
-            headphones: correction.transpose()?.unwrap_or_default().headphones,
+            headphones: correction.headphones,
         })
     }
 }
