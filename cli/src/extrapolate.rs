@@ -7,7 +7,7 @@ use tragus_dsp::internal::Extrapolator;
 use tragus_dsp::{Choice, HrtfSet, NearField, Settings};
 use tragus_files::flags::{choice, number};
 use tragus_files::heads::Reversal;
-use tragus_files::output::Output;
+use tragus_files::output::{Output, check_extension};
 use tragus_files::quantity::Quantity;
 use tragus_sofa::write::{Description, are_credible, impulse_responses_at};
 
@@ -34,6 +34,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, output, distance: distances, method: asked, reversal } = arguments;
     let file = Output::create(output, &[source])?;
+    // A SOFA file is a netCDF file, and that is an HDF5 file.
+    check_extension(output, &["sofa", "nc", "h5", "hdf5"])?;
     let sofa = tragus_sofa::read_with_progress(source, head::reading())?;
     head::warn(source, &reversal.remaining(sofa.warnings));
     let measured = reversal.of_set(&sofa.set).unwrap_or(sofa.set);

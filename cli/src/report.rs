@@ -5,7 +5,7 @@ use anyhow::Result;
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
-use tragus_files::output::Output;
+use tragus_files::output::{Output, check_extension};
 use tragus_listening::report::Report;
 
 #[derive(clap::Args)]
@@ -27,11 +27,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     report.warnings.iter().for_each(|warning| terminal::warn(warning));
     if let Some(page) = &arguments.html {
         // A forgotten name after --html would make it the first of a list of results.
-        anyhow::ensure!(
-            page.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("csv")),
-            "{} should end in .html",
-            page.display()
-        );
+        check_extension(page, &["html", "htm"])?;
         Output::create(page, &files)?.finish_with(report.html().as_bytes())?;
     }
     terminal::print(&if arguments.json { report.json()? } else { report.text() })

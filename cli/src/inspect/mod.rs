@@ -8,7 +8,7 @@ use serde_json::json;
 use std::path::PathBuf;
 use tragus_dsp::internal::Survey;
 use tragus_dsp::{Head, HrtfSet};
-use tragus_files::output::Output;
+use tragus_files::output::{Output, check_extension};
 use tragus_files::{heads, plot};
 use tragus_sofa::packed;
 
@@ -37,6 +37,7 @@ struct Findings {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { file, json, plot } = arguments;
     let picture = plot.as_ref().map(|plot| Output::create(plot, &[file])).transpose()?;
+    plot.as_ref().map(|plot| check_extension(plot, &["svg"])).transpose()?;
     let (head, set, attributes, warnings, mut repairs) = match heads::built_in(file) {
         Some(head) => {
             (head.clone(), HrtfSet::clone(&head.set()), Default::default(), Vec::new(), Vec::new())

@@ -65,6 +65,12 @@ fn inspect_says_what_a_file_holds_and_plots_it() {
         std::fs::read_to_string(folder.path("few.svg")).unwrap().contains("ITD around the horizon")
     );
     assert!(folder.refusal("inspect few.sofa --plot few.sofa").contains("is an input"));
+    assert!(folder.refusal("inspect few.sofa --plot few.png").contains("should end in .svg"));
+    assert!(
+        folder
+            .refusal("extrapolate few.sofa near.wav --distance 0.3")
+            .contains("should end in .sofa")
+    );
 }
 
 #[test]
