@@ -22,6 +22,8 @@ use nice_plug::prelude::{AudioIOLayout, ClapFeature, NonZeroU32, PluginState, Po
 pub use orbit::Playhead;
 use parameters::Automation;
 pub use parameters::{Direct, Parameters};
+#[cfg(target_os = "linux")]
+pub use platform::listen_for_frames;
 pub use preferences::{Preferences, Preferred};
 pub use processor::Processor;
 use std::sync::Arc;

@@ -34,7 +34,9 @@ struct Arguments {
 struct Window(Arc<Mutex<Option<App>>>);
 
 impl nice_plug_egui::App for Window {
-    fn build(&mut self, context: egui::Context, _: &mut Frame) -> Result<(), HandlerError> {
+    fn build(&mut self, context: egui::Context, _frame: &mut Frame) -> Result<(), HandlerError> {
+        #[cfg(target_os = "linux")]
+        tragus_plugin::listen_for_frames(_frame.baseview_window());
         theme::apply(&context);
         Ok(())
     }

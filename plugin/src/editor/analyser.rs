@@ -75,7 +75,8 @@ impl Analyser {
         let Some(bench) = &mut self.bench else {
             if self.starting.is_none() && !self.has_failed {
                 let (sender, receiver) = mpsc::channel();
-                let make = move || drop(Bench::new(sample_rate).map(|bench| sender.send(bench)));
+                let make =
+                    move || _ = Bench::new(sample_rate).map(|bench| sender.send(bench).is_ok());
                 self.starting = start_thread("tragus-analyser", make).ok().map(|_| receiver);
             }
             return Findings { is_busy: self.starting.is_some(), ..self.findings.clone() };

@@ -105,8 +105,6 @@ impl<I: Insert> Content for HostedView<I> {
     fn close(&mut self) {
         if let Some(mut view) = self.view.take() {
             view.close();
-            // Dropping it waits for a head that is being prepared for its plots.
-            let _ = std::thread::Builder::new().spawn(move || drop(view));
         }
     }
 }

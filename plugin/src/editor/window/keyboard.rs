@@ -1,4 +1,4 @@
-//! Leaves the keys to the host, except while the user types into a text field.
+//! Leaves the keys to the host, except while the user types into a text field or has a dialog open.
 //!
 //! baseview takes the keyboard focus at every click, so each frame gives it back.
 
@@ -23,7 +23,8 @@ impl Keyboard {
 
     /// Follows what has the focus within the editor, at the end of a frame.
     pub fn route(&mut self, context: &Context, frame: &mut Frame) {
-        let is_typing = context.text_edit_focused();
+        let has_dialog = context.memory(|memory| memory.top_modal_layer().is_some());
+        let is_typing = context.text_edit_focused() || has_dialog;
         if is_typing && !self.was_typing {
             // Should this fail, the next click takes the focus.
             let _ = frame.baseview_window().focus();
