@@ -166,13 +166,14 @@ fn parameters_that_are_not_numbers_do_no_lasting_harm() {
     assert!(difference_db(&plugin.play(&[&input, &input], 128, &[]).unwrap(), &expected) < -100.0);
 }
 
+/// The framework's hash of an id in the state, which is what a host's automation refers to.
+pub fn hash(id: &str) -> u32 {
+    id.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()))
+        & !(1 << 31)
+}
+
 #[test]
 fn parameter_ids_never_change() {
-    // The framework's hash of the id in the state, which is what a host's automation refers to.
-    let hash = |id: &str| {
-        id.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()))
-            & !(1 << 31)
-    };
     let plugin = plugin();
     for (name, id) in [
         ("Azimuth", "azimuth"),

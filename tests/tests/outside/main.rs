@@ -8,6 +8,7 @@ mod contract;
 mod editor;
 mod extrapolate;
 mod headphones;
+mod limit;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod real_time;
 mod render;
