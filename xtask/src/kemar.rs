@@ -11,6 +11,17 @@ pub const DEBIAN_FILE: &str = "/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa"
 
 const SAMPLES: usize = 512;
 
+/// Writes the head and its poles into `folder`. The poles are those of the head that is compiled in,
+/// so a new head takes two runs.
+pub fn write(source: &Path, folder: &Path) -> Result<()> {
+    std::fs::write(folder.join("kemar.bin"), derive(source)?)?;
+    for rate in [44_100, 48_000] {
+        let poles = tragus_dsp::internal::kemar_poles(rate.into())?;
+        std::fs::write(folder.join(format!("kemar-poles-{rate}.bin")), poles)?;
+    }
+    Ok(())
+}
+
 /// The contents of `dsp/data/kemar.bin`, derived from the SOFA file at `source`.
 pub fn derive(source: &Path) -> Result<Vec<u8>> {
     let file = hdf5_pure::File::open(source).with_context(|| {

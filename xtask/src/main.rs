@@ -76,9 +76,7 @@ fn run(task: Task) -> Result<()> {
                 &run.into_iter().chain(arguments.iter().map(String::as_str)).collect::<Vec<_>>(),
             )?;
         }
-        Task::Kemar { source } => {
-            std::fs::write(workspace_root().join("dsp/data/kemar.bin"), kemar::derive(&source)?)?
-        }
+        Task::Kemar { source } => kemar::write(&source, &workspace_root().join("dsp/data"))?,
     }
     Ok(())
 }
