@@ -132,6 +132,13 @@ impl Reader {
         }
     }
 
+    /// Starts a frame in which the taps fade out. They follow no delay, so a jump cannot sweep them.
+    pub fn fade_out(&mut self) {
+        for tap in self.taps.iter_mut().filter(|tap| !tap.gain.is_zero()) {
+            tap.push(tap.knots[SPAN - 1], 0.0);
+        }
+    }
+
     /// The current tile for both ears.
     #[inline(always)]
     pub fn read(&self, tile: &Tile, line: &Line, output: &mut [[f32; 2]; TILE]) {

@@ -82,12 +82,10 @@ impl Travel {
         let delay = if is_on { late } else { 0.0 };
         let glides = !has_jumped && is_on && self.delay > 0.0;
         (self.glide, self.delay) = (if glides { delay - self.delay } else { 0.0 }, delay);
-        self.reader.steer(
-            Ears::new(late, late),
-            is_on.into(),
-            self.glide,
-            if is_on { 1.0 } else { f64::MAX },
-        );
+        match is_on {
+            true => self.reader.steer(Ears::new(late, late), 1.0, self.glide, 1.0),
+            false => self.reader.fade_out(),
+        }
         self.instant.push([f32::from(!is_on)]);
     }
 
