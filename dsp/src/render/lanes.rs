@@ -89,11 +89,18 @@ impl<S: Simd> Cubic<S> {
         d.mul_add(time, c).mul_add(time, b).mul_add(time, a)
     }
 
-    /// Its value at the start of `tile`, and its mean change a sample from there to the end.
+    /// The parabola that meets it at the start, the middle and the end of `tile`, in steps of two
+    /// samples: its first value, its change a sample in the first step, and how that grows a step.
     #[inline(always)]
-    pub fn chord(&self, simd: S, tile: &Tile) -> (f32x8<S>, f32x8<S>) {
+    pub fn parabola(&self, simd: S, tile: &Tile) -> [f32x8<S>; 3] {
+        const HALF: usize = TILE / 2;
+        const STEPS: f32 = (HALF / 2) as f32;
         let begin = self.at(f32x8::splat(simd, tile.time(0)));
-        (begin, (self.at(f32x8::splat(simd, tile.time(TILE))) - begin) * (1.0 / TILE as f32))
+        let middle = self.at(f32x8::splat(simd, tile.time(HALF)));
+        let end = self.at(f32x8::splat(simd, tile.time(TILE)));
+        let early = (middle - begin) * (1.0 / HALF as f32);
+        let bend = ((end - middle) * (1.0 / HALF as f32) - early) * (1.0 / STEPS);
+        [begin, bend.mul_add(0.5 * (1.0 - STEPS), early), bend]
     }
 
     /// Its values at `N` times that are `step` apart. Forward differences need only additions,

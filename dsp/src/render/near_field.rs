@@ -1,7 +1,7 @@
 //! The near-field kernel: fixed one-pole filters, mixed by weights that follow splines.
 
 use super::lanes::{
-    Cubic, PAIRS, STEREO_OFFSETS, Stereo, add_halves, add_neighbours, splat_pair, store,
+    Cubic, PAIRS, STEREO_OFFSETS, Stereo, add_halves, add_neighbours, splat_pair, store, times,
 };
 use super::spline::Spline;
 use super::timing::{TILE, Tile};
@@ -47,12 +47,11 @@ impl NearFieldFilter {
         input: &Stereo,
         output: Ears<&mut [f32; TILE]>,
     ) {
-        // These weights change so gently that a straight line through a tile is as good as a curve.
-
-        let (mut weights, slopes) =
-            Cubic::spread(simd, &self.weights.terms, [0, 1, 2, 3, 4, 5, 6, 7]).chord(simd, tile);
-        let (direct, slope) = Cubic::of_pair(simd, &self.direct.terms).chord(simd, tile);
-        let mut direct = slope.mul_add(STEREO_OFFSETS, direct);
+        // A straight line through each tile would click when a source jumps beside the head.
+        let [mut weights, mut slopes, bend] =
+            Cubic::spread(simd, &self.weights.terms, [0, 1, 2, 3, 4, 5, 6, 7]).parabola(simd, tile);
+        let direct: [_; TILE / PAIRS] = Cubic::of_pair(simd, &self.direct.terms)
+            .along(times(simd, tile, 0, STEREO_OFFSETS), PAIRS as f32 * tile.step);
         let poles = f32x8::load_array(simd, self.poles);
         let mut state = f32x8::load_array(simd, self.state);
 
@@ -68,10 +67,11 @@ impl NearFieldFilter {
                     state = state.mul_add(poles * poles, first.mul_add(poles, second));
                     *sum = add_neighbours(simd, between * weights, state * (weights + slopes));
                     weights += slopes + slopes;
+                    slopes += bend;
                 }
-                *mixed =
-                    input.load(simd, start).mul_add(direct, add_halves(simd, sums[0], sums[1]));
-                direct += slope * PAIRS as f32;
+                *mixed = input
+                    .load(simd, start)
+                    .mul_add(direct[start / PAIRS], add_halves(simd, sums[0], sums[1]));
             }
             let (left, right) = mixed[0].deinterleave(mixed[1]);
             store(output.left, start, left);

@@ -19,7 +19,7 @@ fn tone(len: usize) -> Vec<f32> {
 
 #[test]
 fn no_change_of_any_setting_clicks_either_way_with_or_without_room_and_doppler() {
-    let changes: [(&str, Change); 20] = [
+    let changes: [(&str, Change); 21] = [
         ("direction", |s| s.position = Position::new(-128.0, -13.0, 0.3)),
         ("distance out", |s| s.position.distance = 50.0),
         ("distance in", |s| s.position.distance = 0.1),
@@ -40,6 +40,7 @@ fn no_change_of_any_setting_clicks_either_way_with_or_without_room_and_doppler()
         ("long decay", |s| s.decay = 10.0),
         ("damping", |s| s.damping = 1.0),
         ("doppler", |s| s.doppler = !s.doppler),
+        ("doppler with a jump", |s| (s.doppler, s.position.distance) = (!s.doppler, 5.0)),
     ];
     let (mut renderer, input, mut failures) = (kemar(), tone(60_000), Vec::new());
     for (name, change) in changes {
@@ -56,6 +57,21 @@ fn no_change_of_any_setting_clicks_either_way_with_or_without_room_and_doppler()
             .extend(clicks.iter().any(|click| click.is_nan() || *click > bound).then_some(name));
     }
     assert!(failures.is_empty(), "{failures:?}");
+}
+
+#[test]
+fn a_jump_around_the_head_does_not_click_where_the_near_field_is_steepest() {
+    let (mut renderer, input) = (kemar(), tone(20_000));
+    let levels: [Change; 3] = [|_| (), |s| s.rolloff = 0.0, |s| s.boost_limit_db = 48.0];
+    for (index, level) in levels.into_iter().enumerate() {
+        for distance in [0.1, 0.15, 0.3] {
+            for (from, to) in [(10.0, 180.0), (170.0, 0.0), (60.0, -125.0)] {
+                let jump = |n| with(at(if n < 14_500 { from } else { to }, 0.0, distance), level);
+                let click = click(&render(&mut renderer, &input, 100, jump));
+                at_most(&format!("level {index}, {distance} m, from {from}°, dB"), click, -60.0);
+            }
+        }
+    }
 }
 
 #[test]

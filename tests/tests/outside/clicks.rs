@@ -61,8 +61,9 @@ fn no_jump_of_any_parameter_clicks() {
         return;
     }
     let names: Vec<String> = plugin().parameters().map(|(name, _)| name.into()).collect();
-    // In the second place the limit holds, there is a pair to widen, and an orbit to retime.
-    let places: [&[(&str, &str)]; 2] = [
+    // In the second place the limit holds, there is a pair to widen, and an orbit to retime. In the
+    // third the near field is steepest.
+    let places: [&[(&str, &str)]; 3] = [
         &[],
         &[
             ("Azimuth", "50"),
@@ -70,6 +71,7 @@ fn no_jump_of_any_parameter_clicks() {
             ("Input", "Stereo pair"),
             ("Orbit", "To the left"),
         ],
+        &[("Distance", "0.1"), ("Rolloff", "0")],
     ];
     let shares = [1.0, 0.0, 1.0, 0.6, 0.3];
     let clicks = names.into_iter().map(|name| {
