@@ -76,6 +76,15 @@ fn careless_metadata_does_no_harm() {
     assert_same(&raised.read().set, &set, 0.0);
 }
 
+#[test]
+fn a_ring_at_the_height_of_the_ears_lies_in_the_horizontal_plane() {
+    let set = circle();
+    Draft::of(&set)
+        .with_sources(&set, "cartesian", "metre", |p| [xyz(p)[0], xyz(p)[1], 1.2])
+        .with_points("ListenerPosition", CARTESIAN, [[0.0, 0.0, 1.2]])
+        .assert_gives(&set);
+}
+
 /// A head that turns to the right in front of a source that stands still.
 fn turning(set: &[Measurement], label: Label, view: fn(f64) -> [f64; 3]) -> Draft {
     Draft::of(set)

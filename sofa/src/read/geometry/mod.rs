@@ -106,7 +106,12 @@ impl Scene {
         let all = || 0..self.extent.measurements;
         let radii = Range::of(all().map(|m| sources.vector(0, m).norm()));
         let offset = listener.vector(0, 0);
-        if sources.varies() && !listener.varies() && radii.is_steady() && offset.norm() > 0.0 {
+        // A ring at the height of the ears is as round about the origin as about the listener.
+        let centre = all().map(|m| sources.vector(0, m)).sum::<Vector>() / all().len() as f64;
+        let surround_listener = (centre - offset).norm() < centre.norm()
+            && Range::of(all().map(|m| (sources.vector(0, m) - offset).norm())).is_steady();
+        let surround_origin = sources.varies() && radii.is_steady() && !surround_listener;
+        if surround_origin && !listener.varies() && offset.norm() > 0.0 {
             let is_height = offset.xy().norm() < 1e-6 && offset.z >= 0.5 * radii.highest;
             match is_simple_free_field && (is_height || offset.norm() >= radii.lowest) {
                 true => listener.prefer(None),
