@@ -97,14 +97,14 @@ pub fn remove_room(measurements: &mut [Measurement], sample_rate: f64) -> bool {
     has_room
 }
 
-/// Whether sources on the left are louder in the right ear.
-pub fn is_mirrored(measurements: &[Measurement]) -> bool {
+/// Whether sources on the left are louder in the right ear, if any source is to one side.
+pub fn is_mirrored(measurements: &[Measurement]) -> Option<bool> {
     let vote = |measurement: &Measurement| {
         let left = measurement.position.direction().to_cartesian()[1];
         (left.abs() > 0.3).then(|| level_difference(measurement).clamp(-1.0, 1.0) * left.signum())
     };
     let votes: Vec<f64> = sample(measurements).filter_map(vote).collect();
-    votes.iter().sum::<f64>() < -0.5 * votes.len() as f64
+    (!votes.is_empty()).then(|| votes.iter().sum::<f64>() < -0.5 * votes.len() as f64)
 }
 
 /// Whether the louder ear hears later, as it does if a delay was given a positive phase.

@@ -104,7 +104,7 @@ fn minimum_phase_itd(measurement: &Measurement, sample_rate: f64) -> f64 {
 /// Delays the further ear until each ITD is the built-in sphere's. A mirrored set stays mirrored,
 /// so that one switch mends both of its cues.
 fn delay_as_a_sphere(measurements: &mut [Measurement], sample_rate: f64) {
-    let side = if is_mirrored(measurements) { -1.0 } else { 1.0 };
+    let side = if is_mirrored(measurements) == Some(true) { -1.0 } else { 1.0 };
     let sphere = Head::Sphere.set();
     // The sphere has rings around the axis through its ears, and one ITD on each.
     let mut rings: Vec<(f64, &Measurement)> =

@@ -191,14 +191,16 @@ fn parse(path: &Path, progress: Progress) -> Result<Sofa> {
 }
 
 /// Settles which receiver is which ear, and gives the ears' places. Early versions of the SOFA
-/// Toolbox put the left ear on the right by default, so `receivers` count only if the responses agree.
+/// Toolbox put the left ear on the right by default, so `receivers` count only if the responses do not
+/// contradict them.
 fn put_left_ear_first(
     measurements: &mut [Measurement],
     receivers: Option<Ears<[f64; 3]>>,
     notes: &mut Notes,
 ) -> Option<Ears<[f64; 3]>> {
     let reversed = receivers.filter(|ears| ears.left[1] < ears.right[1] - 1e-6);
-    match (reversed.is_some(), checks::is_mirrored(measurements)) {
+    let is_mirrored = checks::is_mirrored(measurements).unwrap_or(reversed.is_some());
+    match (reversed.is_some(), is_mirrored) {
         (true, true) => {
             measurements.iter_mut().for_each(Measurement::swap_ears);
             notes.repair("receiver 0 is the right ear, as ReceiverPosition says");

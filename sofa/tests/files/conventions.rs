@@ -139,6 +139,21 @@ fn clockwise_azimuths_get_a_warning_and_can_be_mirrored() {
 }
 
 #[test]
+fn the_receivers_alone_tell_the_ears_apart_in_the_median_plane() {
+    let set = kemar_at((-4..9).map(|step| (0.0, 10.0 * f64::from(step))));
+    let quieter_right = |m: &Measurement| {
+        let mut m = m.clone();
+        m.responses.right.iter_mut().for_each(|sample| *sample *= 0.9);
+        m
+    };
+    let set: Vec<_> = set.iter().map(quieter_right).collect();
+    let swapped = HrtfSet::new("", RATE, set.clone()).unwrap().with_ears_swapped();
+    Draft::of(swapped.measurements())
+        .with_points("ReceiverPosition", CARTESIAN, [[0.0, -0.09, 0.0], [0.0, 0.09, 0.0]])
+        .assert_gives(&set);
+}
+
+#[test]
 fn the_right_ear_may_come_first_if_the_receivers_say_so() {
     let set = measurements();
     let swapped = HrtfSet::new("", RATE, set.clone()).unwrap().with_ears_swapped();
