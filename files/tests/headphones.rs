@@ -132,8 +132,20 @@ fn rews_notes_and_a_measurements_name_are_no_commands() {
         assert_eq!(level(&text, 500.0), Ears::new(-4.0, -4.0), "{name}");
         assert_eq!(parse(&text).unwrap().warnings, [""; 0]);
     }
-    let added = rew("", "Channel: R", "PK Fc 500 Hz Gain -4 dB Q 2");
-    assert_eq!(level(&added, 500.0), Ears::new(0.0, -4.0));
+    let peak = "PK Fc 500 Hz Gain -4 dB Q 2";
+    for remark in ["Channel: R", "Channel: 2 only", "Preamp: Focusrite 2i2", "If: in doubt"] {
+        for text in [rew(&format!("first\n{remark}"), "", peak), rew("", remark, peak)] {
+            assert_eq!(level(&text, 500.0), Ears::new(-4.0, -4.0), "{text}");
+            assert!(parse(&text).unwrap().warnings[0].contains(remark), "{text}");
+        }
+    }
+    assert_eq!(level(&rew("", "Preamp: -2 dB", peak), 500.0), Ears::new(-6.0, -6.0));
+    for above in [rew("", "", peak), format!("Filter: ON {peak}")] {
+        assert_eq!(
+            level(&format!("Notes: mine\nChannel: R\n{above}"), 500.0),
+            Ears::new(0.0, -4.0)
+        );
+    }
 }
 
 #[test]

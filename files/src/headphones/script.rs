@@ -81,18 +81,21 @@ impl<'a> Script<'a> {
         if part == Part::Name || (part == Part::Heading && is_filter) {
             self.part = Part::Body;
         }
-        if is_free_text && !has_colon {
-            return Ok(());
-        }
-        match self.run(line, command, has_colon, rest) {
-            Ok(true) => {}
-            Ok(false) if is_filter => bail!("a filter's line must begin with Filter"),
-            Ok(false) if is_free_text => {}
-            Ok(false) => self.warn(format_args!("{line} is no filter, and was passed over")),
-            Err(_) if is_free_text && part == Part::Name && !text.contains(char::is_numeric) => {
-                self.warn(format_args!("{line} was taken for the measurement's name"));
+        if is_free_text {
+            // REW writes no preamp and no curve, and users add theirs wherever there is room.
+            let trial = Self::default().run(line, command, has_colon, rest);
+            match (has_colon, command, trial) {
+                (true, "preamp" | "graphiceq", Ok(true)) => {}
+                (false, ..) | (_, _, Ok(false)) => return Ok(()),
+                _ => {
+                    self.warn(format_args!("{line} stands in REW's heading, and was passed over"));
+                    return Ok(());
+                }
             }
-            Err(error) => return Err(error),
+        }
+        if !self.run(line, command, has_colon, rest)? {
+            ensure!(!is_filter, "a filter's line must begin with Filter");
+            self.warn(format_args!("{line} is no filter, and was passed over"));
         }
         Ok(())
     }
@@ -101,8 +104,10 @@ impl<'a> Script<'a> {
     fn read_layout(&mut self, text: &str) -> Result<bool> {
         if let Some(equaliser) = rew::equaliser(text) {
             (self.part, self.is_for_dcx2496) = (Part::Name, equaliser.contains("dcx2496"));
-        } else if rew::is_heading(text) {
+        } else if rew::is_title(text) {
             self.part = Part::Heading;
+        } else if rew::is_remark(text) {
+            return Ok(true);
         } else if rew::is_table_header(text) {
             self.part = Part::Table { has_usual_columns: rew::has_usual_columns(text) };
         } else if let Part::Table { has_usual_columns } = self.part
