@@ -152,6 +152,16 @@ impl Values {
         }
     }
 
+    /// Lets the held values take effect, so that a saved state has them. Echoes stay held while a
+    /// bounce runs, since saving must not change its sound.
+    pub fn release_for_saving(&self) {
+        let is_idle = self.is_idle();
+        let is_due = |&index: &usize| {
+            is_idle || self.slots[index].automated.0.load(SeqCst) != Moment::ONGOING
+        };
+        (0..self.count()).filter(is_due).for_each(|index| self.release(index));
+    }
+
     pub fn release_all(&self) {
         (0..self.count()).for_each(|index| self.release(index));
     }
@@ -205,6 +215,14 @@ mod tests {
         let mut values = automated(Mode::Offline);
         play(&mut values, Mode::Offline, 2 * PAUSE);
         values.offer(values.at(0), 0.25);
+        assert_eq!(play(&mut values, Mode::Offline, 0), 1.0);
+    }
+
+    #[test]
+    fn saving_during_a_bounce_does_not_make_an_echo_heard() {
+        let mut values = automated(Mode::Offline);
+        values.offer(values.at(0), 0.25);
+        values.release_for_saving();
         assert_eq!(play(&mut values, Mode::Offline, 0), 1.0);
     }
 

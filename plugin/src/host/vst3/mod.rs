@@ -119,7 +119,7 @@ impl<I: Insert> IComponentTrait for Facade<I> {
     }
 
     unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
-        self.instance.values.release_all();
+        self.instance.values.release_for_saving();
         // SAFETY: The stream is null or an object.
         unsafe { IComponentTrait::getState(&self.wrapper, stream) }
     }
