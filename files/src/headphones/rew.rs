@@ -5,14 +5,17 @@ use super::words::{value, words};
 use anyhow::{Result, ensure};
 use tragus_dsp::Band;
 
-/// Whether `line` begins its heading, in which the user's notes stand.
-pub fn is_title(line: &str) -> bool {
-    line.starts_with("filter settings file") || line.starts_with("room eq")
+/// How the lines of its heading begin. The user's notes and the measurement's name stand among them.
+const HEADING: [&str; 6] =
+    ["filter settings file", "room eq", "dated:", "notes:", "equaliser:", "equalizer:"];
+
+pub fn is_heading(line: &str) -> bool {
+    HEADING.iter().any(|start| line.starts_with(start))
 }
 
-/// Whether `line` gives the date or begins the notes. People write such lines in other files too.
-pub fn is_remark(line: &str) -> bool {
-    line.starts_with("dated:") || line.starts_with("notes:")
+/// Whether `line` is one of the two that begin the heading.
+pub fn is_title(line: &str) -> bool {
+    HEADING[..2].iter().any(|start| line.starts_with(start))
 }
 
 /// The equaliser that `line` names, if it is the last of the heading.

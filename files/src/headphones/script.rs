@@ -27,6 +27,8 @@ enum Part {
 pub struct Script<'a> {
     headphones: Headphones,
     part: Part,
+    /// Without it, a line such as `Notes:` may stand above the user's own commands.
+    has_rews_title: bool,
     /// The DCX2496's name for a peak is BP.
     is_for_dcx2496: bool,
     /// What the last `Channel`, `Stage` and `Device` lines have selected. No device means all.
@@ -49,6 +51,7 @@ impl Default for Script<'_> {
         Self {
             headphones: Headphones::default(),
             part: Part::Body,
+            has_rews_title: false,
             is_for_dcx2496: false,
             ears: BOTH,
             is_playback: true,
@@ -76,26 +79,32 @@ impl<'a> Script<'a> {
         }
         let part = self.part;
         let (command, has_colon, rest) = split_command(&text);
-        let is_filter = reads_as_filter(&text);
+        let is_filter =
+            reads_as_filter(&text) || (command == "filter" && has_colon && is_switch(rest));
         let is_free_text = matches!(part, Part::Heading | Part::Name) && !is_filter;
         if part == Part::Name || (part == Part::Heading && is_filter) {
             self.part = Part::Body;
         }
-        if is_free_text {
-            // REW writes no preamp and no curve, and users add theirs wherever there is room.
-            let trial = Self::default().run(line, command, has_colon, rest);
-            match (has_colon, command, trial) {
-                (true, "preamp" | "graphiceq", Ok(true)) => {}
-                (false, ..) | (_, _, Ok(false)) => return Ok(()),
+        if is_free_text && !has_colon {
+            return Ok(());
+        }
+        // REW writes no preamp and no curve, and users add theirs wherever there is room.
+        let trial = || Self::default().run(line, command, has_colon, rest).ok();
+        if is_free_text && self.has_rews_title {
+            match (command, trial()) {
+                ("preamp" | "graphiceq", Some(true)) | (_, Some(false)) => {}
                 _ => {
                     self.warn(format_args!("{line} stands in REW's heading, and was passed over"));
                     return Ok(());
                 }
             }
         }
-        if !self.run(line, command, has_colon, rest)? {
-            ensure!(!is_filter, "a filter's line must begin with Filter");
-            self.warn(format_args!("{line} is no filter, and was passed over"));
+        match self.run(line, command, has_colon, rest) {
+            Ok(true) => {}
+            Ok(false) if is_filter => bail!("a filter's line must begin with Filter"),
+            Ok(false) if is_free_text => {}
+            Ok(false) => self.warn(format_args!("{line} is no filter, and was passed over")),
+            Err(error) => return Err(error),
         }
         Ok(())
     }
@@ -104,10 +113,9 @@ impl<'a> Script<'a> {
     fn read_layout(&mut self, text: &str) -> Result<bool> {
         if let Some(equaliser) = rew::equaliser(text) {
             (self.part, self.is_for_dcx2496) = (Part::Name, equaliser.contains("dcx2496"));
-        } else if rew::is_title(text) {
+        } else if rew::is_heading(text) {
             self.part = Part::Heading;
-        } else if rew::is_remark(text) {
-            return Ok(true);
+            self.has_rews_title |= rew::is_title(text);
         } else if rew::is_table_header(text) {
             self.part = Part::Table { has_usual_columns: rew::has_usual_columns(text) };
         } else if let Part::Table { has_usual_columns } = self.part
