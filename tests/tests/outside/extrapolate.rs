@@ -83,7 +83,9 @@ fn auto_predicts_the_measured_head_and_the_renderer_plays_the_same() {
         folder.check_sofa("near.sofa");
         let predicted = tragus_sofa::read(&folder.path("near.sofa")).unwrap().set;
 
+        // A file has no boost limit, and the default one acts at 25 cm.
         let mut settings = Settings::default();
+        settings.boost_limit_db = 48.0;
         let mut probe =
             Probe::new(48_000.0, ku100(&format!("{grid}_NF150")).into(), &settings, Mode::Offline)
                 .unwrap();
