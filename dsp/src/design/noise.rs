@@ -13,8 +13,12 @@ use num_complex::Complex64;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-/// The band of the noise, in hertz.
-const BAND_HZ: Range<f64> = 20.0..20_000.0;
+/// The noise is taken in two bands, in hertz. Some heads have much of their level in the top third
+/// of an octave, which many sounds and many listeners lack.
+const BANDS_HZ: [Range<f64>; BANDS] = [20.0..20_000.0, 40.0..16_000.0];
+pub const BANDS: usize = 2;
+/// The moments of all bands, one band after the other.
+const MOMENTS: usize = BANDS * (1 + POLES);
 /// The noise's spectrum is taken at frequencies at most this many hertz apart.
 const RESOLUTION_HZ: f64 = 12.0;
 
@@ -22,9 +26,9 @@ const RESOLUTION_HZ: f64 = 12.0;
 pub const PADDING: usize = 8;
 
 /// The power of pink noise through a direction's filter, weighted by the real part of each `b_i`.
-/// The first is the plain power.
+/// The first of each band is the plain power.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct NoiseMoments([f32; 1 + POLES]);
+pub struct NoiseMoments([f32; MOMENTS]);
 
 impl NoiseMoments {
     /// Adds `weight` times `other`.
@@ -33,7 +37,7 @@ impl NoiseMoments {
         self.0.iter_mut().zip(other.0).for_each(|(sum, moment)| *sum += weight * moment);
     }
 
-    /// The power without a near-field filter.
+    /// The power in the wider band, without a near-field filter.
     pub fn power(&self) -> f64 {
         self.0[0].into()
     }
@@ -48,7 +52,7 @@ fn poles(sample_rate: f64) -> [f64; 1 + POLES] {
 /// Finds the moments of impulse responses.
 pub struct PinkNoise {
     /// For each lag of a response's autocorrelation, its weight in each moment.
-    lag_weights: Vec<[f32; 1 + POLES]>,
+    lag_weights: Vec<[f32; MOMENTS]>,
 }
 
 impl PinkNoise {
@@ -56,16 +60,21 @@ impl PinkNoise {
         let fourier = Fourier::resolving(RESOLUTION_HZ, sample_rate, 0);
         let step_hz = sample_rate / fourier.len() as f64;
         // Pink noise has the same power in every octave.
-        let octaves = |bin: f64| (bin * step_hz).clamp(BAND_HZ.start, BAND_HZ.end).log2();
-        let bins: Vec<(f64, Complex64)> = (0..fourier.bins())
-            .map(|bin| bin as f64)
+        let octaves = |bin: usize, band: &Range<f64>| {
+            let edge = |side: f64| ((bin as f64 + side) * step_hz).clamp(band.start, band.end);
+            (edge(0.5) / edge(-0.5)).log2()
+        };
+        let bins: Vec<([f64; BANDS], Complex64)> = (0..fourier.bins())
             .map(|bin| {
-                let delay = Complex64::cis(-TAU * bin / fourier.len() as f64);
-                (octaves(bin + 0.5) - octaves(bin - 0.5), delay)
+                let delay = Complex64::cis(-TAU * bin as f64 / fourier.len() as f64);
+                (BANDS_HZ.each_ref().map(|band| octaves(bin, band)), delay)
             })
             .collect();
-        let by_moment = poles(sample_rate).map(|pole| {
-            let spectrum = bins.iter().map(|(power, delay)| power * (1.0 - pole * delay).inv().re);
+        let poles = poles(sample_rate);
+        let by_moment: [Vec<f64>; MOMENTS] = std::array::from_fn(|moment| {
+            let (band, pole) = (moment / poles.len(), poles[moment % poles.len()]);
+            let spectrum =
+                bins.iter().map(|(powers, delay)| powers[band] * (1.0 - pole * delay).inv().re);
             let mut weights = fourier.signal(spectrum.map(Complex64::from));
             // Every other lag stands for its negative too.
             weights[0] *= 0.5;
@@ -89,10 +98,10 @@ impl PinkNoise {
         &self,
         simd: S,
         response: &[[f32; 2]],
-    ) -> [[f32; 8]; 1 + POLES] {
+    ) -> [[f32; 8]; MOMENTS] {
         const LAGS_AT_ONCE: usize = 4;
         let (len, zero) = (response.len() - PADDING, f32x8::splat(simd, 0.0));
-        let mut moments = [zero; 1 + POLES];
+        let mut moments = [zero; MOMENTS];
         for (first, weights) in
             (0..len).step_by(LAGS_AT_ONCE).zip(self.lag_weights.as_chunks::<LAGS_AT_ONCE>().0)
         {
@@ -126,13 +135,16 @@ impl NoiseMeter {
         Self { couplings: poles.map(|p_i| poles.map(|p_j| (1.0 - p_i * p_j).recip())) }
     }
 
+    /// The power in each band.
     #[inline]
-    pub fn power(&self, moments: &NoiseMoments, filter: &Filter) -> f64 {
+    pub fn powers(&self, moments: &NoiseMoments, filter: &Filter) -> [f64; BANDS] {
         let (moments, weights) = (moments.0.map(f64::from), filter.weights.map(f64::from));
-        let term = |i: usize| {
-            let coupled: f64 = (0..=POLES).map(|j| self.couplings[i][j] * weights[j]).sum();
-            weights[i] * (2.0 * moments[i] - moments[0]) * coupled
-        };
-        (0..=POLES).map(term).sum()
+        let coupled: [f64; 1 + POLES] = std::array::from_fn(|i| {
+            weights[i] * (0..=POLES).map(|j| self.couplings[i][j] * weights[j]).sum::<f64>()
+        });
+        std::array::from_fn(|band| {
+            let moments = &moments[band * (1 + POLES)..];
+            (0..=POLES).map(|i| (2.0 * moments[i] - moments[0]) * coupled[i]).sum()
+        })
     }
 }

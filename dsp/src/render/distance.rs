@@ -2,7 +2,7 @@
 
 use super::control::Placement;
 use crate::design::near_field::{Filter, NearFieldTable, Row};
-use crate::design::noise::{NoiseMeter, NoiseMoments};
+use crate::design::noise::{BANDS, NoiseMeter, NoiseMoments};
 use crate::math::NEPERS_PER_DB;
 use crate::math::ears::Ears;
 use crate::math::geometry::Direction;
@@ -80,8 +80,9 @@ impl DistanceGain {
         if self.may_reach_limit {
             let (noise, meter) = (noise(), &table.meter);
             let reference = self.near_field_filters(table, self.reference_row, incidence);
-            let ratio = louder_ear(meter, &noise.here, &filters)
-                / louder_ear(meter, &noise.reference, &reference);
+            let here = louder_ear(meter, &noise.here, &filters);
+            let there = louder_ear(meter, &noise.reference, &reference);
+            let ratio = (0..BANDS).map(|band| here[band] / there[band]).fold(0.0, f64::max);
             let boost = self.law + 0.5 * ratio.ln();
             gain *= (-excess(boost, self.limit)).exp();
         }
@@ -105,9 +106,15 @@ impl DistanceGain {
     }
 }
 
-/// The power of the noise at the ear where it is louder.
-fn louder_ear(meter: &NoiseMeter, moments: &Ears<NoiseMoments>, filters: &Ears<Filter>) -> f64 {
-    meter.power(&moments.left, &filters.left).max(meter.power(&moments.right, &filters.right))
+/// In each band, the power of the noise at the ear where it is louder.
+fn louder_ear(
+    meter: &NoiseMeter,
+    moments: &Ears<NoiseMoments>,
+    filters: &Ears<Filter>,
+) -> [f64; BANDS] {
+    let left = meter.powers(&moments.left, &filters.left);
+    let right = meter.powers(&moments.right, &filters.right);
+    std::array::from_fn(|band| left[band].max(right[band]))
 }
 
 /// How much must be taken off `boost` to bend it smoothly under `limit`. All are in nepers.
