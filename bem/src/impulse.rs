@@ -2,7 +2,7 @@
 
 use num_complex::{Complex32, Complex64};
 use std::f64::consts::{PI, TAU};
-use tragus_dsp::internal::spectrum::Fourier;
+use tragus_math::spectrum::Fourier;
 
 const LEN: usize = 320;
 /// The sample at which sound would reach the centre of the head. The nearer ear hears up to 14

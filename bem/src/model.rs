@@ -11,7 +11,7 @@ use num_complex::Complex32;
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
 use tragus_dsp::Position;
-use tragus_dsp::internal::SPEED_OF_SOUND;
+use tragus_math::SPEED_OF_SOUND;
 use xxhash_rust::xxh3::Xxh3;
 
 /// Raise this with any change that moves the results, so that older checkpoints are not mixed in.

@@ -10,7 +10,7 @@ use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use tragus_dsp::Position;
-use tragus_dsp::internal::special::hankel_ratios;
+use tragus_math::special::hankel_ratios;
 
 /// The spectrum serves from this many bounding radii on: the `delta` of Eq. 46.
 pub const NEAREST: f64 = 1.25;

@@ -9,7 +9,7 @@ use crate::quadrature;
 use crate::triangle::{Triangle, Vector};
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use std::array::from_fn;
-use tragus_dsp::internal::special::hankel_ratios;
+use tragus_math::special::hankel_ratios;
 
 pub type Lanes = [f64; LANES];
 
@@ -198,7 +198,7 @@ impl Waves {
 mod tests {
     use super::*;
     use std::f64::consts::PI;
-    use tragus_dsp::internal::special::associated_legendre;
+    use tragus_math::special::associated_legendre;
 
     #[test]
     fn harmonics_match_the_plain_recurrence_to_high_degrees() {

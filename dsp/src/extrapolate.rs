@@ -5,7 +5,7 @@ use crate::design::itd::of_minimum_phase;
 use crate::design::progress::Progress;
 use crate::design::range::{Method, Range};
 use crate::design::shell::Shell;
-use crate::math::ears::Ears;
+use crate::ears::Ears;
 use crate::{Error, HrtfSet, Measurement, NearField, Position};
 use num_complex::Complex64;
 use std::f64::consts::TAU;

@@ -28,12 +28,13 @@ struct Readme;
 
 mod choice;
 mod design;
+mod ears;
 mod error;
 mod extrapolate;
+mod geometry;
 mod headphones;
 mod heads;
 mod lock;
-mod math;
 pub mod measures;
 mod pool;
 mod render;
@@ -45,11 +46,11 @@ mod supply;
 mod survey;
 
 pub use choice::Choice;
+pub use ears::Ears;
 pub use error::Error;
+pub use geometry::{Direction, Orientation, Position};
 pub use headphones::{Band, Headphones, Shape};
 pub use heads::Head;
-pub use math::ears::Ears;
-pub use math::geometry::{Direction, Orientation, Position};
 pub use render::{Mode, Renderer};
 pub use set::{HrtfSet, Measurement};
 pub use settings::{Engine, Equalisation, Input, NearField, Settings};
@@ -63,7 +64,6 @@ pub mod internal {
     pub use crate::design::range::Method;
     pub use crate::extrapolate::Extrapolator;
     pub use crate::lock::locks_taken;
-    pub use crate::math::{SPEED_OF_SOUND, interpolate, lerp, smoothstep, special, spectrum};
     pub use crate::pool::start_thread;
     pub use crate::render::control_period;
     pub use crate::survey::{Errors, Grid, Probe, Survey, iptf_errors, kemar_poles};

@@ -10,13 +10,13 @@
 //! assert!((itd - 500e-6).abs() < 1e-9);
 //! ```
 
-use crate::math::ears::Ears;
-use crate::math::spectrum::{Fourier, Goertzel};
-use crate::math::wide::{Bins, LANES, StoredBins};
-use crate::math::{dot, smoothstep};
+use crate::ears::Ears;
 use fearless_simd::{Level, dispatch};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
+use tragus_math::spectrum::{Fourier, Goertzel};
+use tragus_math::wide::{Bins, LANES, StoredBins};
+use tragus_math::{dot, smoothstep};
 
 /// The equivalent rectangular bandwidth of the ear at `frequency_hz`, in hertz.
 pub(crate) fn erb(frequency_hz: f64) -> f64 {

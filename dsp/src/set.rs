@@ -1,8 +1,8 @@
 //! A set of head-related impulse responses, as measured.
 
+use crate::ears::Ears;
 use crate::error::Error;
-use crate::math::ears::Ears;
-use crate::math::geometry::Position;
+use crate::geometry::Position;
 use crate::measures::{ITD_BINS, interaural_spectrum, itd_frequencies, lag};
 use num_complex::Complex64;
 use std::f64::consts::TAU;

@@ -1,7 +1,7 @@
 //! Everything that a user can set, behind the plugin's parameters and the command's flags alike.
 
 use crate::choice::choice;
-use crate::math::geometry::{Orientation, Position};
+use crate::geometry::{Orientation, Position};
 use std::ops::RangeInclusive;
 
 choice! {

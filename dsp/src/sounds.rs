@@ -1,9 +1,9 @@
 //! Synthesised sounds that are easy to place, for demonstrations and listening tests.
 
 use crate::choice::choice;
-use crate::math::smoothstep;
 use biquad::{Biquad, Coefficients, DirectForm2Transposed, Type};
 use std::f64::consts::TAU;
+use tragus_math::smoothstep;
 
 choice! {
     /// A built-in sound. Each lasts two seconds, loops without a seam, and peaks at -18 dB.

@@ -13,10 +13,10 @@
 //! assert!(near.norm() > 4.0 * far.norm());
 //! ```
 
-use crate::math::SPEED_OF_SOUND;
-use crate::math::special::{hankel_ratios, legendre};
 use num_complex::Complex64;
 use std::f64::consts::{E, LN_2, LN_10, TAU};
+use tragus_math::SPEED_OF_SOUND;
+use tragus_math::special::{hankel_ratios, legendre};
 
 /// The non-dimensional frequency on a sphere of `radius` metres (Eq. 2).
 pub fn mu(frequency_hz: f64, radius: f64) -> f64 {

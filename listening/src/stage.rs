@@ -9,12 +9,12 @@ use crate::trials::{Stimulus, Trial};
 use anyhow::Result;
 use std::f64::consts::PI;
 use std::sync::Arc;
-use tragus_dsp::internal::smoothstep;
-use tragus_dsp::internal::spectrum::Fourier;
 use tragus_dsp::{Ears, Mode, Orientation, Renderer, Settings};
 use tragus_files::clip::{self, Clip};
 use tragus_files::flight::Flight;
 use tragus_files::path::SourcePath;
+use tragus_math::smoothstep;
+use tragus_math::spectrum::Fourier;
 
 /// The seconds of each of a switch's two fades.
 const FADE: f64 = 0.008;

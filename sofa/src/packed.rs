@@ -12,9 +12,9 @@
 
 use crate::window::{direct_part, lead};
 use crate::{Error, Result};
-use tragus_dsp::internal::smoothstep;
-use tragus_dsp::internal::spectrum::Fourier;
 use tragus_dsp::{Ears, HrtfSet, Measurement, Position};
+use tragus_math::smoothstep;
+use tragus_math::spectrum::Fourier;
 
 const MAX_SAMPLES: usize = 512;
 /// Very large sets keep less of each response, so that hosts can still store them.

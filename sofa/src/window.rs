@@ -1,7 +1,7 @@
 //! Cuts the part that matters out of long responses.
 
 use tragus_dsp::Measurement;
-use tragus_dsp::internal::smoothstep;
+use tragus_math::smoothstep;
 
 /// How much is kept ahead of the onset, in seconds.
 const LEAD_SECONDS: f64 = 0.001;

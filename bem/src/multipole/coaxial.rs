@@ -6,7 +6,7 @@ use super::rotation::sign;
 use crate::waves::{Waves, bessel, step_up};
 use num_complex::Complex64;
 use std::f64::consts::PI;
-use tragus_dsp::internal::special::hankel_ratios;
+use tragus_math::special::hankel_ratios;
 
 /// What a translation turns into what.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,13 +1,13 @@
 //! A head's grid, ITD, ILD and spectra, as measured and as rendered.
 
 use anyhow::Result;
-use tragus_dsp::internal::spectrum::Fourier;
 use tragus_dsp::internal::{Grid, Probe, Survey};
 use tragus_dsp::measures::{self, Bands};
 use tragus_dsp::{
     Direction, Ears, Equalisation, Head, Measurement, Mode, NearField, Position, Settings,
 };
 use tragus_files::plot::{Axis, Chart, Mark};
+use tragus_math::spectrum::Fourier;
 
 const RATE: f64 = Survey::RATE;
 

@@ -7,12 +7,12 @@ use super::itd::ItdReader;
 use super::progress::Progress;
 use super::shell::Shell;
 use super::sphere_model::SphereModel;
+use crate::ears::Ears;
 use crate::error::Error;
-use crate::math::ears::Ears;
-use crate::math::geometry::Direction;
-use crate::math::spectrum::{Fourier, log_magnitudes};
-use crate::math::triangulation::{Location, Triangulation};
+use crate::geometry::Direction;
+use crate::geometry::triangulation::{Location, Triangulation};
 use crate::set::HrtfSet;
+use tragus_math::spectrum::{Fourier, log_magnitudes};
 
 /// Spectra are resolved at least this finely, in hertz.
 pub const RESOLUTION_HZ: f64 = 47.0;

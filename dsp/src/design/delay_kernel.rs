@@ -3,10 +3,10 @@
 //! Each of many fractions has a least-squares kernel and that kernel's derivative with respect to
 //! the delay. The pair gives any delay nearby, so a delay can glide without new kernels.
 
-use crate::math::least_squares;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 use std::sync::OnceLock;
+use tragus_math::least_squares;
 
 pub const TAPS: usize = 16;
 /// The shortest delay in samples: the taps that lie ahead of the point interpolated.

@@ -1,8 +1,8 @@
 //! The response that all directions of a set share, and the band in which the set holds signal.
 
 use super::analysis::Cues;
-use crate::math::{NEPERS_PER_DB, interpolate, lerp, smoothstep};
 use std::ops::Range;
+use tragus_math::{NEPERS_PER_DB, interpolate, lerp, smoothstep};
 
 /// The band whose level the ends of the spectrum are compared with, in hertz.
 const MID_BAND_HZ: Range<f64> = 400.0..1600.0;

@@ -3,12 +3,12 @@
 use super::analysis::{Analysis, Cues, RESOLUTION_HZ};
 use super::itd;
 use super::noise::{NoiseMoments, PADDING, PinkNoise};
-use crate::math::Resampler;
-use crate::math::ears::Ears;
-use crate::math::spectrum::Fourier;
+use crate::ears::Ears;
 use crate::measures::Bands;
 use crate::settings::Equalisation;
 use fearless_simd::Level;
+use tragus_math::Resampler;
+use tragus_math::spectrum::Fourier;
 
 /// Filter lengths are multiples of this, for the sake of the kernel.
 pub const TAP_MULTIPLE: usize = 16;

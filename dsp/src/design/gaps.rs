@@ -5,7 +5,7 @@
 
 use super::analysis::Cues;
 use super::sphere_model::SphereModel;
-use crate::math::geometry::Direction;
+use crate::geometry::Direction;
 
 /// A place this many degrees from every measurement lies in a gap.
 const GAP_DEGREES: f64 = 15.0;

@@ -9,14 +9,14 @@ use super::analysis::{RESOLUTION_HZ, log_magnitude};
 use super::numerators::{BASS_VECTORS, Fitter, Points, Smoothed, VECTORS};
 use super::reduction;
 use super::smoothing::Smoother;
-use crate::math::Resampler;
-use crate::math::spectrum::{Fourier, Goertzel};
-use crate::math::wide::{LANES, StoredBins};
 use crate::measures::{erb, itd_frequencies};
 use biquad::Coefficients;
 use fearless_simd::{Level, dispatch};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
+use tragus_math::Resampler;
+use tragus_math::spectrum::{Fourier, Goertzel};
+use tragus_math::wide::{LANES, StoredBins};
 
 /// The second-order sections in each IPTF that is rendered: half its order.
 pub const SECTIONS: usize = 6;

@@ -6,8 +6,8 @@
 
 use super::shell::Shell;
 use super::sphere_model::SphereModel;
-use crate::math::ears::Ears;
-use crate::math::geometry::Direction;
+use crate::ears::Ears;
+use crate::geometry::Direction;
 use crate::measures::{ITD_BINS, Peak, highest_peak, interaural_spectrum, peak};
 use crate::set::Measurement;
 use num_complex::Complex64;

@@ -6,7 +6,7 @@
 
 use super::iptf::SECTIONS;
 use super::layer::Layer;
-use crate::math::triangulation::Triangulation;
+use crate::geometry::triangulation::Triangulation;
 
 const KEY_BYTES: usize = 6;
 const RECORD_BYTES: usize = KEY_BYTES + 8 * SECTIONS;

@@ -1,7 +1,7 @@
 //! Rings of equal elevation, for bilinear interpolation (Freeland, Biscainho and Diniz, Eq. 1, 2).
 
 use super::gaps;
-use crate::math::geometry::Direction;
+use crate::geometry::Direction;
 
 /// Directions within this many degrees of elevation share a ring.
 const RING_TOLERANCE: f64 = 0.1;

@@ -3,9 +3,9 @@
 use super::fir::Vertex;
 use super::iptf::{Iptf, SECTIONS};
 use super::noise::NoiseMoments;
-use crate::math::ears::Ears;
-use crate::math::lerp;
-use crate::math::triangulation::Location;
+use crate::ears::Ears;
+use crate::geometry::triangulation::Location;
+use tragus_math::lerp;
 
 /// Between two layers a source passes through this many sets of filters, too alike to hear a step.
 const STEPS: usize = 32;

@@ -7,11 +7,11 @@
 
 use super::noise::NoiseMeter;
 use super::sphere_model::{MIN_RHO, SphereModel};
-use crate::math::special::legendre;
-use crate::math::{dot, interpolate, least_squares, lerp, split_index};
 use crate::sphere::{Series, Truncation, mu};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
+use tragus_math::special::legendre;
+use tragus_math::{dot, interpolate, least_squares, lerp, split_index};
 
 pub const POLES: usize = 4;
 const POLE_HZ: [f64; POLES] = [250.0, 800.0, 2400.0, 7000.0];

@@ -6,12 +6,12 @@
 //! through both filters follows exactly, whatever the weights.
 
 use super::near_field::{self, Filter, POLES};
-use crate::math::ears::Ears;
-use crate::math::spectrum::Fourier;
+use crate::ears::Ears;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 use std::ops::Range;
+use tragus_math::spectrum::Fourier;
 
 /// The noise is taken in two bands, in hertz. Some heads have much of their level in the top third
 /// of an octave, which many sounds and many listeners lack.

@@ -1,11 +1,11 @@
 //! Fits the numerators of an IPTF to given poles by least squares, such that the ITD and the loudness
 //! come out as the unreduced filters give them.
 
-use crate::math::least_squares;
-use crate::math::wide::{Bins, LANES, StoredBins, total};
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::{Level, dispatch, f64x4, prelude::*};
 use num_complex::Complex64;
+use tragus_math::least_squares;
+use tragus_math::wide::{Bins, LANES, StoredBins, total};
 
 /// The vectors of frequencies across the whole spectrum, and across the band of the ITD.
 pub const VECTORS: usize = 33;

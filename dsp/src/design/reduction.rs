@@ -5,10 +5,10 @@
 //! (Eq. 31), which is symmetric. So the balancing transformation (Eq. 37) is that matrix's
 //! eigenvectors, scaled, and truncation (Eq. 44) keeps those of the largest singular values.
 
-use crate::math::eigen::{self, MOST_ROWS};
-use crate::math::wide::{add_scaled, dot};
 use fearless_simd::{Level, Simd, dispatch};
 use num_complex::Complex64;
+use tragus_math::eigen::{self, MOST_ROWS};
+use tragus_math::wide::{add_scaled, dot};
 
 /// Lanczos steps beyond the order, which let the vectors that are kept converge.
 const SPARE_STEPS: usize = 3;

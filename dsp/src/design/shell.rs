@@ -3,8 +3,8 @@
 //! The reference shell has every direction, whatever its distance. Only measurements that repeat
 //! one of its directions at another distance make further shells.
 
+use crate::geometry::{Direction, Vector};
 use crate::heads::AVERAGE_RADIUS;
-use crate::math::geometry::{Direction, Vector};
 use crate::set::{HrtfSet, Measurement};
 use std::collections::HashMap;
 

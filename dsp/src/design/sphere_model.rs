@@ -1,13 +1,13 @@
 //! The rigid sphere that stands in for a measured head: its size, and what it predicts.
 
 use super::analysis::Cues;
+use crate::geometry::Direction;
 use crate::heads::AVERAGE_RADIUS;
-use crate::math::geometry::Direction;
-use crate::math::special::legendre;
-use crate::math::{interpolate, split_index};
 use crate::measures::{ITD_BINS, itd_frequencies, lag};
 use crate::sphere::{Series, Truncation, mu};
 use std::f64::consts::PI;
+use tragus_math::special::legendre;
+use tragus_math::{interpolate, split_index};
 
 /// The nearest that a source comes to a sphere's centre, in radii.
 pub const MIN_RHO: f64 = 1.1;

@@ -8,12 +8,12 @@
 
 use super::curve::{Curve, total_db};
 use crate::lock::Lock;
-use crate::math::NEPERS_PER_DB;
 use biquad::Coefficients;
 use nalgebra::{DMatrix, DVector};
 use std::f64::consts::{LN_2, PI};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+use tragus_math::NEPERS_PER_DB;
 
 pub const MAX_SECTIONS: usize = 64;
 /// The fit ends at this error, which is the step in which AutoEq writes its levels.

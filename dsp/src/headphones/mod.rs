@@ -5,14 +5,14 @@ mod fit;
 #[cfg(test)]
 mod tests;
 
+use crate::ears::Ears;
 use crate::error::Error;
-use crate::math::NEPERS_PER_DB;
-use crate::math::ears::Ears;
 use biquad::{Coefficients, Type};
 use curve::{Curve, total_db};
 use fit::Fit;
 use num_complex::Complex64;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use tragus_math::NEPERS_PER_DB;
 
 /// The shape of a [`Band`], as in Robert Bristow-Johnson's cookbook.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

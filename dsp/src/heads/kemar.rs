@@ -5,8 +5,8 @@
 //! response as `i16`. The set is symmetric, so the right ear hears the mirror image's response.
 
 use crate::design::known_poles::KnownPoles;
-use crate::math::ears::Ears;
-use crate::math::geometry::Position;
+use crate::ears::Ears;
+use crate::geometry::Position;
 use crate::set::{HrtfSet, Measurement};
 
 const RECORDS: &[u8] = include_bytes!("../../data/kemar.bin");

@@ -1,14 +1,14 @@
 //! The plain sphere as a set of responses.
 
 use super::AVERAGE_RADIUS;
-use crate::math::ears::Ears;
-use crate::math::geometry::{Direction, Position, Vector};
-use crate::math::smoothstep;
-use crate::math::spectrum::Fourier;
+use crate::ears::Ears;
+use crate::geometry::{Direction, Position, Vector};
 use crate::set::{HrtfSet, Measurement};
 use crate::sphere::{Series, Truncation, mu};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
+use tragus_math::smoothstep;
+use tragus_math::spectrum::Fourier;
 
 const SAMPLE_RATE: f64 = 48_000.0;
 const SAMPLES: usize = 256;

@@ -1,10 +1,10 @@
 //! Turns settings that may change at any sample into one smooth reading for each frame.
 
 use super::average::Average;
-use crate::math::NEPERS_PER_DB;
-use crate::math::geometry::{Axes, Direction};
+use crate::geometry::{Axes, Direction};
 use crate::settings::{Engine, Input, NearField, Settings};
 use bytemuck::{Pod, Zeroable};
+use tragus_math::NEPERS_PER_DB;
 
 /// The cosine of the most that a source turns in a frame, 37 degrees. An average of opposite
 /// directions flips at once, and this makes it travel instead.

@@ -2,8 +2,8 @@
 
 use super::spline::Spline;
 use super::timing::{TILE, Tile};
+use crate::ears::Ears;
 use crate::headphones::{Cascade, Headphones};
-use crate::math::ears::Ears;
 use biquad::{Biquad, DirectForm2Transposed};
 
 /// Added before every stage, so that no state decays into denormal numbers.

@@ -5,7 +5,7 @@ use super::fractional;
 use super::spline::Spline;
 use super::timing::{TILE, Tile, Timing};
 use crate::design::delay_kernel::{self, FRACTIONS, Kernel, LATENCY, TAPS};
-use crate::math::ears::Ears;
+use crate::ears::Ears;
 
 /// The longest interaural delay in seconds: twice a large head's.
 const MAX_DELAY: f64 = 2e-3;
@@ -75,9 +75,9 @@ impl DelayLines {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::spectrum::spectrum_at;
     use num_complex::Complex64;
     use std::f64::consts::TAU;
+    use tragus_math::spectrum::spectrum_at;
 
     #[test]
     fn every_fraction_is_flat_to_16_khz_and_on_time() {

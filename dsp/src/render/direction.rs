@@ -13,7 +13,7 @@ use super::timing::{TILE, Tile};
 use crate::design::fir::InterauralDelay;
 use crate::design::layer::Depth;
 use crate::design::prepared::PreparedHead;
-use crate::math::geometry::Direction;
+use crate::geometry::Direction;
 use crate::settings::Engine;
 
 /// The most vertices that one frame asks for.

@@ -3,9 +3,9 @@
 use super::control::Placement;
 use crate::design::near_field::{Filter, NearFieldTable, Row};
 use crate::design::noise::{BANDS, NoiseMeter, NoiseMoments};
-use crate::math::NEPERS_PER_DB;
-use crate::math::ears::Ears;
-use crate::math::geometry::Direction;
+use crate::ears::Ears;
+use crate::geometry::Direction;
+use tragus_math::NEPERS_PER_DB;
 
 /// The limit starts to act this far below itself.
 const KNEE: f64 = 1.5 * NEPERS_PER_DB;

@@ -4,7 +4,7 @@ use super::lanes::{Cubic, MONO_OFFSETS, load, store, times};
 use super::spline::Spline;
 use super::timing::{TILE, Tile};
 use crate::design::delay_kernel::{FRACTIONS, Kernel, TAPS};
-use crate::math::ears::Ears;
+use crate::ears::Ears;
 use fearless_simd::{dispatch, f32x8, prelude::*};
 
 const VECTORS: usize = TILE / 8;

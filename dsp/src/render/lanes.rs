@@ -5,7 +5,7 @@
 
 use super::spline::Spline;
 use super::timing::{TILE, Tile};
-use crate::math::ears::Ears;
+use crate::ears::Ears;
 use fearless_simd::{dispatch, f32x8, f64x4, prelude::*};
 
 /// The samples in a vector of both ears.

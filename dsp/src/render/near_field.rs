@@ -6,7 +6,7 @@ use super::lanes::{
 use super::spline::Spline;
 use super::timing::{TILE, Tile};
 use crate::design::near_field::{self, Filter, POLES};
-use crate::math::ears::Ears;
+use crate::ears::Ears;
 use fearless_simd::{dispatch, f32x8, prelude::*};
 
 /// Lanes hold each pole for the left ear and then the right.

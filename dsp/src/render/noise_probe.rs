@@ -4,8 +4,8 @@ use super::direction::{Aim, DirectionFilter, Interpolation};
 use super::timing::{Tile, Timing};
 use crate::design::fir::max_taps;
 use crate::design::noise::{NoiseMoments, PADDING};
-use crate::math::ears::Ears;
-use crate::math::geometry::Direction;
+use crate::ears::Ears;
+use crate::geometry::Direction;
 use crate::settings::Engine;
 
 /// All that a response depends on.

@@ -4,7 +4,7 @@ use super::control::Feeds;
 use super::lanes::{Cubic, MONO_OFFSETS, load, store, times};
 use super::spline::Spline;
 use super::timing::{TILE, Tile};
-use crate::math::ears::Ears;
+use crate::ears::Ears;
 use fearless_simd::{dispatch, f32x8, prelude::*};
 
 /// Input outside these magnitudes is taken as silence, as is NaN: it is denormal dust or garbage.

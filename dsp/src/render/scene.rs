@@ -8,7 +8,7 @@ use super::source::Source;
 use super::space::{Tail, Ways};
 use super::timing::{TILE, Tile, Timing};
 use crate::design::tables::Tables;
-use crate::math::ears::Ears;
+use crate::ears::Ears;
 
 pub struct Scene {
     sources: [Source; 2],

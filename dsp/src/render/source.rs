@@ -14,8 +14,8 @@ use super::timing::{TILE, Tile, Timing};
 use crate::design::fir::max_taps;
 use crate::design::layer::Depth;
 use crate::design::tables::Tables;
-use crate::math::ears::Ears;
-use crate::math::geometry::Direction;
+use crate::ears::Ears;
+use crate::geometry::Direction;
 
 /// A source sleeps, at no cost, from the end of its tail until its next sound.
 pub struct Source {

@@ -1,8 +1,8 @@
 //! The level of a source that comes in along rays. The tests on other people's sets use this too.
 
 use tragus_dsp::internal::Probe;
-use tragus_dsp::internal::spectrum::Fourier;
 use tragus_dsp::*;
+use tragus_math::spectrum::Fourier;
 
 const RATE: f64 = 48_000.0;
 /// Pink noise over the whole range of hearing, and over a narrower band, in hertz.

@@ -12,8 +12,9 @@ fn click(heard: &Ears<Vec<f32>>) -> f64 {
 
 /// A sine that fades in, so that its own start leaves no treble in the room.
 fn tone(len: usize) -> Vec<f32> {
-    let fade =
-        |n: usize| internal::smoothstep(0.0, 1.0, internal::smoothstep(0.0, 2400.0, n as f64));
+    let fade = |n: usize| {
+        tragus_math::smoothstep(0.0, 1.0, tragus_math::smoothstep(0.0, 2400.0, n as f64))
+    };
     sine(330.0, len).into_iter().enumerate().map(|(n, sample)| sample * fade(n) as f32).collect()
 }
 

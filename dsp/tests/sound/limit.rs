@@ -2,8 +2,8 @@
 
 use crate::approach::*;
 use crate::rig::*;
-use tragus_dsp::internal::spectrum::Fourier;
 use tragus_dsp::*;
+use tragus_math::spectrum::Fourier;
 
 #[test]
 fn a_source_that_comes_nearer_never_fades_and_never_passes_the_limit() {

@@ -3,11 +3,11 @@
 use crate::rig::*;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
-use tragus_dsp::internal::spectrum::Fourier;
 use tragus_dsp::internal::{Errors, Extrapolator, Method};
 use tragus_dsp::measures::{self, Bands};
 use tragus_dsp::sphere::{Series, Truncation, mu};
 use tragus_dsp::*;
+use tragus_math::spectrum::Fourier;
 
 const RADIUS: f64 = 0.0875;
 const ALL_BANDS: std::ops::Range<f64> = 0.0..20_000.0;
@@ -24,7 +24,7 @@ fn exact(directions: &[Direction], distance: f64) -> Vec<Measurement> {
         .collect();
     let shift = |bin: usize| {
         Complex64::from_polar(
-            internal::smoothstep(118.0, 102.0, bin as f64),
+            tragus_math::smoothstep(118.0, 102.0, bin as f64),
             -TAU * bin as f64 * 48.0 / 256.0,
         )
     };

@@ -2,8 +2,8 @@
 
 use crate::rig::*;
 use std::f64::consts::TAU;
-use tragus_dsp::internal::spectrum::spectrum_at;
 use tragus_dsp::*;
+use tragus_math::spectrum::spectrum_at;
 
 #[test]
 fn every_rate_from_1_to_768_khz_has_the_levels_of_48_khz() {

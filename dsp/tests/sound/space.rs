@@ -3,9 +3,9 @@
 use crate::rig::*;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
-use tragus_dsp::internal::spectrum::{Fourier, spectrum_at};
 use tragus_dsp::measures::{self, Bands};
 use tragus_dsp::*;
+use tragus_math::spectrum::{Fourier, spectrum_at};
 
 fn in_room(settings: Settings, size: f64, decay: f64) -> Settings {
     with(settings, |s| (s.room, s.room_size, s.decay) = (1.0, size, decay))

@@ -1,9 +1,9 @@
 use crate::{script, sides};
-use tragus_dsp::internal::spectrum::Fourier;
 use tragus_dsp::{Ears, Orientation};
 use tragus_listening::run::Run;
 use tragus_listening::stage::Stage;
 use tragus_listening::trials::Trial;
+use tragus_math::spectrum::Fourier;
 
 const RATE: usize = 48_000;
 

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, TryRecvError};
-use tragus_dsp::internal::spectrum::Fourier;
-use tragus_dsp::internal::{Grid, Probe, interpolate, start_thread};
+use tragus_dsp::internal::{Grid, Probe, start_thread};
 use tragus_dsp::measures::{self, Bands};
 use tragus_dsp::{Direction, Ears, Head, Input, Mode, NearField, Settings};
 use tragus_gui::Response;
+use tragus_math::interpolate;
+use tragus_math::spectrum::Fourier;
 
 /// The rate at which a plugin that has never been activated is shown.
 const USUAL_RATE: f64 = 48_000.0;

@@ -4,9 +4,9 @@
 use super::Warning;
 use super::checks::{TYPICAL_ITD, is_mirrored, laterality, sample};
 use std::ops::Range;
-use tragus_dsp::internal::lerp;
-use tragus_dsp::internal::spectrum::Fourier;
 use tragus_dsp::{Head, Measurement, Position, measures};
+use tragus_math::lerp;
+use tragus_math::spectrum::Fourier;
 
 /// Only sources with at least this [`laterality`] (23 degrees) are judged.
 const LATERAL: f64 = 0.3;

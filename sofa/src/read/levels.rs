@@ -7,7 +7,7 @@ use std::collections::HashSet;
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 use tragus_dsp::Measurement;
-use tragus_dsp::internal::spectrum::spectrum_at;
+use tragus_math::spectrum::spectrum_at;
 
 const BASS_HZ: [f64; 3] = [200.0, 300.0, 400.0];
 /// Distances within this ratio count as the same.

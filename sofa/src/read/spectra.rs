@@ -3,9 +3,9 @@
 use crate::{Result, refuse};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
-use tragus_dsp::internal::spectrum::{Fourier, spectrum_at};
-use tragus_dsp::internal::{interpolate, lerp};
 use tragus_dsp::{Ears, Measurement, Position};
+use tragus_math::spectrum::{Fourier, spectrum_at};
+use tragus_math::{interpolate, lerp};
 
 const FEWEST_FREQUENCIES: usize = 16;
 /// The ITD is read up to this many hertz, from frequencies at most [`WIDEST_STEP_HZ`] apart.

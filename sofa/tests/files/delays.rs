@@ -1,8 +1,8 @@
 //! Sets that have lost the time difference between the ears.
 
 use crate::making::*;
-use tragus_dsp::internal::spectrum::Fourier;
 use tragus_dsp::*;
+use tragus_math::spectrum::Fourier;
 use tragus_sofa::Warning;
 
 /// `set` with each response made minimum-phase.

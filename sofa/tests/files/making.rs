@@ -6,9 +6,9 @@ use rust_hdf5::{DatatypeMessage, Filter, FilterPipeline, H5File};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 use std::path::Path;
-use tragus_dsp::internal::spectrum::spectrum_at;
 use tragus_dsp::measures::Bands;
 use tragus_dsp::*;
+use tragus_math::spectrum::spectrum_at;
 use tragus_sofa::Sofa;
 
 pub const RATE: f64 = 44_100.0;

@@ -88,7 +88,7 @@ fn an_abx_that_is_stopped_and_resumed_counts_every_answer() {
 fn a_rating_gives_each_stimulus_what_it_was_given() {
     let folder = folder_with(&format!("kind = 'rating'\nreference = 'Left'\nrepeats = 2\n{SIDES}"));
     let mut rig = begin(folder.path());
-    let fourier = tragus_dsp::internal::spectrum::Fourier::new(9600);
+    let fourier = tragus_math::spectrum::Fourier::new(9600);
     while is_asked(&mut rig) {
         let reference = listen(&mut rig, Key::R);
         for _ in 0..4 {

@@ -3,9 +3,9 @@
 use crate::bounces::runs_alone;
 use crate::clap::hash;
 use std::f64::consts::TAU;
-use tragus_dsp::internal::smoothstep;
 use tragus_dsp::measures;
 use tragus_gui::PRESETS;
+use tragus_math::smoothstep;
 use tragus_tests::*;
 use xtask::host::{Change, Plugin};
 

@@ -1,7 +1,7 @@
 //! Headphone corrections through the command line.
 
 use std::f64::consts::TAU;
-use tragus_dsp::internal::spectrum::Fourier;
+use tragus_math::spectrum::Fourier;
 use tragus_tests::*;
 
 /// The level in decibels of a line of AutoEq's, from the analogue filter that it stands for.

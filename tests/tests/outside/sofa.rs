@@ -210,7 +210,7 @@ fn separate_delays_sound_as_delays_in_the_responses_do() {
 #[test]
 #[ignore = "needs ../shared/data"]
 fn pink_noise_is_as_loud_through_every_set() {
-    let fourier = internal::spectrum::Fourier::new(4096);
+    let fourier = tragus_math::spectrum::Fourier::new(4096);
     let pink = || (3..1366).map(|bin| (bin, 1.0 / bin as f64));
     let power = |ear: &Vec<f32>| {
         let power = fourier.power(ear);

@@ -84,8 +84,7 @@ fn pitch_and_itd_are_right_at_the_servers_rate_also_after_it_has_gone_and_come_b
             desk.server = Some(desk.jack.start(&desk.folder, rate));
         }
         let is_right = |heard: &Ears<Vec<f32>>| {
-            let power =
-                tragus_dsp::internal::spectrum::Fourier::new(rate as usize).power(&heard.left);
+            let power = tragus_math::spectrum::Fourier::new(rate as usize).power(&heard.left);
             power[4000] > 0.9 * power.iter().sum::<f64>()
                 && (itd(heard, rate.into()) - expected).abs() < 5e-6
         };

@@ -2,9 +2,9 @@
 //! filters, whose paper's equations are cited here.
 
 use super::modes::{Basis, Limit, Waves};
-use crate::math::geometry::Direction;
-use crate::math::special::legendre;
+use crate::geometry::Direction;
 use std::f64::consts::TAU;
+use tragus_math::special::legendre;
 
 /// A circle with a wider step than this many degrees is too coarse or not whole.
 pub const WIDEST_STEP: f64 = 15.5;

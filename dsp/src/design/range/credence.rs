@@ -9,10 +9,10 @@ use super::cross_ear::CrossEar;
 use super::modes::Modes;
 use crate::design::analysis::Analysis;
 use crate::design::progress::Progress;
+use crate::ears::Ears;
 use crate::error::Error;
-use crate::math::NEPERS_PER_DB;
-use crate::math::ears::Ears;
 use crate::measures::erb_around;
+use tragus_math::NEPERS_PER_DB;
 
 /// The two are compared this much nearer than the set, in one over metres: 4 degrees of parallax or
 /// more.

@@ -5,8 +5,8 @@
 //! so that the sphere filter gives the gain and the shadow of the true position.
 
 use crate::design::analysis::{Analysis, Cues};
-use crate::math::ears::Ears;
-use crate::math::geometry::{Direction, Vector};
+use crate::ears::Ears;
+use crate::geometry::{Direction, Vector};
 
 pub struct CrossEar<'a> {
     analysis: &'a Analysis,

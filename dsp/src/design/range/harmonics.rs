@@ -2,9 +2,9 @@
 
 use super::modes::{Basis, Limit, Waves};
 use crate::design::analysis::Analysis;
-use crate::math::geometry::{Axes, Direction, Vector};
-use crate::math::special::associated_legendre;
+use crate::geometry::{Axes, Direction, Vector};
 use std::f64::consts::{PI, SQRT_2};
+use tragus_math::special::associated_legendre;
 
 /// Enough for a head up to 18 kHz.
 const HIGHEST_ORDER: f64 = 40.0;

@@ -2,7 +2,7 @@
 
 use super::{circle, harmonics, measured};
 use crate::design::shell::Shell;
-use crate::math::geometry::Direction;
+use crate::geometry::Direction;
 use crate::set::HrtfSet;
 use crate::settings::NearField;
 

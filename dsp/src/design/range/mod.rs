@@ -15,14 +15,14 @@ use super::analysis::{Analysis, Cues};
 use super::gaps::donors;
 use super::progress::Progress;
 use super::shell::Shell;
+use crate::ears::Ears;
 use crate::error::Error;
-use crate::math::Resampler;
-use crate::math::ears::Ears;
-use crate::math::geometry::Direction;
+use crate::geometry::Direction;
 use crate::set::HrtfSet;
 use cross_ear::CrossEar;
 pub use method::Method;
 use modes::{Limit, Modes};
+use tragus_math::Resampler;
 
 /// One over each distance in metres that is prepared. An ear's parallax is about even in this, at 5
 /// degrees a step. Nearer than the last, the source is inside the sphere that encloses the head.

@@ -1,7 +1,7 @@
 //! A long delay line, and the taps that read it.
 
 use crate::design::delay_kernel::{self, FRACTIONS, Kernel, LATENCY, TAPS};
-use crate::math::ears::Ears;
+use crate::ears::Ears;
 use crate::render::buffer::Aligned;
 use crate::render::fractional;
 use crate::render::lanes::add_interleaved;

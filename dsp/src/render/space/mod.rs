@@ -15,12 +15,12 @@ use super::routing::Feed;
 use super::spline::SPAN;
 use super::timing::{TILE, Tile, Timing};
 use crate::design::prepared::PreparedHead;
-use crate::math::SPEED_OF_SOUND;
 use crate::settings::Settings;
 use line::Line;
 use reflection::Reflection;
 use room::Room;
 pub use tail::Tail;
+use tragus_math::SPEED_OF_SOUND;
 use travel::Travel;
 
 /// The longest way from a source to the head, in metres: the furthest source, by a wall.

@@ -5,14 +5,14 @@ use super::room::Image;
 use crate::design::delay_kernel::LATENCY;
 use crate::design::fir::{InterauralDelay, TAP_MULTIPLE};
 use crate::design::prepared::PreparedHead;
-use crate::math::SPEED_OF_SOUND;
-use crate::math::geometry::Direction;
+use crate::geometry::Direction;
 use crate::render::buffer::Buffer;
 use crate::render::delay::split;
 use crate::render::fir;
 use crate::render::lanes::Stereo;
 use crate::render::spline::Spline;
 use crate::render::timing::{TILE, Tile, Timing};
+use tragus_math::SPEED_OF_SOUND;
 
 /// A minimum-phase response has nearly all its energy in this many seconds.
 const SECONDS: f64 = 32.0 / 48_000.0;

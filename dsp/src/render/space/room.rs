@@ -1,6 +1,6 @@
 //! A shoebox room: where its walls mirror a source, and how much they send back.
 
-use crate::math::geometry::{Axes, Direction, Vector};
+use crate::geometry::{Axes, Direction, Vector};
 use crate::render::control::Surroundings;
 
 /// The width and the height as shares of the length, in no simple ratio.

@@ -5,7 +5,7 @@
 use super::decay::LossFilters;
 use super::network::{LINES, Ring, Row, VECTORS, hadamard, row, samples};
 use super::room::Room;
-use crate::math::ears::Ears;
+use crate::ears::Ears;
 use crate::render::control::Surroundings;
 use crate::render::lanes::{Cubic, MONO_OFFSETS, Stereo, add_interleaved, store, times};
 use crate::render::spline::Spline;

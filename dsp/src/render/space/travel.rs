@@ -1,11 +1,11 @@
 //! The travel time of the direct sound, and with it the Doppler effect.
 
 use super::line::{Line, Reader};
-use crate::math::ears::Ears;
-use crate::math::{SPEED_OF_SOUND, interpolate, lerp};
+use crate::ears::Ears;
 use crate::render::lanes::Stereo;
 use crate::render::spline::Spline;
 use crate::render::timing::{TILE, Tile, Timing};
+use tragus_math::{SPEED_OF_SOUND, interpolate, lerp};
 
 /// A source that seems to go faster than this many metres a second has jumped.
 const FASTEST: f64 = 70.0;

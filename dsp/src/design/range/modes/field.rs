@@ -2,15 +2,15 @@
 
 use crate::design::analysis::transform_for;
 use crate::design::progress::Progress;
+use crate::ears::Ears;
 use crate::error::Error;
-use crate::math::ears::Ears;
-use crate::math::smoothstep;
-use crate::math::spectrum::{Fourier, log_magnitudes};
 use crate::set::{HrtfSet, Measurement};
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 use std::ops::Range;
+use tragus_math::smoothstep;
+use tragus_math::spectrum::{Fourier, log_magnitudes};
 
 /// The modes are fitted to at least this many seconds of each response, which begin
 /// [`LEAD_SECONDS`] before a typical onset. What comes later is the torso's and the room's.

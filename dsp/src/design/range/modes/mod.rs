@@ -10,16 +10,16 @@ use crate::design::analysis::{Analysis, Cues};
 use crate::design::progress::Progress;
 use crate::design::shell::Shell;
 use crate::design::sphere_model::{ByIncidence, SphereModel};
+use crate::ears::Ears;
 use crate::error::Error;
-use crate::math::ears::Ears;
-use crate::math::geometry::Direction;
-use crate::math::least_squares::inverse_cholesky;
+use crate::geometry::Direction;
 use crate::measures::erb_around;
 use crate::set::{HrtfSet, Measurement};
 use crate::sphere::Series;
 use field::Field;
 use nalgebra::DMatrix;
 use num_complex::Complex64;
+use tragus_math::least_squares::inverse_cholesky;
 pub use waves::{Limit, Waves};
 
 /// How many measurements go through one matrix product.

@@ -1,10 +1,10 @@
 //! How each mode changes with distance, and which modes may be carried there.
 
 use crate::design::sphere_model::SphereModel;
-use crate::math::SPEED_OF_SOUND;
-use crate::math::special::{cylindrical_hankel, cylindrical_hankel_ratios, hankel_ratios};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
+use tragus_math::SPEED_OF_SOUND;
+use tragus_math::special::{cylindrical_hankel, cylindrical_hankel_ratios, hankel_ratios};
 
 /// The radial functions of a basis.
 #[derive(Clone, Copy, PartialEq)]

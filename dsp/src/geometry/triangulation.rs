@@ -1,6 +1,6 @@
 //! The convex hull of a set of directions, and the search for the triangle around a direction.
 
-use super::geometry::{Direction, Vector};
+use super::{Direction, Vector};
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation as _};
 use std::collections::HashMap;
 

@@ -1,6 +1,8 @@
 //! Directions and positions around the head, on SOFA's axes: x front, y left, z up.
 
-use super::ears::Ears;
+pub mod triangulation;
+
+use crate::ears::Ears;
 
 pub type Vector = nalgebra::Vector3<f64>;
 pub type Axes = nalgebra::Matrix3<f64>;

@@ -5,6 +5,7 @@ use fearless_simd::{f64x4, prelude::*};
 use num_complex::Complex64;
 use std::ops::{Add, Mul};
 
+/// The numbers in a vector.
 pub const LANES: usize = 4;
 
 /// The dot product over the whole vectors that both slices have.
@@ -38,7 +39,9 @@ pub fn total<S: Simd>(vector: f64x4<S>) -> f64 {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(32))]
 pub struct StoredBins {
+    /// The real parts.
     pub re: [f64; LANES],
+    /// The imaginary parts.
     pub im: [f64; LANES],
 }
 
@@ -55,10 +58,13 @@ impl StoredBins {
         spectrum
     }
 
+    /// The bins as complex numbers.
+    #[inline]
     pub fn values(&self) -> [Complex64; LANES] {
         std::array::from_fn(|lane| Complex64::new(self.re[lane], self.im[lane]))
     }
 
+    /// Brings the bins into registers.
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> Bins<S> {
         Bins { re: f64x4::load_array(simd, self.re), im: f64x4::load_array(simd, self.im) }
@@ -68,26 +74,32 @@ impl StoredBins {
 /// Four bins of a spectrum, in registers.
 #[derive(Clone, Copy)]
 pub struct Bins<S: Simd> {
+    /// The real parts.
     pub re: f64x4<S>,
+    /// The imaginary parts.
     pub im: f64x4<S>,
 }
 
 impl<S: Simd> Bins<S> {
+    /// Four bins of one `value`.
     #[inline(always)]
     pub fn splat(simd: S, value: Complex64) -> Self {
         Self { re: f64x4::splat(simd, value.re), im: f64x4::splat(simd, value.im) }
     }
 
+    /// The bins as they are stored.
     #[inline(always)]
     pub fn store(self) -> StoredBins {
         StoredBins { re: self.re.to_array(), im: self.im.to_array() }
     }
 
+    /// The complex conjugates.
     #[inline(always)]
     pub fn conj(self) -> Self {
         Self { re: self.re, im: -self.im }
     }
 
+    /// Each bin times its gain.
     #[inline(always)]
     pub fn scaled(self, gains: f64x4<S>) -> Self {
         Self { re: self.re * gains, im: self.im * gains }
@@ -99,6 +111,7 @@ impl<S: Simd> Bins<S> {
         self.re.mul_add(other.re, self.im * other.im)
     }
 
+    /// The reciprocals.
     #[inline(always)]
     pub fn recip(self) -> Self {
         self.conj().scaled(f64x4::splat(self.re.simd, 1.0) / self.dot(self))

@@ -1,12 +1,9 @@
-//! The mathematics that both design and rendering stand on.
+//! The mathematics that Tragus's crates share. It serves Tragus alone, and may change in any release.
 
-pub mod ears;
 pub mod eigen;
-pub mod geometry;
 pub mod least_squares;
 pub mod special;
 pub mod spectrum;
-pub mod triangulation;
 pub mod wide;
 
 /// Metres per second.
@@ -16,6 +13,7 @@ pub const SPEED_OF_SOUND: f64 = 343.0;
 pub const NEPERS_PER_DB: f64 = std::f64::consts::LN_10 / 20.0;
 
 /// The value `share` of the way from `from` to `to`.
+#[inline]
 pub fn lerp(from: f64, to: f64, share: f64) -> f64 {
     from + (to - from) * share
 }
@@ -28,6 +26,7 @@ pub fn smoothstep(from: f64, to: f64, x: f64) -> f64 {
 
 /// Splits a fractional `index` into a table of `len` (two or more) entries into the entry below
 /// it and the share of the entry above. An index outside the table stays at its end.
+#[inline]
 pub fn split_index(index: f64, len: usize) -> (usize, f64) {
     let below = (index as usize).min(len - 2);
     (below, (index - below as f64).clamp(0.0, 1.0))
@@ -43,10 +42,12 @@ pub fn interpolate<T: Copy + Into<f64>>(table: &[T], index: f64) -> f64 {
 pub struct Resampler(Vec<(usize, f64)>);
 
 impl Resampler {
+    /// For reading tables of `len` entries at `indices`.
     pub fn new(indices: impl IntoIterator<Item = f64>, len: usize) -> Self {
         Self(indices.into_iter().map(|index| split_index(index, len)).collect())
     }
 
+    /// The values of `table` at the indices.
     pub fn read<T: Copy + Into<f64>>(&self, table: &[T]) -> impl Iterator<Item = f64> {
         self.0
             .iter()
