@@ -13,7 +13,6 @@ pub mod headphones;
 pub mod heads;
 pub mod output;
 pub mod path;
-pub mod plot;
 pub mod quantity;
 pub mod table;
 pub mod text;

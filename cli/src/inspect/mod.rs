@@ -8,8 +8,8 @@ use serde_json::json;
 use std::path::PathBuf;
 use tragus_dsp::internal::Survey;
 use tragus_dsp::{Head, HrtfSet};
+use tragus_files::heads;
 use tragus_files::output::{Output, check_extension};
-use tragus_files::{heads, plot};
 use tragus_sofa::packed;
 
 #[derive(clap::Args)]
@@ -71,7 +71,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         repairs.push(format!("{made_up} directions were made up to fill gaps in the grid"));
     }
     if let Some(picture) = picture {
-        picture.finish_with(plot::svg(&plots::charts(&head, &survey.grid)?).as_bytes())?;
+        picture.finish_with(tragus_plot::svg(&plots::charts(&head, &survey.grid)?).as_bytes())?;
     }
     let warnings = warnings.into_iter().map(head::advice).collect();
     let findings = Findings { set, attributes, warnings, repairs, survey };

@@ -6,8 +6,8 @@ use tragus_dsp::measures::{self, Bands};
 use tragus_dsp::{
     Direction, Ears, Equalisation, Head, Measurement, Mode, NearField, Position, Settings,
 };
-use tragus_files::plot::{Axis, Chart, Mark};
 use tragus_math::spectrum::Fourier;
+use tragus_plot::{Axis, Chart, Mark};
 
 const RATE: f64 = Survey::RATE;
 

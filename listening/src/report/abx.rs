@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde::Serialize;
 use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, Normal};
 use std::f64::consts::SQRT_2;
-use tragus_files::plot::{Axis, Chart, Mark};
+use tragus_plot::{Axis, Chart, Mark};
 
 #[derive(Serialize)]
 pub struct Pair {

@@ -1,7 +1,7 @@
 //! A report as one web page.
 
 use super::Section;
-use tragus_files::plot::{escape, svg};
+use tragus_plot::{escape, svg};
 
 const START: &str = r#"<!DOCTYPE html>
 <html lang="en">

@@ -5,7 +5,7 @@ use super::{Section, figure, grouped, mean};
 use anyhow::Result;
 use serde::Serialize;
 use tragus_dsp::{Position, Settings};
-use tragus_files::plot::{Axis, Chart, Mark};
+use tragus_plot::{Axis, Chart, Mark};
 
 /// Beyond this lateral angle in degrees, the polar angle means too little to be judged.
 const MOST_LATERAL: f64 = 60.0;

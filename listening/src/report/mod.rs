@@ -12,7 +12,7 @@ use anyhow::{Result, ensure};
 use records::Record;
 use serde::Serialize;
 use std::path::Path;
-use tragus_files::plot::Chart;
+use tragus_plot::Chart;
 
 /// A longer cell sticks out of its column, and does not widen every row of a table of text.
 const WIDEST_COLUMN: usize = 60;

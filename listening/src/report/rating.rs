@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use std::collections::{HashMap, HashSet};
-use tragus_files::plot::{Axis, Chart, Mark};
+use tragus_plot::{Axis, Chart, Mark};
 
 /// The screening of the standard's section 4.1.2: a listener is excluded who rates the hidden
 /// reference under 90, or the mid anchor over 90, in more than 15 % of the trials. A sound does not

@@ -1,7 +1,7 @@
 //! Where plots go.
 
 use anyhow::Result;
-use tragus_files::plot::{Chart, svg};
+use tragus_plot::{Chart, svg};
 
 /// Writes `charts` to the manual's pictures.
 pub fn save(name: &str, charts: &[Chart]) -> Result<()> {

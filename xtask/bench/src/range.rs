@@ -8,7 +8,7 @@ use std::path::Path;
 use std::time::Instant;
 use tragus_dsp::internal::{Errors, Extrapolator, Method};
 use tragus_dsp::{Head, HrtfSet, Mode, NearField, Renderer, Settings};
-use tragus_files::plot::{Axis, Chart, Mark};
+use tragus_plot::{Axis, Chart, Mark};
 
 /// The grid in the files' names, and the centimetres from and to which responses are carried.
 const CASES: [(&str, u32, u32); 6] = [

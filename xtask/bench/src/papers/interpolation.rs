@@ -6,7 +6,7 @@ use anyhow::Result;
 use tragus_dsp::internal::{Probe, SECTIONS, iptf_errors};
 use tragus_dsp::measures::Bands;
 use tragus_dsp::{Engine, Head, Mode, NearField, Position, Settings};
-use tragus_files::plot::{Axis, Chart, Mark};
+use tragus_plot::{Axis, Chart, Mark};
 
 fn probe() -> Result<Probe> {
     Ok(Probe::new(SAMPLE_RATE, Head::Kemar, &Settings::default(), Mode::Offline)?)

@@ -7,7 +7,7 @@ use cpu_time::ProcessTime;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::hint::black_box;
 use tragus_dsp::sphere::{Series, Truncation, mu};
-use tragus_files::plot::{Axis, Chart, Mark};
+use tragus_plot::{Axis, Chart, Mark};
 
 const RADIUS: f64 = 0.09;
 const RULES: [(&str, Truncation); 3] = [

@@ -1,4 +1,6 @@
 //! Line and point charts, drawn as SVG.
+//!
+//! This crate serves Tragus's own programs, and its interface is not stable.
 
 use std::fmt::Write;
 
