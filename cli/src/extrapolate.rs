@@ -5,10 +5,9 @@ use anyhow::{Context, Result};
 use std::path::PathBuf;
 use tragus_dsp::internal::Extrapolator;
 use tragus_dsp::{Choice, HrtfSet, NearField, Settings};
-use tragus_files::flags::{choice, number};
-use tragus_files::heads::Reversal;
 use tragus_files::output::{Output, check_extension};
 use tragus_files::quantity::Quantity;
+use tragus_flags::{ReversalFlags, choice, number};
 use tragus_sofa::write::{Description, are_credible, impulse_responses_at};
 
 #[derive(clap::Args)]
@@ -28,11 +27,12 @@ pub struct Arguments {
         value_parser = choice::<NearField>())]
     method: NearField,
     #[command(flatten)]
-    reversal: Reversal,
+    reversal: ReversalFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, output, distance: distances, method: asked, reversal } = arguments;
+    let reversal = reversal.reversal();
     let file = Output::create(output, &[source])?;
     // A SOFA file is a netCDF file, and that is an HDF5 file.
     check_extension(output, &["sofa", "nc", "h5", "hdf5"])?;

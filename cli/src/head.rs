@@ -5,7 +5,8 @@ use anyhow::{Context, Result, bail};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use tragus_dsp::{Head, Mode, NearField, Renderer, Settings};
-use tragus_files::heads::{self, Reversal};
+use tragus_files::heads;
+use tragus_flags::ReversalFlags;
 use tragus_sofa::Warning;
 
 #[derive(clap::Args)]
@@ -15,7 +16,7 @@ pub struct HeadFlags {
     #[arg(long, value_name = "kemar|sphere|FILE.sofa", default_value = "kemar")]
     pub hrtf: PathBuf,
     #[command(flatten)]
-    reversal: Reversal,
+    reversal: ReversalFlags,
 }
 
 impl HeadFlags {
@@ -35,8 +36,9 @@ impl HeadFlags {
 
     fn load(&self) -> Result<Head> {
         let (head, warnings) = heads::load(&self.hrtf, reading())?;
-        warn(&self.hrtf, &self.reversal.remaining(warnings));
-        Ok(self.reversal.of_head(&head))
+        let reversal = self.reversal.reversal();
+        warn(&self.hrtf, &reversal.remaining(warnings));
+        Ok(reversal.of_head(&head))
     }
 }
 

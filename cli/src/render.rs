@@ -7,10 +7,10 @@ use crate::terminal::{self, Progress};
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 use tragus_dsp::{Ears, Error, Renderer};
-use tragus_files::flags::{PositionFlags, SoundFlags};
 use tragus_files::flight::Flight;
 use tragus_files::path::SourcePath;
 use tragus_files::{headphones, text};
+use tragus_flags::{PositionFlags, SoundFlags};
 
 #[derive(clap::Args)]
 pub struct Arguments {

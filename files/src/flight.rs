@@ -4,6 +4,9 @@ use crate::path::SourcePath;
 use tragus_dsp::internal::control_period;
 use tragus_dsp::{Renderer, Settings};
 
+/// The most turns a second of an orbit.
+pub const FASTEST_ORBIT: f64 = 5.0;
+
 /// A path that is being played. It is as safe on an audio thread as the renderer is.
 ///
 /// Positions change on a grid of its own, so that the sound does not depend on the block size.

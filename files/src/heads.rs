@@ -35,14 +35,11 @@ pub fn load(
 }
 
 /// The two ways to mend a set whose left and right are mirrored.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::Args)]
-#[command(about = None, long_about = None)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Reversal {
-    /// Negate the set's azimuths, for a file that counts them clockwise
-    #[arg(long)]
+    /// Negate the set's azimuths, for a file that counts them clockwise.
     pub mirror: bool,
-    /// Swap the set's ears, for a file whose channels are crossed
-    #[arg(long)]
+    /// Swap the set's ears, for a file whose channels are crossed.
     pub swap_ears: bool,
 }
 

@@ -7,7 +7,6 @@ pub mod audio;
 pub mod clip;
 pub mod depth;
 pub mod flac;
-pub mod flags;
 pub mod flight;
 pub mod headphones;
 pub mod heads;

@@ -14,7 +14,7 @@ pub enum Quantity {
     /// In hertz.
     Frequency,
     /// As a fraction of 1.
-    Share,
+    Fraction,
 }
 
 impl Quantity {
@@ -35,7 +35,7 @@ impl Quantity {
             (Self::Length, "in" | "inch" | "inche") => 0.0254,
             (Self::Level, "db") | (Self::Frequency, "hz") => 1.0,
             (Self::Frequency, "khz" | "k") => 1e3,
-            (Self::Share, "%") => 1e-2,
+            (Self::Fraction, "%") => 1e-2,
             _ => return None,
         })
     }

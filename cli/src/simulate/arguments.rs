@@ -4,8 +4,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
 use tragus_bem::{Elements, Options, Side, Source, Unit};
 use tragus_dsp::Ears;
-use tragus_files::flags::number;
 use tragus_files::quantity::{self, Quantity};
+use tragus_flags::number;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -10,9 +10,9 @@ use std::path::Path;
 use toml::{Spanned, Value};
 use tragus_dsp::internal::Extrapolator;
 use tragus_dsp::{Head, Headphones, NearField, Settings};
-use tragus_files::flags::{PositionFlags, SoundFlags};
 use tragus_files::path::SourcePath;
 use tragus_files::{headphones, heads, text};
+use tragus_flags::{PositionFlags, ReversalFlags, SoundFlags};
 
 /// A table of a plan.
 pub type Keys = BTreeMap<Spanned<String>, Value>;
@@ -28,7 +28,7 @@ struct Flags {
     #[command(flatten)]
     sound: SoundFlags,
     #[command(flatten)]
-    reversal: heads::Reversal,
+    reversal: ReversalFlags,
 }
 
 /// One way to render a sound.
@@ -95,7 +95,8 @@ impl Condition {
             }
             None => (Head::Kemar, Vec::new()),
         };
-        let (head, warnings) = (flags.reversal.of_head(&head), flags.reversal.remaining(warnings));
+        let reversal = flags.reversal.reversal();
+        let (head, warnings) = (reversal.of_head(&head), reversal.remaining(warnings));
         if let Some((line, _)) = keys.get("near-field").filter(|_| {
             ![NearField::Auto, NearField::Off, NearField::Sphere].contains(&settings.near_field)
         }) {

@@ -86,7 +86,8 @@ pub fn level(name: &str, default: f64, range: RangeInclusive<f64>) -> FloatParam
 
 pub fn share(name: &str, default: f64) -> FloatParam {
     let show = |value: f32| format!("{:.0}", 100.0 * value);
-    linear(name, default, 0.0..=1.0, show, |text| Quantity::Share.parse(text, 0.01)).with_unit(" %")
+    linear(name, default, 0.0..=1.0, show, |text| Quantity::Fraction.parse(text, 0.01))
+        .with_unit(" %")
 }
 
 /// The framework has no logarithmic range, so such a parameter's own value is the logarithm.

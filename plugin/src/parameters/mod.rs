@@ -14,7 +14,7 @@ use kinds::Chosen;
 use nice_plug::prelude::*;
 use std::sync::Arc;
 use tragus_dsp::{Engine, Equalisation, Input, NearField, Position, Settings};
-use tragus_files::flags::FASTEST_ORBIT;
+use tragus_files::flight::FASTEST_ORBIT;
 
 #[derive(Clone, Copy, PartialEq, Enum)]
 enum Orbit {

@@ -1,9 +1,13 @@
 //! A flag for each of the renderer's settings. The conditions of a listening test use them too.
+//!
+//! This crate serves Tragus's own programs, and its interface is not stable.
 
-use crate::quantity::Quantity;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::ops::RangeInclusive;
 use tragus_dsp::{Choice, Engine, Equalisation, Input, NearField, Position, Settings};
+use tragus_files::flight::FASTEST_ORBIT;
+use tragus_files::heads::Reversal;
+use tragus_files::quantity::Quantity;
 
 /// Parses a number in `range`, which may have a unit.
 pub fn number(
@@ -21,9 +25,6 @@ pub fn number(
 pub fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(T::IDS).map(|id| T::from_id(&id).unwrap_or_default())
 }
-
-/// The most turns a second of an orbit.
-pub const FASTEST_ORBIT: f64 = 5.0;
 
 fn default() -> Settings {
     Settings::default()
@@ -72,7 +73,7 @@ pub struct SoundFlags {
     #[arg(long, value_name = "METHOD", ignore_case = true, default_value = default().near_field.id(), value_parser = choice::<NearField>())]
     near_field: NearField,
     /// How strongly level follows distance: 1 is 1/r, 0 not at all
-    #[arg(long, value_name = "0..1", allow_hyphen_values = true, default_value_t = default().rolloff, value_parser = number(Quantity::Share, Settings::ROLLOFF))]
+    #[arg(long, value_name = "0..1", allow_hyphen_values = true, default_value_t = default().rolloff, value_parser = number(Quantity::Fraction, Settings::ROLLOFF))]
     rolloff: f64,
     /// The most that the nearer ear gains over its level at 1 m, 6 to 48
     #[arg(long, value_name = "DB", allow_hyphen_values = true, default_value_t = default().boost_limit_db, value_parser = number(Quantity::Level, Settings::BOOST_LIMIT_DB))]
@@ -85,7 +86,7 @@ pub struct SoundFlags {
     width: f64,
     /// How much of a room is heard: 0 is none, 1 as much as a real one has
     #[arg(long, value_name = "0..1", allow_hyphen_values = true, default_value_t = default().room,
-        value_parser = number(Quantity::Share, Settings::SHARE))]
+        value_parser = number(Quantity::Fraction, Settings::SHARE))]
     room: f64,
     /// The length of the room in metres, 2.5 to 25
     #[arg(long, value_name = "M", allow_hyphen_values = true, default_value_t = default().room_size,
@@ -97,7 +98,7 @@ pub struct SoundFlags {
     decay: f64,
     /// How much sooner the treble dies away in the room
     #[arg(long, value_name = "0..1", allow_hyphen_values = true, default_value_t = default().damping,
-        value_parser = number(Quantity::Share, Settings::SHARE))]
+        value_parser = number(Quantity::Fraction, Settings::SHARE))]
     damping: f64,
     /// Leave out the air's absorption of treble beyond 2 m
     #[arg(long)]
@@ -135,5 +136,24 @@ impl SoundFlags {
         settings.gain_db = self.gain;
         settings.bypass = self.bypass;
         settings
+    }
+}
+
+/// How a set whose left and right are mirrored is mended.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct ReversalFlags {
+    /// Negate the set's azimuths, for a file that counts them clockwise
+    #[arg(long)]
+    mirror: bool,
+    /// Swap the set's ears, for a file whose channels are crossed
+    #[arg(long)]
+    swap_ears: bool,
+}
+
+impl ReversalFlags {
+    /// The changes that the flags ask for.
+    pub fn reversal(&self) -> Reversal {
+        Reversal { mirror: self.mirror, swap_ears: self.swap_ears }
     }
 }
