@@ -1,6 +1,6 @@
 //! Loads and prepares a head, with progress and warnings.
 
-use crate::terminal::{self, Progress};
+use crate::terminal::{self, ProgressBar};
 use anyhow::{Context, Result, bail};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -44,7 +44,7 @@ impl HeadFlags {
 
 /// Shows the progress of reading a SOFA file, and stops it on Ctrl-C.
 pub fn reading() -> impl FnMut(f32) -> ControlFlow<()> {
-    let mut progress = Progress::new("reading", Some(100));
+    let mut progress = ProgressBar::new("reading", Some(100));
     move |share| match progress.set((100.0 * share) as u64) {
         Ok(()) => ControlFlow::Continue(()),
         Err(_) => ControlFlow::Break(()),

@@ -3,7 +3,7 @@
 use crate::head::HeadFlags;
 use crate::sink::{self, OutputFlags, Sink};
 use crate::standard_streams;
-use crate::terminal::{self, Progress};
+use crate::terminal::{self, ProgressBar};
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 use tragus_dsp::{Ears, Error, Renderer};
@@ -79,7 +79,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     renderer.remote().set_headphones(correction.headphones);
     renderer.wait();
     let mut flight = Flight::new(path, arguments.position.orbit, sample_rate);
-    let mut progress = Progress::new("rendering", reader.size());
+    let mut progress = ProgressBar::new("rendering", reader.size());
     let (tail, block) = (renderer.tail(), arguments.block as usize);
     // The progress bar moves in, so that it is gone before anything else is said.
     let warnings = sink.write(format.sample_rate, renderer.latency(), {

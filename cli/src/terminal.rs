@@ -1,7 +1,7 @@
 //! Messages, progress and interruption.
 
 use anyhow::{Result, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressStyle;
 use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
@@ -50,14 +50,14 @@ pub fn warn(message: &str) {
 }
 
 /// Shows how far long work has come: as a bar on a terminal, and as a line now and then in a log.
-pub struct Progress {
+pub struct ProgressBar {
     task: String,
     total: Option<u64>,
-    bar: Option<ProgressBar>,
+    bar: Option<indicatif::ProgressBar>,
     next_report: Instant,
 }
 
-impl Progress {
+impl ProgressBar {
     pub fn new(task: &str, total: Option<u64>) -> Self {
         let next_report = Instant::now() + Duration::from_millis(500);
         Self { task: task.into(), total, bar: None, next_report }
@@ -81,10 +81,12 @@ impl Progress {
         Ok(())
     }
 
-    fn start_bar(&self) -> ProgressBar {
+    fn start_bar(&self) -> indicatif::ProgressBar {
         let (bar, template) = match self.total {
-            Some(total) => (ProgressBar::new(total), "{msg} {wide_bar} {percent:>3} %, {eta} left"),
-            None => (ProgressBar::no_length(), "{msg} {spinner} {elapsed}"),
+            Some(total) => {
+                (indicatif::ProgressBar::new(total), "{msg} {wide_bar} {percent:>3} %, {eta} left")
+            }
+            None => (indicatif::ProgressBar::no_length(), "{msg} {spinner} {elapsed}"),
         };
         let style =
             ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -92,8 +94,8 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for ProgressBar {
     fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        self.bar.iter().for_each(indicatif::ProgressBar::finish_and_clear);
     }
 }

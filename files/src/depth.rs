@@ -2,7 +2,7 @@
 
 /// How a sample is stored.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Depth {
+pub enum BitDepth {
     /// An integer of 16 bits.
     Int16,
     /// An integer of 24 bits.
@@ -11,7 +11,7 @@ pub enum Depth {
     Float32,
 }
 
-impl Depth {
+impl BitDepth {
     /// The bits of a sample.
     pub fn bits(self) -> u32 {
         match self {
@@ -33,8 +33,8 @@ pub(crate) struct Quantiser {
 
 impl Quantiser {
     /// Floats need none.
-    pub fn new(depth: Depth) -> Option<Self> {
-        (depth != Depth::Float32).then(|| Self {
+    pub fn new(depth: BitDepth) -> Option<Self> {
+        (depth != BitDepth::Float32).then(|| Self {
             full_scale: f64::from(1 << (depth.bits() - 1)),
             random: fastrand::Rng::with_seed(0),
             samples: Vec::new(),
@@ -62,7 +62,7 @@ mod tests {
 
     #[test]
     fn the_error_has_no_bias_and_the_same_power_at_every_level() {
-        for depth in [Depth::Int16, Depth::Int24] {
+        for depth in [BitDepth::Int16, BitDepth::Int24] {
             for steps in [0.0, 0.25, 0.5, -0.75, -1000.5] {
                 let level = vec![steps as f32 / (1 << (depth.bits() - 1)) as f32; 20_000];
                 let mut quantiser = Quantiser::new(depth).unwrap();
@@ -84,7 +84,7 @@ mod tests {
 
     #[test]
     fn a_sample_past_full_scale_clips_and_does_not_wrap() {
-        let mut quantiser = Quantiser::new(Depth::Int16).unwrap();
+        let mut quantiser = Quantiser::new(BitDepth::Int16).unwrap();
         assert_eq!(quantiser.interleave(&[1.001], &[-7.0]), [32_767, -32_768]);
     }
 }

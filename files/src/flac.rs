@@ -1,6 +1,6 @@
 //! Writes stereo FLAC files.
 
-use crate::depth::{Depth, Quantiser};
+use crate::depth::{BitDepth, Quantiser};
 use anyhow::{Context, Result};
 use flac_codec::encode::{FlacSampleWriter, Options};
 use std::io::{Seek, Write};
@@ -15,7 +15,7 @@ pub struct FlacWriter<W: Write + Seek> {
 
 impl<W: Write + Seek> FlacWriter<W> {
     /// Starts the empty `file`, which had better be buffered, for integers at `sample_rate` hertz.
-    pub fn new(file: W, sample_rate: u32, depth: Depth) -> Result<Self> {
+    pub fn new(file: W, sample_rate: u32, depth: BitDepth) -> Result<Self> {
         let quantiser = Quantiser::new(depth).context("FLAC cannot hold floats")?;
         let options = Options::default().no_seektable();
         let encoder = FlacSampleWriter::new(file, options, sample_rate, depth.bits(), 2, None);

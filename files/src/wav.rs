@@ -2,7 +2,7 @@
 //!
 //! Past the 4 GB that a WAV file can hold, the file becomes RF64 (EBU Tech 3306).
 
-use crate::depth::{Depth, Quantiser};
+use crate::depth::{BitDepth, Quantiser};
 use anyhow::{Context, Result};
 use std::io::{Seek, SeekFrom, Write};
 
@@ -14,7 +14,7 @@ const FAILURE: &str = "cannot write the output";
 pub struct WavWriter<W> {
     file: W,
     sample_rate: u32,
-    depth: Depth,
+    depth: BitDepth,
     /// There is none for floats.
     quantiser: Option<Quantiser>,
     frames: u64,
@@ -24,7 +24,7 @@ pub struct WavWriter<W> {
 impl<W: Write> WavWriter<W> {
     /// Starts the empty `file` for floats at `sample_rate` hertz.
     pub fn new(file: W, sample_rate: u32) -> Result<Self> {
-        Self::with_header(file, sample_rate, Depth::Float32, Some(0))
+        Self::with_header(file, sample_rate, BitDepth::Float32, Some(0))
     }
 
     /// Starts the empty `file` with a header that promises so many `frames`. Without a number, it
@@ -32,7 +32,7 @@ impl<W: Write> WavWriter<W> {
     pub fn with_header(
         mut file: W,
         sample_rate: u32,
-        depth: Depth,
+        depth: BitDepth,
         frames: Option<u64>,
     ) -> Result<Self> {
         file.write_all(&header(sample_rate, depth, frames)).context(FAILURE)?;
@@ -80,10 +80,10 @@ impl<W: Write + Seek> WavWriter<W> {
 }
 
 /// Its size depends on `depth` alone, so that it can be replaced.
-fn header(sample_rate: u32, depth: Depth, frames: Option<u64>) -> Vec<u8> {
+fn header(sample_rate: u32, depth: BitDepth, frames: Option<u64>) -> Vec<u8> {
     const PCM: u16 = 1;
     const IEEE_FLOAT: u16 = 3;
-    let (is_float, frame_bytes) = (depth == Depth::Float32, depth.bits() / 4);
+    let (is_float, frame_bytes) = (depth == BitDepth::Float32, depth.bits() / 4);
     let (tag, header_bytes) = if is_float { (IEEE_FLOAT, 94) } else { (PCM, 80) };
     let data_bytes = frames.unwrap_or(0) * u64::from(frame_bytes);
     let file_bytes = data_bytes + header_bytes - 8;
@@ -143,7 +143,7 @@ mod tests {
     #[test]
     fn eight_hours_become_rf64() {
         for (depth, data_bytes) in
-            [(Depth::Int16, 5_529_600_000_u64), (Depth::Float32, 11_059_200_000)]
+            [(BitDepth::Int16, 5_529_600_000_u64), (BitDepth::Float32, 11_059_200_000)]
         {
             let header = header(48_000, depth, Some(8 * 3600 * 48_000));
             assert_eq!((&header[..4], &header[12..16]), (&b"RF64"[..], &b"ds64"[..]));

@@ -1,7 +1,7 @@
 //! Solves what has no checkpoint yet, several frequencies at a time.
 
 use super::Arguments;
-use crate::terminal::{Progress, say, warn};
+use crate::terminal::{ProgressBar, say, warn};
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -68,7 +68,7 @@ pub fn complete(tasks: &[Task], frequencies: &[f64], arguments: &Arguments) -> R
         return Ok(());
     }
 
-    let mut progress = Progress::new("preparing the mesh", Some(jobs.len() as u64));
+    let mut progress = ProgressBar::new("preparing the mesh", Some(jobs.len() as u64));
     let cost =
         |(job, done): (&Job, u64)| progress.set(done).map(|()| job.task.model.cost(job.frequency));
     let costs: Vec<Cost> = jobs.iter().zip(0..).map(cost).collect::<Result<_>>()?;
@@ -121,7 +121,7 @@ fn solve(jobs: &[Job], costs: &[Cost], at_once: usize) -> Result<()> {
         // The receiver goes with this closure, and the threads end when they find it gone.
         let watch = move || -> Result<()> {
             let (mut progress, mut done) =
-                (Progress::new("solving", Some(costs.iter().map(weight).sum())), 0);
+                (ProgressBar::new("solving", Some(costs.iter().map(weight).sum())), 0);
             loop {
                 match results.recv_timeout(Duration::from_millis(100)) {
                     Ok(result) => done += result?,

@@ -1,57 +1,57 @@
 //! Where the output goes, and in which format. The name decides both.
 
-use super::Write;
+use super::WriteSamples;
 use crate::standard_streams;
 use anyhow::{Context, Result, ensure};
 use std::fs::File;
 use std::io::{BufWriter, Write as _};
 use std::path::{Path, PathBuf};
-use tragus_files::depth::Depth;
+use tragus_files::depth::BitDepth;
 use tragus_files::flac::FlacWriter;
 use tragus_files::output::{Output, check_extension};
 use tragus_files::wav::WavWriter;
 
 pub struct Destination {
-    target: Target,
-    depth: Depth,
+    target: OutputKind,
+    depth: BitDepth,
 }
 
-enum Target {
+enum OutputKind {
     Wav(Output),
     Flac(Output),
     StandardOutput(File),
 }
 
 impl Destination {
-    pub fn create(path: &Path, depth: Option<Depth>, inputs: &[&Path]) -> Result<Self> {
+    pub fn create(path: &Path, depth: Option<BitDepth>, inputs: &[&Path]) -> Result<Self> {
         standard_streams::check_distinct(path, inputs)?;
         let target = if standard_streams::is_named(path) {
-            Target::StandardOutput(standard_streams::output()?)
+            OutputKind::StandardOutput(standard_streams::output()?)
         } else {
             let output = Output::create(path, inputs)?;
             match check_extension(path, &["wav", "flac"])?.as_deref() {
-                Some("flac") => Target::Flac(output),
-                _ => Target::Wav(output),
+                Some("flac") => OutputKind::Flac(output),
+                _ => OutputKind::Wav(output),
             }
         };
-        let is_flac = matches!(target, Target::Flac(_));
+        let is_flac = matches!(target, OutputKind::Flac(_));
         ensure!(
-            !is_flac || depth != Some(Depth::Float32),
+            !is_flac || depth != Some(BitDepth::Float32),
             "FLAC cannot hold 32-bit floats; use --bits 16 or 24, or write a .wav file"
         );
-        let depth = depth.unwrap_or(if is_flac { Depth::Int24 } else { Depth::Float32 });
+        let depth = depth.unwrap_or(if is_flac { BitDepth::Int24 } else { BitDepth::Float32 });
         Ok(Self { target, depth })
     }
 
-    pub fn depth(&self) -> Depth {
+    pub fn depth(&self) -> BitDepth {
         self.depth
     }
 
     /// Where a temporary copy of the output belongs. The system's own folder may be in memory.
     pub fn scratch_folder(&self) -> PathBuf {
         match &self.target {
-            Target::Wav(output) | Target::Flac(output) => output.folder().into(),
-            Target::StandardOutput(_) => std::env::temp_dir(),
+            OutputKind::Wav(output) | OutputKind::Flac(output) => output.folder().into(),
+            OutputKind::StandardOutput(_) => std::env::temp_dir(),
         }
     }
 
@@ -61,11 +61,11 @@ impl Destination {
         self,
         sample_rate: u32,
         frames: Option<u64>,
-        produce: impl FnOnce(Write) -> Result<T>,
+        produce: impl FnOnce(WriteSamples) -> Result<T>,
     ) -> Result<T> {
         let Self { mut target, depth } = self;
         let result = match &mut target {
-            Target::Flac(output) => {
+            OutputKind::Flac(output) => {
                 let mut file = BufWriter::with_capacity(1 << 17, output.file());
                 let mut writer = FlacWriter::new(&mut file, sample_rate, depth)?;
                 let result = produce(&mut |piece| writer.write(piece.left, piece.right))?;
@@ -73,10 +73,14 @@ impl Destination {
                 file.flush().context("cannot write the output")?;
                 result
             }
-            Target::Wav(output) => write_wav(output.file(), sample_rate, depth, frames, produce)?,
-            Target::StandardOutput(file) => write_wav(file, sample_rate, depth, frames, produce)?,
+            OutputKind::Wav(output) => {
+                write_wav(output.file(), sample_rate, depth, frames, produce)?
+            }
+            OutputKind::StandardOutput(file) => {
+                write_wav(file, sample_rate, depth, frames, produce)?
+            }
         };
-        if let Target::Wav(output) | Target::Flac(output) = target {
+        if let OutputKind::Wav(output) | OutputKind::Flac(output) = target {
             output.finish()?;
         }
         Ok(result)
@@ -86,9 +90,9 @@ impl Destination {
 fn write_wav<T>(
     file: &mut File,
     sample_rate: u32,
-    depth: Depth,
+    depth: BitDepth,
     frames: Option<u64>,
-    produce: impl FnOnce(Write) -> Result<T>,
+    produce: impl FnOnce(WriteSamples) -> Result<T>,
 ) -> Result<T> {
     let is_rewritable = standard_streams::is_rewritable(file).context("cannot write the output")?;
     let mut writer = WavWriter::with_header(file, sample_rate, depth, frames)?;

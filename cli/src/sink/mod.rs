@@ -11,7 +11,7 @@ use spool::Spool;
 use std::path::Path;
 use std::sync::mpsc::{channel, sync_channel};
 use tragus_dsp::Ears;
-use tragus_files::depth::Depth;
+use tragus_files::depth::BitDepth;
 
 pub type Piece = Ears<Vec<f32>>;
 
@@ -26,7 +26,7 @@ const NORMALISED_DB: f64 = -1.0;
 pub struct OutputFlags {
     /// Dithered integers of 16 or 24 bits, or floats of 32 [default: 32 for WAV, 24 for FLAC]
     #[arg(long, value_name = "16|24|32", value_parser = depth(), hide_possible_values = true)]
-    bits: Option<Depth>,
+    bits: Option<BitDepth>,
     /// Cut the latency from the start, so that the output lines up with the input
     #[arg(long)]
     align: bool,
@@ -35,11 +35,11 @@ pub struct OutputFlags {
     normalise: bool,
 }
 
-fn depth() -> impl TypedValueParser<Value = Depth> {
+fn depth() -> impl TypedValueParser<Value = BitDepth> {
     PossibleValuesParser::new(["16", "24", "32"]).map(|bits| match bits.as_str() {
-        "16" => Depth::Int16,
-        "24" => Depth::Int24,
-        _ => Depth::Float32,
+        "16" => BitDepth::Int16,
+        "24" => BitDepth::Int24,
+        _ => BitDepth::Float32,
     })
 }
 
@@ -67,12 +67,12 @@ impl Sink {
         let (skipped, depth) = (if flags.align { latency } else { 0 }, destination.depth());
         let warning = if flags.normalise {
             let mut spool = Spool::create(&destination.scratch_folder())?;
-            let level = pump(fill, skipped, &mut |piece| spool.write(piece))?;
-            let is_silent = level.peak < f32::MIN_POSITIVE;
+            let meter = pump(fill, skipped, &mut |piece| spool.write(piece))?;
+            let is_silent = meter.peak < f32::MIN_POSITIVE;
             let gain = if is_silent {
                 1.0
             } else {
-                10_f64.powf(NORMALISED_DB / 20.0) / f64::from(level.peak)
+                10_f64.powf(NORMALISED_DB / 20.0) / f64::from(meter.peak)
             };
             destination
                 .write(sample_rate, Some(spool.frames()), |write| spool.replay(gain, write))?;
@@ -85,29 +85,29 @@ impl Sink {
 }
 
 /// Takes the next samples of both ears.
-type Write<'a> = &'a mut (dyn FnMut(Ears<&[f32]>) -> Result<()> + Send);
+type WriteSamples<'a> = &'a mut (dyn FnMut(Ears<&[f32]>) -> Result<()> + Send);
 
 /// Passes the pieces of `fill`, less their first `skipped` samples, to `write` on a thread of its
 /// own, so that rendering waits for neither the encoder nor the disk.
 fn pump(
     mut fill: impl FnMut(&mut Piece) -> Result<bool>,
     mut skipped: usize,
-    write: Write,
-) -> Result<Level> {
+    write: WriteSamples,
+) -> Result<PeakMeter> {
     let ((to_writer, full), (back, empty)) = (sync_channel::<Piece>(2), channel::<Piece>());
     std::thread::scope(|scope| {
-        let writer = scope.spawn(move || -> Result<Level> {
-            let mut level = Level::default();
+        let writer = scope.spawn(move || -> Result<PeakMeter> {
+            let mut meter = PeakMeter::default();
             for mut piece in full {
                 let start = skipped.min(piece.left.len());
                 skipped -= start;
                 let kept = piece.as_ref().map(|ear| &ear[start..]);
-                kept.into_iter().for_each(|ear| level.measure(ear));
+                kept.into_iter().for_each(|ear| meter.measure(ear));
                 write(kept)?;
                 piece.as_mut().map(Vec::clear);
                 let _ = back.send(piece);
             }
-            Ok(level)
+            Ok(meter)
         });
         let to_writer = to_writer;
         loop {
@@ -122,13 +122,13 @@ fn pump(
 }
 
 #[derive(Default)]
-struct Level {
+struct PeakMeter {
     peak: f32,
     /// How many samples lie past full scale.
     overs: usize,
 }
 
-impl Level {
+impl PeakMeter {
     fn measure(&mut self, samples: &[f32]) {
         // The bits of a magnitude sort as it does, and their maximum vectorises.
         let bits = samples.iter().fold(0, |most, x| most.max(x.abs().to_bits() as i32));
@@ -139,10 +139,10 @@ impl Level {
         self.peak = self.peak.max(peak);
     }
 
-    fn warning(&self, depth: Depth) -> Option<String> {
+    fn warning(&self, depth: BitDepth) -> Option<String> {
         let outcome = match (self.overs, depth) {
             (0, _) => return None,
-            (_, Depth::Float32) => "it is not clipped, but before converting it".into(),
+            (_, BitDepth::Float32) => "it is not clipped, but before converting it".into(),
             (1, _) => "1 sample was clipped, so".into(),
             (overs, _) => format!("{overs} samples were clipped, so"),
         };

@@ -1,7 +1,7 @@
 //! Keeps the whole output in a temporary file until its peak is known.
 
-use super::{PIECE, Write};
-use crate::terminal::Progress;
+use super::{PIECE, WriteSamples};
+use crate::terminal::ProgressBar;
 use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::{Read, Seek, Write as _};
@@ -37,9 +37,9 @@ impl Spool {
     }
 
     /// Gives all of it to `write`, multiplied by `gain`.
-    pub fn replay(self, gain: f64, write: Write) -> Result<()> {
+    pub fn replay(self, gain: f64, write: WriteSamples) -> Result<()> {
         let Self { mut file, frames, mut buffer, failure } = self;
-        let mut progress = Progress::new("normalising", Some(frames));
+        let mut progress = ProgressBar::new("normalising", Some(frames));
         file.rewind().with_context(|| failure.clone())?;
         for start in (0..frames).step_by(PIECE) {
             progress.set(start)?;

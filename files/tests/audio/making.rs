@@ -1,7 +1,7 @@
 //! Makes files byte by byte.
 
 use std::io::Cursor;
-use tragus_files::depth::Depth;
+use tragus_files::depth::BitDepth;
 use tragus_files::flac::FlacWriter;
 
 pub const RATE: u32 = 8000;
@@ -77,7 +77,7 @@ pub fn id3v1() -> Vec<u8> {
 /// A stereo file of 16 bits, in blocks of 4096 frames.
 pub fn flac(samples: &[i16]) -> Vec<u8> {
     let mut file = Cursor::new(Vec::new());
-    let mut writer = FlacWriter::new(&mut file, RATE, Depth::Int16).unwrap();
+    let mut writer = FlacWriter::new(&mut file, RATE, BitDepth::Int16).unwrap();
     writer.write(&floats(samples), &floats(samples)).unwrap();
     writer.finish().unwrap();
     file.into_inner()
