@@ -1,6 +1,7 @@
 //! A set's responses at other distances, as a new set.
 
-use crate::design::analysis::{Analysis, Cues, log_magnitude, transform_for};
+use crate::design::analysis::{Analysis, log_magnitude, transform_for};
+use crate::design::cues::Cues;
 use crate::design::itd::of_minimum_phase;
 use crate::design::progress::Progress;
 use crate::design::range::{Method, Range};

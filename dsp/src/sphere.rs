@@ -18,6 +18,9 @@ use std::f64::consts::{E, LN_2, LN_10, TAU};
 use tragus_math::SPEED_OF_SOUND;
 use tragus_math::special::{hankel_ratios, legendre};
 
+/// The radius of an average adult's head, in metres.
+pub(crate) const AVERAGE_RADIUS: f64 = 0.0875;
+
 /// The non-dimensional frequency on a sphere of `radius` metres (Eq. 2).
 pub fn mu(frequency_hz: f64, radius: f64) -> f64 {
     TAU * frequency_hz * radius / SPEED_OF_SOUND

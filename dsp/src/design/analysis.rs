@@ -1,16 +1,16 @@
 //! Reduces a set to what the renderer keeps of it, whatever the output rate: for each direction,
 //! both ears' magnitudes and the ITD.
 
+use super::cues::Cues;
 use super::equalise::CommonResponse;
 use super::gaps;
 use super::itd::ItdReader;
 use super::progress::Progress;
 use super::shell::Shell;
 use super::sphere_model::SphereModel;
-use crate::ears::Ears;
 use crate::error::Error;
 use crate::geometry::Direction;
-use crate::geometry::triangulation::{Location, Triangulation};
+use crate::geometry::triangulation::Triangulation;
 use crate::set::HrtfSet;
 use tragus_math::spectrum::{Fourier, log_magnitudes};
 
@@ -19,38 +19,6 @@ pub const RESOLUTION_HZ: f64 = 47.0;
 
 /// Nothing above this many hertz is kept.
 const HIGHEST_HZ: f64 = 24_000.0;
-
-/// What one direction sounds like.
-pub struct Cues {
-    /// The natural logarithm of each ear's magnitude, at multiples of [`Analysis::step_hz`].
-    pub log_magnitudes: Ears<Vec<f32>>,
-    pub itd: f64,
-}
-
-impl Cues {
-    /// The sum of each of the `terms` times its weight.
-    pub fn sum<'a>(bins: usize, terms: impl IntoIterator<Item = (f64, &'a Self)>) -> Self {
-        let mut sum =
-            Self { log_magnitudes: Ears::new(vec![0.0; bins], vec![0.0; bins]), itd: 0.0 };
-        for (weight, term) in terms {
-            sum.itd += weight * term.itd;
-            for (sum, term) in sum.log_magnitudes.as_mut().zip(term.log_magnitudes.as_ref()) {
-                sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += weight as f32 * term);
-            }
-        }
-        sum
-    }
-
-    /// What lies between `all`, one for each vertex of a mesh, at `location`.
-    pub fn between(all: &[Self], location: &Location) -> Self {
-        let terms = location.weights.into_iter().zip(location.vertices.map(|vertex| &all[vertex]));
-        Self::sum(all[0].bins(), terms)
-    }
-
-    pub fn bins(&self) -> usize {
-        self.log_magnitudes.left.len()
-    }
-}
 
 pub struct Analysis {
     /// The measured directions, then those made up to fill gaps.

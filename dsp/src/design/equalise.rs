@@ -1,6 +1,6 @@
 //! The response that all directions of a set share, and the band in which the set holds signal.
 
-use super::analysis::Cues;
+use super::cues::Cues;
 use std::ops::Range;
 use tragus_math::{NEPERS_PER_DB, interpolate, lerp, smoothstep};
 

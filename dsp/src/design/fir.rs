@@ -1,6 +1,7 @@
 //! Splits each direction's responses into minimum-phase FIR filters and a delay.
 
-use super::analysis::{Analysis, Cues, RESOLUTION_HZ};
+use super::analysis::{Analysis, RESOLUTION_HZ};
+use super::cues::Cues;
 use super::itd;
 use super::noise::{NoiseMoments, PADDING, PinkNoise};
 use crate::ears::Ears;

@@ -3,7 +3,7 @@
 //! A made-up direction sounds as it would on the set's sphere, plus the way in which the nearest
 //! measurements differ from that sphere.
 
-use super::analysis::Cues;
+use super::cues::Cues;
 use super::sphere_model::SphereModel;
 use crate::geometry::Direction;
 

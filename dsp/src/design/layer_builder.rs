@@ -1,6 +1,7 @@
 //! Designs one layer: each direction's FIR filters, and the IPTFs along every edge of the mesh.
 
-use super::analysis::{Analysis, Cues};
+use super::analysis::Analysis;
+use super::cues::Cues;
 use super::fir::{self, Vertex};
 use super::iptf::{self, Iptf, SECTIONS};
 use super::known_poles::KnownPoles;

@@ -1,6 +1,7 @@
 //! Prepares the tables that rendering reads. Nothing here runs on the audio thread.
 
 pub mod analysis;
+pub mod cues;
 pub mod delay_kernel;
 pub mod equalise;
 pub mod fir;

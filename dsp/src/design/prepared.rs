@@ -1,6 +1,7 @@
 //! A head's directions at one sample rate, laid out for rendering.
 
-use super::analysis::{Analysis, Cues};
+use super::analysis::Analysis;
+use super::cues::Cues;
 use super::known_poles::KnownPoles;
 use super::lattice::Lattice;
 use super::layer::Layer;

@@ -4,8 +4,8 @@
 //! one of its directions at another distance make further shells.
 
 use crate::geometry::{Direction, Vector};
-use crate::heads::AVERAGE_RADIUS;
 use crate::set::{HrtfSet, Measurement};
+use crate::sphere::AVERAGE_RADIUS;
 use std::collections::HashMap;
 
 /// Distances within this ratio of a shell's furthest belong to it. Tracked measurements scatter.

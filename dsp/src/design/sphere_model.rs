@@ -1,10 +1,9 @@
 //! The rigid sphere that stands in for a measured head: its size, and what it predicts.
 
-use super::analysis::Cues;
+use super::cues::Cues;
 use crate::geometry::Direction;
-use crate::heads::AVERAGE_RADIUS;
 use crate::measures::{ITD_BINS, itd_frequencies, lag};
-use crate::sphere::{Series, Truncation, mu};
+use crate::sphere::{AVERAGE_RADIUS, Series, Truncation, mu};
 use std::f64::consts::PI;
 use tragus_math::special::legendre;
 use tragus_math::{interpolate, split_index};

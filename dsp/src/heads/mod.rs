@@ -8,9 +8,6 @@ use crate::set::HrtfSet;
 use crate::settings::Equalisation;
 use std::sync::Arc;
 
-/// The radius of an average adult's head, in metres.
-pub(crate) const AVERAGE_RADIUS: f64 = 0.0875;
-
 /// Whose ears the renderer uses.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]

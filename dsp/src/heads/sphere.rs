@@ -1,10 +1,9 @@
 //! The plain sphere as a set of responses.
 
-use super::AVERAGE_RADIUS;
 use crate::ears::Ears;
 use crate::geometry::{Direction, Position, Vector};
 use crate::set::{HrtfSet, Measurement};
-use crate::sphere::{Series, Truncation, mu};
+use crate::sphere::{AVERAGE_RADIUS, Series, Truncation, mu};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 use tragus_math::smoothstep;

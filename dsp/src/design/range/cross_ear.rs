@@ -4,7 +4,8 @@
 //! the measurement that lay in that direction for it, less what the sphere did to that measurement,
 //! so that the sphere filter gives the gain and the shadow of the true position.
 
-use crate::design::analysis::{Analysis, Cues};
+use crate::design::analysis::Analysis;
+use crate::design::cues::Cues;
 use crate::ears::Ears;
 use crate::geometry::{Direction, Vector};
 

@@ -3,8 +3,9 @@
 //! Such files often have the level and the travel time of each distance taken out, so nothing that
 //! all directions of a shell share is believed. The distance law and the sphere filter give that.
 
-use super::spread;
-use crate::design::analysis::{Analysis, Cues};
+use super::spread::spread;
+use crate::design::analysis::Analysis;
+use crate::design::cues::Cues;
 use crate::design::progress::Progress;
 use crate::design::shell::{FEWEST_DIRECTIONS, Shell};
 use crate::error::Error;

@@ -10,18 +10,19 @@ mod harmonics;
 mod measured;
 mod method;
 mod modes;
+mod spread;
 
-use super::analysis::{Analysis, Cues};
-use super::gaps::donors;
+use super::analysis::Analysis;
+use super::cues::Cues;
 use super::progress::Progress;
 use super::shell::Shell;
 use crate::ears::Ears;
 use crate::error::Error;
-use crate::geometry::Direction;
 use crate::set::HrtfSet;
 use cross_ear::CrossEar;
 pub use method::Method;
 use modes::{Limit, Modes};
+use spread::spread;
 use tragus_math::Resampler;
 
 /// One over each distance in metres that is prepared. An ear's parallax is about even in this, at 5
@@ -146,27 +147,4 @@ fn mix(
             *level = other + (*level - other * credence) * trust as f32;
         }
     }
-}
-
-/// Gives each of `directions` the `changes` of the `known` ones around it, less the further they are.
-fn spread(
-    known: &[Direction],
-    mut changes: Vec<Cues>,
-    directions: &[Direction],
-    progress: &Progress,
-) -> Result<Vec<Cues>, Error> {
-    let kept = if directions.starts_with(known) { known.len() } else { 0 };
-    let others = progress.map(directions.len() - kept, |index| {
-        let direction = directions[kept + index];
-        let cosine =
-            known.iter().map(|other| other.vector().dot(&direction.vector())).fold(0.0, f64::max);
-        let donors = donors(direction, known).into_iter().filter(|&(_, weight)| weight > 1e-4);
-        Cues::sum(
-            changes[0].bins(),
-            donors.map(|(donor, weight)| (weight * cosine * cosine, &changes[donor])),
-        )
-    })?;
-    changes.truncate(kept);
-    changes.extend(others);
-    Ok(changes)
 }

@@ -6,7 +6,8 @@
 mod field;
 mod waves;
 
-use crate::design::analysis::{Analysis, Cues};
+use crate::design::analysis::Analysis;
+use crate::design::cues::Cues;
 use crate::design::progress::Progress;
 use crate::design::shell::Shell;
 use crate::design::sphere_model::{ByIncidence, SphereModel};
