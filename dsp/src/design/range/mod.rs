@@ -3,8 +3,8 @@
 //! The sphere filter is always applied. Each method here gives what it predicts beyond that filter,
 //! as a change to the cues of each direction.
 
+mod agreement;
 mod circle;
-mod credence;
 mod cross_ear;
 mod harmonics;
 mod measured;
@@ -28,15 +28,23 @@ use tragus_math::Resampler;
 /// One over each distance in metres that is prepared. An ear's parallax is about even in this, at 5
 /// degrees a step. Nearer than the last, the source is inside the sphere that encloses the head.
 const LAYERS: [f64; 7] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.2, 6.5];
-/// No method is believed beyond this many nepers (20 dB).
+/// No layer is made within this of one over the set's own distance, which has its own.
+const LAYER_CLEARANCE: f64 = 0.15;
+/// A kilometre stands for infinity.
+const LEAST_NEARNESS: f64 = 1e-3;
+/// Whoever asks for harmonics alone gets them unless they are far off: they may disagree with
+/// cross-ear selection this many times more than in the hybrid.
+const HARMONICS_TOLERANCE_FACTOR: f64 = 3.0;
+/// Every method's change is limited to this many nepers (20 dB).
 const MOST_CHANGE: f32 = 2.3;
 
+/// One method, fitted to one set, which predicts the change at any distance.
 pub struct Range<'a> {
     analysis: &'a Analysis,
     modes: Option<Modes>,
     cross_ear: Option<CrossEar<'a>>,
-    /// How far the modes are believed at each bin, if that has been judged.
-    credence: Vec<f32>,
+    /// The [agreement weight](agreement) of each bin. It is empty for methods that have none.
+    agreement: Vec<f32>,
     /// For each measured shell but the analysed one: one over its distance, and its changes.
     shells: Vec<(f64, Vec<Cues>)>,
 }
@@ -64,16 +72,16 @@ impl<'a> Range<'a> {
             basis.map(|basis| Modes::fit(basis, set, shell, analysis, progress)).transpose()?;
         let cross_ear = matches!(method, Method::CrossEar | Method::Hybrid | Method::Harmonics)
             .then(|| CrossEar::new(analysis));
-        // Whoever asks for harmonics alone gets them unless they are far off.
-        let lenience = if method == Method::Harmonics { 3.0 } else { 1.0 };
-        let credence = modes.as_ref().zip(cross_ear.as_ref()).map(|(modes, cross_ear)| {
-            credence::credence(modes, cross_ear, analysis, lenience, progress)
+        let tolerance_factor =
+            if method == Method::Harmonics { HARMONICS_TOLERANCE_FACTOR } else { 1.0 };
+        let agreement = modes.as_ref().zip(cross_ear.as_ref()).map(|(modes, cross_ear)| {
+            agreement::agreement_weights(modes, cross_ear, analysis, tolerance_factor, progress)
         });
         Ok(Self {
             analysis,
             modes,
             cross_ear: cross_ear.filter(|_| method != Method::Harmonics),
-            credence: credence.transpose()?.unwrap_or_default(),
+            agreement: agreement.transpose()?.unwrap_or_default(),
             shells: if method == Method::Measured {
                 measured::changes(set, analysis, progress)?
             } else {
@@ -88,38 +96,38 @@ impl<'a> Range<'a> {
             return self.shells.iter().map(|&(nearness, _)| nearness).collect();
         }
         let own = 1.0 / self.analysis.sphere.distance;
-        LAYERS.into_iter().filter(|nearness| (nearness - own).abs() > 0.15).collect()
+        LAYERS.into_iter().filter(|nearness| (nearness - own).abs() > LAYER_CLEARANCE).collect()
     }
 
     /// The change to each direction's cues, for a source at one over `nearness` metres.
     pub fn changes(&self, nearness: f64, progress: &Progress) -> Result<Vec<Cues>, Error> {
         let Analysis { directions, measured, cues, sphere, .. } = self.analysis;
-        let distance =
-            1.0 / nearness.clamp(1e-3, LAYERS[LAYERS.len() - 1].max(1.0 / sphere.distance));
-        let crossed = self
+        let distance = 1.0
+            / nearness.clamp(LEAST_NEARNESS, LAYERS[LAYERS.len() - 1].max(1.0 / sphere.distance));
+        let by_cross_ear = self
             .cross_ear
             .as_ref()
             .map(|cross| progress.map(*measured, |index| cross.change(index, distance)));
-        let mut changes = match (&self.modes, crossed.transpose()?) {
-            (Some(modes), crossed) => {
+        let mut changes = match (&self.modes, by_cross_ear.transpose()?) {
+            (Some(modes), by_cross_ear) => {
                 let mut changes = modes.changes(distance, progress)?;
                 let bins = (0..changes[0].bins()).map(|bin| bin as f64 / modes.stride());
-                let trust_bins = Resampler::new(bins, modes.trust(0).left.len());
+                let fit_bins = Resampler::new(bins, modes.fit_weights(0).left.len());
                 for (index, change) in changes.iter_mut().enumerate() {
                     for ear in change.log_magnitudes.as_mut() {
                         ear.iter_mut()
-                            .zip(&self.credence)
-                            .for_each(|(level, share)| *level *= share);
+                            .zip(&self.agreement)
+                            .for_each(|(level, weight)| *level *= weight);
                     }
-                    if let Some(crossed) = &crossed {
-                        let trust = modes.trust(index).map(|ear| trust_bins.read(ear));
-                        mix(change, &crossed[index], trust, &self.credence);
+                    if let Some(by_cross_ear) = &by_cross_ear {
+                        let fit_weights = modes.fit_weights(index).map(|ear| fit_bins.read(ear));
+                        mix(change, &by_cross_ear[index], fit_weights, &self.agreement);
                     }
                 }
                 spread(modes.members(), changes, directions, progress)?
             }
-            (None, Some(crossed)) => {
-                spread(&directions[..*measured], crossed, directions, progress)?
+            (None, Some(by_cross_ear)) => {
+                spread(&directions[..*measured], by_cross_ear, directions, progress)?
             }
             (None, None) => measured::between(&self.shells, 1.0 / sphere.distance, nearness, cues),
         };
@@ -132,19 +140,21 @@ impl<'a> Range<'a> {
 }
 
 /// The hybrid that Nguyen, Carpentier, Noisternig and Warusfel propose in their discussion.
-/// `harmonics` have been multiplied by their `credence`.
+///
+/// With `w` as the fit weight times the agreement weight, the result is
+/// `w harmonics + (1 - w) cross_ear`. `harmonics` come multiplied by the agreement weight already.
 fn mix(
     harmonics: &mut Cues,
     cross_ear: &Cues,
-    trust: Ears<impl Iterator<Item = f64>>,
-    credence: &[f32],
+    fit_weights: Ears<impl Iterator<Item = f64>>,
+    agreement: &[f32],
 ) {
     let ears = harmonics.log_magnitudes.as_mut().zip(cross_ear.log_magnitudes.as_ref());
-    for ((harmonics, cross_ear), trust) in ears.zip(trust) {
-        for (((level, other), trust), credence) in
-            harmonics.iter_mut().zip(cross_ear).zip(trust).zip(credence)
+    for ((harmonics, cross_ear), fit_weights) in ears.zip(fit_weights) {
+        for (((level, other), fit_weight), agreement) in
+            harmonics.iter_mut().zip(cross_ear).zip(fit_weights).zip(agreement)
         {
-            *level = other + (*level - other * credence) * trust as f32;
+            *level = other + (*level - other * agreement) * fit_weight as f32;
         }
     }
 }

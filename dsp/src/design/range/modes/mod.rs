@@ -4,6 +4,7 @@
 //! What the modes do not fit is carried by the sphere filter, so a poor fit loses nothing.
 
 mod field;
+mod fit_weight;
 mod waves;
 
 use crate::design::analysis::Analysis;
@@ -14,10 +15,10 @@ use crate::design::sphere_model::{ByIncidence, SphereModel};
 use crate::ears::Ears;
 use crate::error::Error;
 use crate::geometry::Direction;
-use crate::measures::erb_around;
 use crate::set::{HrtfSet, Measurement};
 use crate::sphere::Series;
 use field::Field;
+use fit_weight::FitWeights;
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 use tragus_math::least_squares::inverse_cholesky;
@@ -25,11 +26,6 @@ pub use waves::{Limit, Waves};
 
 /// How many measurements go through one matrix product.
 const BLOCK: usize = 340;
-/// Modes are trusted half where they miss a measurement, fitted without it, by this share of its
-/// power.
-const HALF_TRUSTED: f64 = 0.18;
-/// Their errors and cross-ear selection's are independent, so even a perfect fit gains from some.
-const MOST_TRUST: f64 = 0.85;
 
 /// The modes of one method on one grid.
 pub struct Basis {
@@ -44,9 +40,6 @@ pub struct Basis {
     pub waves: Waves,
 }
 
-/// For each ear and bin, from 0 to 1.
-type Trust = Ears<Vec<f32>>;
-
 /// Matrices have a column for each measurement or mode. Down a column run each ear's bins, each a
 /// real and an imaginary part.
 pub struct Modes {
@@ -58,9 +51,9 @@ pub struct Modes {
     /// Only finding the coefficients needs double precision.
     blocks: Vec<(DMatrix<f32>, DMatrix<f32>)>,
     coefficients: DMatrix<f32>,
-    trust: Vec<Trust>,
-    /// For each ear and bin, the factor that brings the sphere nearest to the set.
-    likeness: Ears<Vec<Complex64>>,
+    fit_weights: Vec<FitWeights>,
+    /// See [`sphere_gains`].
+    sphere_gains: Ears<Vec<Complex64>>,
     cue_bins: usize,
 }
 
@@ -128,20 +121,23 @@ impl Modes {
                 );
                 whitened.rows_range_mut(rows).gemm(1.0, &strip, &values, 0.0);
             }
-            let trust = span(block).enumerate().map(|(column, member)| {
+            let fit_weights = span(block).enumerate().map(|(column, member)| {
                 let leverage =
                     basis.weights[member] * f64::from(whitened.column(column).norm_squared());
                 let ears = spectra(&fitted, column).zip(spectra(&measured, column));
-                ears.map(|(fitted, measured)| trust(&fitted, &measured, leverage, field.step_hz()))
+                ears.map(|(fitted, measured)| {
+                    fit_weight::of_ear(&fitted, &measured, leverage, field.step_hz())
+                })
             });
-            let trust: Vec<Trust> = trust.collect();
-            (fitted, trust)
+            let fit_weights: Vec<FitWeights> = fit_weights.collect();
+            (fitted, fit_weights)
         })?;
-        let (fitted, trust): (Vec<DMatrix<f32>>, Vec<Vec<Trust>>) = fits.into_iter().unzip();
+        let (fitted, fit_weights): (Vec<DMatrix<f32>>, Vec<Vec<FitWeights>>) =
+            fits.into_iter().unzip();
         Ok(Self {
-            likeness: likeness(&field, &directions, &basis.weights, analysis.sphere),
+            sphere_gains: sphere_gains(&field, &directions, &basis.weights, analysis.sphere),
             blocks: values.into_iter().zip(fitted).collect(),
-            trust: trust.concat(),
+            fit_weights: fit_weights.concat(),
             sphere: analysis.sphere,
             cue_bins: analysis.cues[0].bins(),
             basis,
@@ -156,11 +152,12 @@ impl Modes {
         &self.directions
     }
 
-    /// How far the modes can be believed for a member, from 0 to 1, at every [`Self::stride`]th bin.
-    pub fn trust(&self, member: usize) -> Ears<&Vec<f32>> {
-        self.trust[member].as_ref()
+    /// The [fit weights](fit_weight) of a fitted direction, at every [`Self::stride`]th bin of the cues.
+    pub fn fit_weights(&self, member: usize) -> Ears<&Vec<f32>> {
+        self.fit_weights[member].as_ref()
     }
 
+    /// How many bins of the cues there are to one bin of the fit.
     pub fn stride(&self) -> f64 {
         self.field.stride() as f64
     }
@@ -209,13 +206,13 @@ impl Modes {
                 let member = block * BLOCK + column;
                 let ears = spectra(&moved, column).zip(spectra(fitted, column));
                 let added = ears
-                    .zip(self.directions[member].incidence().zip(self.likeness.as_ref()))
-                    .map(|((moved, fitted), (incidence, likeness))| {
+                    .zip(self.directions[member].incidence().zip(self.sphere_gains.as_ref()))
+                    .map(|((moved, fitted), (incidence, sphere_gains))| {
                         let bins = spheres.around(incidence).enumerate().map(
                             |(bin, (below, above, share))| {
                                 let [unfiltered, faint] = [0, 1]
                                     .map(|part| below[part] + (above[part] - below[part]) * share);
-                                (moved[bin] + likeness[bin] * faint) * unfiltered - fitted[bin]
+                                (moved[bin] + sphere_gains[bin] * faint) * unfiltered - fitted[bin]
                             },
                         );
                         bins.collect()
@@ -243,29 +240,26 @@ fn spectra<T: Copy + Into<f64>>(matrix: &DMatrix<T>, column: usize) -> Ears<Vec<
     Ears::new(0, bins).map(|first| (first..first + bins).map(at).collect())
 }
 
-/// Judges the fit by how it would have missed a measurement that it had not been given.
-fn trust(fitted: &[Complex64], measured: &[Complex64], leverage: f64, step_hz: f64) -> Vec<f32> {
-    let around = |bin: usize| {
-        let band = erb_around(bin, fitted.len(), step_hz);
-        let missed: f64 = band.clone().map(|bin| (fitted[bin] - measured[bin]).norm_sqr()).sum();
-        let power: f64 = band.map(|bin| measured[bin].norm_sqr()).sum();
-        let error = missed / (power * (1.0 - leverage).powi(2) + f64::MIN_POSITIVE);
-        (MOST_TRUST / (1.0 + (error / HALF_TRUSTED).powi(2))) as f32
-    };
-    (0..fitted.len()).map(around).collect()
-}
-
-fn likeness(
+/// For each ear and bin, the complex gain that matches the rigid sphere's responses `S` to the set's
+/// `H` by least squares: `sum(w H conj(S)) / sum(w |S|^2)` over the directions, with their `weights`.
+///
+/// It gives the sphere's modes the set's level and delay, where they stand in for the set's own.
+fn sphere_gains(
     field: &Field,
     directions: &[Direction],
     weights: &[f64],
     sphere: SphereModel,
 ) -> Ears<Vec<Complex64>> {
+    #[derive(Clone)]
+    struct Sums {
+        product: Complex64,
+        power: f64,
+    }
     let series: Vec<Series> = field.frequencies().map(|hz| sphere.series(hz)).collect();
     let table =
         ByIncidence::new(&series, |series, polynomials, _| series.sum(polynomials.iter().copied()));
-    let mut sums =
-        Ears::new(0, 1).map(|_| vec![(Complex64::ZERO, f64::MIN_POSITIVE); series.len()]);
+    let mut sums = Ears::new(0, 1)
+        .map(|_| vec![Sums { product: Complex64::ZERO, power: f64::MIN_POSITIVE }; series.len()]);
     for (member, (direction, weight)) in directions.iter().zip(weights).enumerate() {
         let measured = spectra(&field.spectra(member..member + 1), 0);
         for (sums, (measured, incidence)) in sums.as_mut().zip(measured.zip(direction.incidence()))
@@ -273,12 +267,10 @@ fn likeness(
             for ((sum, value), (predicted, ..)) in
                 sums.iter_mut().zip(measured).zip(table.around(incidence))
             {
-                *sum = (
-                    sum.0 + weight * value * predicted.conj(),
-                    sum.1 + weight * predicted.norm_sqr(),
-                );
+                sum.product += weight * value * predicted.conj();
+                sum.power += weight * predicted.norm_sqr();
             }
         }
     }
-    sums.map(|sums| sums.into_iter().map(|(product, power)| product / power).collect())
+    sums.map(|sums| sums.into_iter().map(|sum| sum.product / sum.power).collect())
 }
