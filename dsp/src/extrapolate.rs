@@ -4,7 +4,7 @@ use crate::design::analysis::{Analysis, log_magnitude, transform_for};
 use crate::design::cues::Cues;
 use crate::design::itd::of_minimum_phase;
 use crate::design::progress::Progress;
-use crate::design::range::{Method, Range};
+use crate::design::range::{Method, RangeModel};
 use crate::design::shell::Shell;
 use crate::ears::Ears;
 use crate::{Error, HrtfSet, Measurement, NearField, Position};
@@ -75,7 +75,7 @@ impl<'a> Extrapolator<'a> {
     pub fn extrapolate(&self, method: Method, distances: &[f64]) -> Result<HrtfSet, Error> {
         let Self { set, shell, analysis } = self;
         let progress = Progress::default();
-        let range = Range::new(method, set, shell, analysis, &progress)?;
+        let range = RangeModel::new(method, set, shell, analysis, &progress)?;
         let sources = self.sources();
         let (rate, fourier) = (set.sample_rate(), transform_for(set));
         let len = (set.longest_response() + (LEAD * rate) as usize)

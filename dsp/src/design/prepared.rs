@@ -8,7 +8,7 @@ use super::layer::Layer;
 use super::layer_builder::{LayerBuilder, Poles};
 use super::noise::PinkNoise;
 use super::progress::Progress;
-use super::range::{Method, Range};
+use super::range::{Method, RangeModel};
 use super::shell::Shell;
 use super::sphere_model::SphereModel;
 use crate::error::Error;
@@ -67,7 +67,7 @@ impl PreparedHead {
         let mut layers =
             vec![builder.layer(1.0 / shell.distance, &analysis.cues, Poles::Own(known), shares)?];
         progress.aim_at(RANGE_FITTED);
-        let range = Range::new(method, set, &shell, &analysis, progress)?;
+        let range = RangeModel::new(method, set, &shell, &analysis, progress)?;
         let distances = range.layers();
         for (index, &nearness) in distances.iter().enumerate() {
             let share = |part: f32| {

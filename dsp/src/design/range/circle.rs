@@ -1,7 +1,7 @@
 //! The modes of a set that was measured on a circle: the scaled band-limited distance-varying
 //! filters, whose paper's equations are cited here.
 
-use super::modes::{Basis, Limit, Waves};
+use super::modes::{Basis, OrderLimit, RadialFunctions};
 use crate::geometry::Direction;
 use std::f64::consts::TAU;
 use tragus_math::special::legendre;
@@ -9,44 +9,70 @@ use tragus_math::special::legendre;
 /// A circle with a wider step than this many degrees is too coarse or not whole.
 pub const WIDEST_STEP: f64 = 15.5;
 const HIGHEST_ORDER: usize = 64;
+/// A direction within this many degrees of elevation lies on the horizon.
+const HORIZON_TOLERANCE: f64 = 1.0;
+/// The regularisation of every mode. It only keeps the fit from being singular.
+const PENALTY: f64 = 1e-8;
+/// Added to the cosine of the lateral angle, so that a point on the interaural axis still counts.
+const AXIS_WEIGHT: f64 = 0.01;
 
-/// The directions on the horizon in rising azimuth: the index of each, and the degrees to the next.
-fn horizon(directions: &[Direction]) -> Vec<(usize, f64)> {
-    let mut circle: Vec<(usize, f64)> = (0..directions.len())
-        .filter(|&index| directions[index].elevation().abs() < 1.0)
-        .map(|index| (index, directions[index].azimuth()))
+/// A direction on the horizon.
+struct HorizonPoint {
+    index: usize,
+    /// The degrees of azimuth to the next one.
+    step: f64,
+}
+
+/// The directions on the horizon, as a quadrature rule around the circle.
+struct Circle {
+    members: Vec<usize>,
+    /// Each member's share of the circle.
+    shares: Vec<f64>,
+    /// The highest order that they resolve.
+    order: usize,
+}
+
+/// The directions on the horizon in rising azimuth.
+fn horizon(directions: &[Direction]) -> Vec<HorizonPoint> {
+    let azimuth = |index: usize| directions[index].azimuth();
+    let mut circle: Vec<usize> = (0..directions.len())
+        .filter(|&index| directions[index].elevation().abs() < HORIZON_TOLERANCE)
         .collect();
-    circle.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let next = |place: usize| circle.get(place + 1).map_or(circle[0].1 + 360.0, |next| next.1);
+    circle.sort_by(|&a, &b| azimuth(a).total_cmp(&azimuth(b)));
+    let next = |place: usize| {
+        circle.get(place + 1).map_or(azimuth(circle[0]) + 360.0, |&next| azimuth(next))
+    };
     circle
         .iter()
         .enumerate()
-        .map(|(place, &(index, azimuth))| (index, next(place) - azimuth))
+        .map(|(place, &index)| HorizonPoint { index, step: next(place) - azimuth(index) })
         .collect()
 }
 
 /// The widest step in degrees between the directions on the horizon.
 pub fn widest_step(directions: &[Direction]) -> f64 {
-    horizon(directions).into_iter().map(|(_, step)| step).reduce(f64::max).unwrap_or(360.0)
+    horizon(directions).into_iter().map(|point| point.step).reduce(f64::max).unwrap_or(360.0)
 }
 
-/// The directions on the horizon with each one's share of the circle, and the orders they resolve.
-fn members(directions: &[Direction]) -> Option<(Vec<usize>, Vec<f64>, usize)> {
-    let (circle, widest) = (horizon(directions), widest_step(directions));
-    let before = circle.iter().cycle().skip(circle.len().checked_sub(1)?);
-    let (members, shares) = circle
-        .iter()
-        .zip(before)
-        .map(|(&(index, step), &(_, last))| (index, (step + last) / 720.0))
-        .unzip();
-    Some((members, shares, ((180.0 / widest - 0.5) as usize).min(HIGHEST_ORDER)))
+impl Circle {
+    fn of(directions: &[Direction]) -> Option<Self> {
+        let (circle, widest) = (horizon(directions), widest_step(directions));
+        let before = circle.iter().cycle().skip(circle.len().checked_sub(1)?);
+        // Each point stands for half of the step on either side of it.
+        let (members, shares) = circle
+            .iter()
+            .zip(before)
+            .map(|(point, before)| (point.index, (point.step + before.step) / (2.0 * 360.0)))
+            .unzip();
+        Some(Self { members, shares, order: ((180.0 / widest - 0.5) as usize).min(HIGHEST_ORDER) })
+    }
 }
 
 /// Eq. 1: Legendre polynomials of the sine of the lateral angle, in front and behind apart.
 pub fn interaural(directions: &[Direction]) -> Option<Basis> {
-    let (members, shares, order) = members(directions)?;
-    // The transform weighs by the cosine of the lateral angle. A point on the axis must still count.
-    let cosine = |member: usize| directions[member].vector().x.abs() + 0.01;
+    let Circle { members, shares, order } = Circle::of(directions)?;
+    // The transform weighs by the cosine of the lateral angle.
+    let cosine = |member: usize| directions[member].vector().x.abs() + AXIS_WEIGHT;
     let weights =
         members.iter().zip(shares).map(|(&member, share)| TAU * share * cosine(member)).collect();
     let functions = move |direction: Direction| {
@@ -62,32 +88,32 @@ pub fn interaural(directions: &[Direction]) -> Option<Basis> {
             .collect()
     };
     let degrees: Vec<usize> = (0..=order).chain(0..=order).collect();
-    let penalties = vec![1e-8; degrees.len()];
+    let penalties = vec![PENALTY; degrees.len()];
     Some(Basis {
         members,
         weights,
         degrees,
         penalties,
         functions: Box::new(functions),
-        waves: Waves::Spherical(Limit::Magnitude),
+        radial: RadialFunctions::Spherical(OrderLimit::Magnitude),
     })
 }
 
 /// Eq. 2: the Fourier series in the azimuth.
 pub fn cylindrical(directions: &[Direction]) -> Option<Basis> {
-    let (members, weights, order) = members(directions)?;
+    let Circle { members, shares: weights, order } = Circle::of(directions)?;
     let functions = move |direction: Direction| {
         let turns = (1..=order).map(|m| (m as f64 * direction.azimuth().to_radians()).sin_cos());
         [1.0].into_iter().chain(turns.flat_map(<[f64; 2]>::from)).collect()
     };
     let degrees: Vec<usize> = (1..=2 * order + 1).map(|column| column / 2).collect();
-    let penalties = vec![1e-8; degrees.len()];
+    let penalties = vec![PENALTY; degrees.len()];
     Some(Basis {
         members,
         weights,
         degrees,
         penalties,
         functions: Box::new(functions),
-        waves: Waves::Cylindrical,
+        radial: RadialFunctions::Cylindrical,
     })
 }

@@ -11,8 +11,9 @@ use crate::geometry::{Direction, Vector};
 
 pub struct CrossEar<'a> {
     analysis: &'a Analysis,
-    /// Each direction's cues over the sphere's, and a triangle that it is a corner of.
+    /// Each direction's cues over the sphere's.
     own: Vec<Cues>,
+    /// For each direction a triangle that it is a corner of, from which to search the mesh.
     triangles: Vec<usize>,
 }
 
@@ -40,10 +41,11 @@ impl<'a> CrossEar<'a> {
             let ear =
                 Vector::y() * side * sphere.radius * 0.5 * (1.0 + side * direction.vector().y);
             let sight = (direction.vector() * distance - ear).normalize();
-            let reach = (sight.dot(&ear).powi(2) - ear.norm_squared() + sphere.distance.powi(2))
+            // How far along the line of sight the set's sphere of sources lies.
+            let to_shell = (sight.dot(&ear).powi(2) - ear.norm_squared() + sphere.distance.powi(2))
                 .sqrt()
                 - sight.dot(&ear);
-            let measured = Direction::along(ear + sight * reach).unwrap_or(direction);
+            let measured = Direction::along(ear + sight * to_shell).unwrap_or(direction);
             let found = Cues::between(&self.own, &mesh.locate(measured, self.triangles[index]));
             Cues::sum(own.bins(), [(1.0, &found), (-1.0, own)]).log_magnitudes
         });

@@ -1,6 +1,6 @@
 //! Spherical harmonics as the modes of a set (Nguyen, Carpentier, Noisternig and Warusfel, 3.1).
 
-use super::modes::{Basis, Limit, Waves};
+use super::modes::{Basis, OrderLimit, RadialFunctions};
 use crate::design::analysis::Analysis;
 use crate::geometry::{Axes, Direction, Vector};
 use std::f64::consts::{PI, SQRT_2};
@@ -10,6 +10,15 @@ use tragus_math::special::associated_legendre;
 const HIGHEST_ORDER: f64 = 40.0;
 /// The regularisation of Eq. 6.
 const EPSILON: f64 = 1e-6;
+/// Directions whose variance along some axis is less than this (6 degrees RMS) lie in one plane.
+const LEAST_VARIANCE: f64 = 0.01;
+/// A place lies in a gap if it is this many times further from a measurement than the lower
+/// quartile of all places is.
+const GAP_RATIO: f64 = 3.0;
+/// The fit needs measurements to spare, so that one can be left out to judge it.
+const MEASUREMENTS_PER_MODE: f64 = 1.6;
+/// The least weight of a measurement, in steradians.
+const LEAST_AREA: f64 = 1e-6;
 
 /// The highest order that `directions` resolve where they are, whatever gaps they leave. There is
 /// none if they lie in one plane.
@@ -19,7 +28,7 @@ pub fn order(directions: &[Direction]) -> Option<usize> {
     let mean = directions.iter().map(|d| d.vector()).sum::<Vector>() / count;
     let spread: Axes =
         directions.iter().map(|d| (d.vector() - mean) * (d.vector() - mean).transpose()).sum();
-    if (spread / count).symmetric_eigenvalues().min() < 0.01 {
+    if (spread / count).symmetric_eigenvalues().min() < LEAST_VARIANCE {
         return None;
     }
     let nearest = |probe: Direction| {
@@ -28,16 +37,15 @@ pub fn order(directions: &[Direction]) -> Option<usize> {
     let mut gaps: Vec<f64> =
         Direction::spiral(PROBES).map(|probe| nearest(probe).min(1.0).acos()).collect();
     gaps.sort_by(f64::total_cmp);
-    // What lies much further from a measurement than most places do is a gap.
-    gaps.truncate(gaps.partition_point(|&gap| gap <= 3.0 * gaps[PROBES / 4]));
+    gaps.truncate(gaps.partition_point(|&gap| gap <= GAP_RATIO * gaps[PROBES / 4]));
     let typical = (gaps.iter().map(|gap| gap * gap).sum::<f64>() / gaps.len() as f64).sqrt();
     // Rings a step apart resolve the orders below half a turn over that step, and leave a typical
-    // place a third of a step away. The fit must also have measurements to spare, to be judged by.
-    let by_count = (count * PROBES as f64 / gaps.len() as f64 / 1.6).sqrt() - 1.0;
+    // place a third of a step away.
+    let by_count = (count * PROBES as f64 / gaps.len() as f64 / MEASUREMENTS_PER_MODE).sqrt() - 1.0;
     Some((PI / (3.0 * typical)).min(by_count).min(HIGHEST_ORDER) as usize)
 }
 
-pub fn basis(analysis: &Analysis, limit: Limit) -> Basis {
+pub fn basis(analysis: &Analysis, limit: OrderLimit) -> Basis {
     let measured = &analysis.directions[..analysis.measured];
     let order = order(measured).unwrap_or(0) as u32;
     // The made-up directions take the area of a gap, so that its rim does not.
@@ -48,11 +56,11 @@ pub fn basis(analysis: &Analysis, limit: Limit) -> Basis {
     let degrees: Vec<usize> = degrees.collect();
     Basis {
         members: (0..measured.len()).collect(),
-        weights: areas.iter().map(|area| (4.0 * PI * area).max(1e-6)).collect(),
+        weights: areas.iter().map(|area| (4.0 * PI * area).max(LEAST_AREA)).collect(),
         penalties: degrees.iter().map(|&n| EPSILON * (1 + n * (n + 1)) as f64).collect(),
         degrees,
         functions: Box::new(move |direction| real_harmonics(order, direction)),
-        waves: Waves::Spherical(limit),
+        radial: RadialFunctions::Spherical(limit),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Sets that were measured at several distances.
 //!
 //! Such files often have the level and the travel time of each distance taken out, so nothing that
-//! all directions of a shell share is believed. The distance law and the sphere filter give that.
+//! all directions of a shell share is used. The distance law and the sphere filter give that.
 
 use super::spread::spread;
 use crate::design::analysis::Analysis;
@@ -13,6 +13,18 @@ use crate::set::HrtfSet;
 
 /// More shells than this are thinned out.
 const MOST_SHELLS: usize = 12;
+/// A shell is used only if the logarithm of its distance over the reference's exceeds this (16 %).
+const LEAST_SEPARATION: f64 = 0.15;
+/// Nor is it used if the fullest shell has more than this many times its directions.
+const MOST_THINNING: usize = 50;
+
+/// How one measured shell differs from the reference shell.
+pub struct ShellChanges {
+    /// One over its distance in metres.
+    pub nearness: f64,
+    /// The change to the cues of each of the analysed directions.
+    changes: Vec<Cues>,
+}
 
 /// The shells that are used besides the one at `distance`, the furthest first.
 pub fn other_shells(set: &HrtfSet, distance: f64) -> Vec<Shell<'_>> {
@@ -20,19 +32,19 @@ pub fn other_shells(set: &HrtfSet, distance: f64) -> Vec<Shell<'_>> {
     // Stray distances make shells too, but thin ones and close by.
     let most = shells.iter().map(|shell| shell.measurements.len()).max().unwrap_or(0);
     shells.retain(|shell| {
-        let is_apart = (shell.distance / distance).ln().abs() > 0.15;
-        is_apart && shell.measurements.len() >= FEWEST_DIRECTIONS.max(most / 50)
+        let is_apart = (shell.distance / distance).ln().abs() > LEAST_SEPARATION;
+        is_apart && shell.measurements.len() >= FEWEST_DIRECTIONS.max(most / MOST_THINNING)
     });
     let step = shells.len().div_ceil(MOST_SHELLS).max(1);
     shells.into_iter().rev().step_by(step).rev().collect()
 }
 
-/// For each other shell: one over its distance, and the change to each of the analysed directions.
+/// How each of the [`other_shells`] differs from the analysed one.
 pub fn changes(
     set: &HrtfSet,
     analysis: &Analysis,
     progress: &Progress,
-) -> Result<Vec<(f64, Vec<Cues>)>, Error> {
+) -> Result<Vec<ShellChanges>, Error> {
     let bins = analysis.cues[0].bins();
     let far_sphere = analysis.sphere.cues(analysis.step_hz, bins);
     let of_shell = |shell: Shell| {
@@ -42,10 +54,15 @@ pub fn changes(
         let mut changes = progress.map(known.len(), |index| {
             let direction = known[index];
             let far = Cues::between(&analysis.cues, &analysis.mesh.locate(direction, 0));
-            let spheres = [near_sphere(direction), far_sphere(direction)];
+            let (on_near_sphere, on_far_sphere) = (near_sphere(direction), far_sphere(direction));
             Cues::sum(
                 bins,
-                [(1.0, &near.cues[index]), (-1.0, &far), (-1.0, &spheres[0]), (1.0, &spheres[1])],
+                [
+                    (1.0, &near.cues[index]),
+                    (-1.0, &far),
+                    (-1.0, &on_near_sphere),
+                    (1.0, &on_far_sphere),
+                ],
             )
         })?;
         let mean = Cues::sum(bins, changes.iter().map(|change| (1.0 / known.len() as f64, change)));
@@ -54,14 +71,16 @@ pub fn changes(
         for ear in changes.iter_mut().flat_map(|change| change.log_magnitudes.as_mut()) {
             ear.iter_mut().zip(&both).for_each(|(level, shared)| *level -= shared);
         }
-        Ok((1.0 / shell.distance, spread(known, changes, &analysis.directions, progress)?))
+        let changes = spread(known, changes, &analysis.directions, progress)?;
+        Ok(ShellChanges { nearness: 1.0 / shell.distance, changes })
     };
     other_shells(set, analysis.sphere.distance).into_iter().map(of_shell).collect()
 }
 
-/// The changes at `nearness`, between those of the `shells` and none at `own`.
-pub fn between(shells: &[(f64, Vec<Cues>)], own: f64, nearness: f64, like: &[Cues]) -> Vec<Cues> {
-    let all = || shells.iter().map(|&(nearness, _)| nearness).chain([own]);
+/// The changes at `nearness`, between those of the `shells` and none at `own`, the reference
+/// shell's nearness. There is one for each of `like`, with as many bins.
+pub fn between(shells: &[ShellChanges], own: f64, nearness: f64, like: &[Cues]) -> Vec<Cues> {
+    let all = || shells.iter().map(|shell| shell.nearness).chain([own]);
     let below = all().filter(|&other| other <= nearness).reduce(f64::max);
     let above = all().filter(|&other| other > nearness).reduce(f64::min);
     let weight = |shell: f64| match (below, above) {
@@ -74,7 +93,7 @@ pub fn between(shells: &[(f64, Vec<Cues>)], own: f64, nearness: f64, like: &[Cue
     let at = |index: usize| {
         Cues::sum(
             like[0].bins(),
-            shells.iter().map(|(shell, changes)| (weight(*shell), &changes[index])),
+            shells.iter().map(|shell| (weight(shell.nearness), &shell.changes[index])),
         )
     };
     (0..like.len()).map(at).collect()

@@ -5,11 +5,18 @@ use crate::design::shell::Shell;
 use crate::geometry::Direction;
 use crate::set::HrtfSet;
 use crate::settings::NearField;
+use std::ops::Range;
 
 /// Below this order, harmonics gain too little over the sphere filter to be worth their time.
 const WORTHWHILE_ORDER: usize = 20;
 /// So does cross-ear selection on a circle with wider steps than this many degrees.
 const WORTHWHILE_STEP: f64 = 5.5;
+
+/// The sines of the lateral angle that count as the median plane and as the side.
+const MEDIAN: Range<f64> = 0.0..0.2;
+const SIDE: Range<f64> = 0.8..1.1;
+/// The seconds by which sound from the side may lead. A head's radius takes about 255 microseconds.
+const PLAUSIBLE_LEAD: Range<f64> = 80e-6..450e-6;
 
 const NO_CIRCLE: &str = "the interaural and cylindrical methods need a whole circle of measurements \
     around the horizon, at most 15 degrees apart, and this set has none";
@@ -96,7 +103,7 @@ impl Method {
 /// Whether sound from the side reaches the nearer ear sooner than sound from the median plane, as
 /// it must. A set whose responses were lined up in time is no wave field.
 fn keeps_travel_times(shell: &Shell, sample_rate: f64) -> bool {
-    let mean_arrival = |sideways: std::ops::Range<f64>| {
+    let mean_arrival = |sideways: Range<f64>| {
         let chosen = shell
             .measurements
             .iter()
@@ -104,7 +111,7 @@ fn keeps_travel_times(shell: &Shell, sample_rate: f64) -> bool {
         let arrivals: Vec<f64> = chosen.map(|m| m.arrival(sample_rate)).collect();
         arrivals.iter().sum::<f64>() / arrivals.len() as f64
     };
-    (80e-6..450e-6).contains(&(mean_arrival(0.0..0.2) - mean_arrival(0.8..1.1)))
+    PLAUSIBLE_LEAD.contains(&(mean_arrival(MEDIAN) - mean_arrival(SIDE)))
 }
 
 #[cfg(test)]

@@ -21,7 +21,7 @@ use crate::error::Error;
 use crate::set::HrtfSet;
 use cross_ear::CrossEar;
 pub use method::Method;
-use modes::{Limit, Modes};
+use modes::{Modes, OrderLimit};
 use spread::spread;
 use tragus_math::Resampler;
 
@@ -39,17 +39,17 @@ const HARMONICS_TOLERANCE_FACTOR: f64 = 3.0;
 const MOST_CHANGE: f32 = 2.3;
 
 /// One method, fitted to one set, which predicts the change at any distance.
-pub struct Range<'a> {
+pub struct RangeModel<'a> {
     analysis: &'a Analysis,
     modes: Option<Modes>,
     cross_ear: Option<CrossEar<'a>>,
     /// The [agreement weight](agreement) of each bin. It is empty for methods that have none.
     agreement: Vec<f32>,
-    /// For each measured shell but the analysed one: one over its distance, and its changes.
-    shells: Vec<(f64, Vec<Cues>)>,
+    /// The measured shells besides the analysed one.
+    shells: Vec<measured::ShellChanges>,
 }
 
-impl<'a> Range<'a> {
+impl<'a> RangeModel<'a> {
     /// Prepares a `method` that [`Method::choose`] has found `shell` to support.
     pub fn new(
         method: Method,
@@ -61,9 +61,9 @@ impl<'a> Range<'a> {
         let directions = &analysis.directions[..analysis.measured];
         let basis = match method {
             Method::Harmonics | Method::Hybrid => {
-                Some(harmonics::basis(analysis, Limit::MagnitudeThenSphere))
+                Some(harmonics::basis(analysis, OrderLimit::MagnitudeThenSphere))
             }
-            Method::PublishedHarmonics => Some(harmonics::basis(analysis, Limit::Published)),
+            Method::PublishedHarmonics => Some(harmonics::basis(analysis, OrderLimit::Published)),
             Method::Interaural => circle::interaural(directions),
             Method::Cylindrical => circle::cylindrical(directions),
             Method::Sphere | Method::CrossEar | Method::Measured => None,
@@ -93,7 +93,7 @@ impl<'a> Range<'a> {
     /// One over each distance, besides the set's own, at which filters must be made.
     pub fn layers(&self) -> Vec<f64> {
         if self.modes.is_none() && self.cross_ear.is_none() {
-            return self.shells.iter().map(|&(nearness, _)| nearness).collect();
+            return self.shells.iter().map(|shell| shell.nearness).collect();
         }
         let own = 1.0 / self.analysis.sphere.distance;
         LAYERS.into_iter().filter(|nearness| (nearness - own).abs() > LAYER_CLEARANCE).collect()

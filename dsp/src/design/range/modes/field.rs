@@ -18,18 +18,26 @@ const SECONDS: f64 = 0.005;
 const LEAD_SECONDS: f64 = 0.0013;
 /// And up to this many hertz.
 const HIGHEST_HZ: f64 = 19_000.0;
+/// The shares of that time and of that band after which each fades out, since a sudden end rings.
+const TIME_FADE_START: f64 = 0.85;
+const BAND_FADE_START: f64 = 0.92;
+/// Nothing propagates at 0 Hz, so this many hertz stand for it.
+const LOWEST_HZ: f64 = 20.0;
+/// Added to both powers of a ratio, so that silence gives no change.
+const POWER_FLOOR: f64 = 1e-20;
 
-pub struct Field {
+pub struct SoundField {
     /// Each measurement's whole responses, and the spectra of their beginnings.
     responses: Vec<Ears<Vec<f32>>>,
     spectra: Vec<Vec<f32>>,
+    /// The transforms of the whole responses and of their beginnings.
     long: Fourier,
     short: Fourier,
     bins: usize,
     sample_rate: f64,
 }
 
-impl Field {
+impl SoundField {
     pub fn new(
         set: &HrtfSet,
         measurements: &[&Measurement],
@@ -60,7 +68,7 @@ impl Field {
             let end = short.len() as f64;
             let spectra = signals.as_ref().into_iter().flat_map(|signal| {
                 let faded: Vec<f64> = (0..short.len())
-                    .map(|n| signal[n] * smoothstep(end, 0.85 * end, n as f64))
+                    .map(|n| signal[n] * smoothstep(end, TIME_FADE_START * end, n as f64))
                     .collect();
                 short
                     .spectrum(&faded)
@@ -87,12 +95,13 @@ impl Field {
         self.long.len() / self.short.len()
     }
 
-    /// The frequency of each bin. Nothing propagates at 0 Hz, so a low one stands for it.
+    /// The frequency of each bin.
     pub fn frequencies(&self) -> impl Iterator<Item = f64> + use<> {
         let step_hz = self.step_hz();
-        (0..self.bins).map(move |bin| (bin as f64 * step_hz).max(20.0))
+        (0..self.bins).map(move |bin| (bin as f64 * step_hz).max(LOWEST_HZ))
     }
 
+    /// Each bin has a real and an imaginary part for each ear.
     pub fn rows(&self) -> usize {
         4 * self.bins
     }
@@ -116,17 +125,17 @@ impl Field {
     ) -> Ears<Vec<f32>> {
         self.responses[member].as_ref().zip(added).map(|(response, added)| {
             let top = self.bins as f64;
-            let added = self.short.signal(
-                added
-                    .iter()
-                    .enumerate()
-                    .map(|(bin, value)| value * smoothstep(top, 0.92 * top, bin as f64)),
-            );
+            let added =
+                self.short.signal(added.iter().enumerate().map(|(bin, value)| {
+                    value * smoothstep(top, BAND_FADE_START * top, bin as f64)
+                }));
             let mut changed: Vec<f64> = response.iter().map(|&sample| sample.into()).collect();
             changed.iter_mut().zip(added).for_each(|(sample, added)| *sample += added);
             let (after, before) = (self.long.power(&changed), self.long.power(response));
-            let ratios =
-                after.iter().zip(before).map(|(after, before)| (after + 1e-20) / (before + 1e-20));
+            let ratios = after
+                .iter()
+                .zip(before)
+                .map(|(after, before)| (after + POWER_FLOOR) / (before + POWER_FLOOR));
             log_magnitudes(&ratios.take(bins).collect::<Vec<f64>>(), f64::MIN_POSITIVE)
         })
     }

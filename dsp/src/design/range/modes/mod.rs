@@ -5,7 +5,7 @@
 
 mod field;
 mod fit_weight;
-mod waves;
+mod radial;
 
 use crate::design::analysis::Analysis;
 use crate::design::cues::Cues;
@@ -17,12 +17,12 @@ use crate::error::Error;
 use crate::geometry::Direction;
 use crate::set::{HrtfSet, Measurement};
 use crate::sphere::Series;
-use field::Field;
+use field::SoundField;
 use fit_weight::FitWeights;
 use nalgebra::DMatrix;
 use num_complex::Complex64;
+pub use radial::{OrderLimit, RadialFunctions};
 use tragus_math::least_squares::inverse_cholesky;
-pub use waves::{Limit, Waves};
 
 /// How many measurements go through one matrix product.
 const BLOCK: usize = 340;
@@ -37,19 +37,43 @@ pub struct Basis {
     pub penalties: Vec<f64>,
     /// Each mode's value in a direction.
     pub functions: Box<dyn Fn(Direction) -> Vec<f64> + Sync>,
-    pub waves: Waves,
+    pub radial: RadialFunctions,
 }
 
+/// The fit at up to [`BLOCK`] measurements. Only finding the coefficients needs double precision.
+struct FittedBlock {
+    /// The modes' values in the measurements' directions.
+    values: DMatrix<f32>,
+    /// The spectra that the fit gives there.
+    fitted: DMatrix<f32>,
+}
+
+/// The two products of Eq. 6, over some of the measurements.
+struct NormalEquations {
+    /// `Y' W Y`, of which only the lower triangle is filled.
+    gram: DMatrix<f64>,
+    /// `p W Y`.
+    projections: DMatrix<f64>,
+}
+
+/// The rigid sphere at one frequency, with its source at the set's distance and at the wanted one.
+struct SphereBin {
+    from: Series,
+    to: Series,
+    /// How many degrees of the set's own modes are kept at this frequency.
+    kept_degrees: usize,
+}
+
+/// A set as a sum of modes.
+///
 /// Matrices have a column for each measurement or mode. Down a column run each ear's bins, each a
 /// real and an imaginary part.
 pub struct Modes {
     basis: Basis,
     directions: Vec<Direction>,
-    field: Field,
+    field: SoundField,
     sphere: SphereModel,
-    /// For each block of measurements: the modes' values there, and the spectra that the fit gives.
-    /// Only finding the coefficients needs double precision.
-    blocks: Vec<(DMatrix<f32>, DMatrix<f32>)>,
+    blocks: Vec<FittedBlock>,
     coefficients: DMatrix<f32>,
     fit_weights: Vec<FitWeights>,
     /// See [`sphere_gains`].
@@ -70,7 +94,7 @@ impl Modes {
             .iter()
             .map(|&member| (analysis.directions[member], shell.measurements[member]))
             .unzip();
-        let field = Field::new(set, &measurements, progress)?;
+        let field = SoundField::new(set, &measurements, progress)?;
         let (count, modes) = (directions.len().div_ceil(BLOCK), basis.degrees.len());
         let span = |block: usize| block * BLOCK..directions.len().min((block + 1) * BLOCK);
         let values = progress.map(count, |block| {
@@ -83,7 +107,10 @@ impl Modes {
 
         // Eq. 6, summed in two halves at once.
         let sums = progress.map(2, |half| {
-            let mut sums = (DMatrix::zeros(modes, modes), DMatrix::zeros(field.rows(), modes));
+            let mut sums = NormalEquations {
+                gram: DMatrix::zeros(modes, modes),
+                projections: DMatrix::zeros(field.rows(), modes),
+            };
             for block in (half..count).step_by(2).take_while(|_| progress.check().is_ok()) {
                 let mut weighted = values[block].clone();
                 weighted
@@ -95,17 +122,20 @@ impl Modes {
                 for rows in strips(modes) {
                     let own = values[block].rows_range(rows.clone());
                     let others = weighted.columns_range(..rows.end);
-                    sums.0.view_range_mut(rows.clone(), ..rows.end).gemm(1.0, &own, &others, 1.0);
+                    sums.gram
+                        .view_range_mut(rows.clone(), ..rows.end)
+                        .gemm(1.0, &own, &others, 1.0);
                 }
-                sums.1.gemm(1.0, &field.spectra(span(block)), &weighted, 1.0);
+                sums.projections.gemm(1.0, &field.spectra(span(block)), &weighted, 1.0);
             }
             sums
         })?;
         let normal =
-            &sums[0].0 + &sums[1].0 + DMatrix::from_diagonal(&basis.penalties.clone().into());
+            &sums[0].gram + &sums[1].gram + DMatrix::from_diagonal(&basis.penalties.clone().into());
         let whitener = inverse_cholesky(normal)
             .ok_or_else(|| Error::UnusableSet("its modes cannot be fitted".into()))?;
-        let coefficients = (&sums[0].1 + &sums[1].1) * whitener.transpose() * &whitener;
+        let coefficients =
+            (&sums[0].projections + &sums[1].projections) * whitener.transpose() * &whitener;
         drop(sums);
         let (coefficients, whitener) = (coefficients.cast::<f32>(), whitener.cast::<f32>());
         let values: Vec<DMatrix<f32>> = values.into_iter().map(DMatrix::cast).collect();
@@ -136,7 +166,11 @@ impl Modes {
             fits.into_iter().unzip();
         Ok(Self {
             sphere_gains: sphere_gains(&field, &directions, &basis.weights, analysis.sphere),
-            blocks: values.into_iter().zip(fitted).collect(),
+            blocks: values
+                .into_iter()
+                .zip(fitted)
+                .map(|(values, fitted)| FittedBlock { values, fitted })
+                .collect(),
             fit_weights: fit_weights.concat(),
             sphere: analysis.sphere,
             cue_bins: analysis.cues[0].bins(),
@@ -168,10 +202,10 @@ impl Modes {
         let filters: Vec<Vec<Complex64>> = self
             .field
             .frequencies()
-            .map(|hz| self.basis.waves.filters(hz, self.sphere, distance, order))
+            .map(|hz| self.basis.radial.filters(hz, self.sphere, distance, order))
             .collect();
-        let mut carried = self.coefficients.clone();
-        for (mut column, &degree) in carried.column_iter_mut().zip(&self.basis.degrees) {
+        let mut extrapolated = self.coefficients.clone();
+        for (mut column, &degree) in extrapolated.column_iter_mut().zip(&self.basis.degrees) {
             for (pair, filters) in
                 column.as_mut_slice().as_chunks_mut().0.iter_mut().zip(filters.iter().cycle())
             {
@@ -181,27 +215,31 @@ impl Modes {
             }
         }
 
-        // One over the sphere filter, and the sphere's own share of the modes too faint to carry.
+        // The renderer applies the sphere filter anyway, so the result is divided by it. The degrees
+        // that were dropped above are taken from the sphere instead.
         let series =
             |sphere: SphereModel| self.field.frequencies().map(move |hz| sphere.series(hz));
-        let items: Vec<((Series, Series), usize)> = series(self.sphere)
+        let items: Vec<SphereBin> = series(self.sphere)
             .zip(series(self.sphere.at(distance)))
-            .zip(filters.iter().map(Vec::len))
+            .zip(&filters)
+            .map(|((from, to), filters)| SphereBin { from, to, kept_degrees: filters.len() })
             .collect();
-        let stands_in = self.basis.waves == Waves::Spherical(Limit::MagnitudeThenSphere);
-        let spheres = ByIncidence::new(&items, |((far, near), kept), polynomials, _| {
-            let faint = polynomials.iter().enumerate().map(|(n, &value)| {
-                if stands_in && (*kept..=order).contains(&n) { value } else { 0.0 }
+        let stands_in =
+            self.basis.radial == RadialFunctions::Spherical(OrderLimit::MagnitudeThenSphere);
+        let spheres =
+            ByIncidence::new(&items, |SphereBin { from, to, kept_degrees }, polynomials, _| {
+                let dropped = polynomials.iter().enumerate().map(|(n, &value)| {
+                    if stands_in && (*kept_degrees..=order).contains(&n) { value } else { 0.0 }
+                });
+                [
+                    from.sum(polynomials.iter().copied()) / to.sum(polynomials.iter().copied()),
+                    to.sum(dropped),
+                ]
             });
-            [
-                far.sum(polynomials.iter().copied()) / near.sum(polynomials.iter().copied()),
-                near.sum(faint),
-            ]
-        });
 
         let blocks = progress.map(self.blocks.len(), |block| {
-            let (values, fitted) = &self.blocks[block];
-            let moved = &carried * values;
+            let FittedBlock { values, fitted } = &self.blocks[block];
+            let moved = &extrapolated * values;
             let change = |column: usize| {
                 let member = block * BLOCK + column;
                 let ears = spectra(&moved, column).zip(spectra(fitted, column));
@@ -210,9 +248,10 @@ impl Modes {
                     .map(|((moved, fitted), (incidence, sphere_gains))| {
                         let bins = spheres.around(incidence).enumerate().map(
                             |(bin, (below, above, share))| {
-                                let [unfiltered, faint] = [0, 1]
+                                let [inverse_sphere_filter, dropped] = [0, 1]
                                     .map(|part| below[part] + (above[part] - below[part]) * share);
-                                (moved[bin] + sphere_gains[bin] * faint) * unfiltered - fitted[bin]
+                                (moved[bin] + sphere_gains[bin] * dropped) * inverse_sphere_filter
+                                    - fitted[bin]
                             },
                         );
                         bins.collect()
@@ -245,7 +284,7 @@ fn spectra<T: Copy + Into<f64>>(matrix: &DMatrix<T>, column: usize) -> Ears<Vec<
 ///
 /// It gives the sphere's modes the set's level and delay, where they stand in for the set's own.
 fn sphere_gains(
-    field: &Field,
+    field: &SoundField,
     directions: &[Direction],
     weights: &[f64],
     sphere: SphereModel,

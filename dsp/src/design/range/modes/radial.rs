@@ -8,14 +8,14 @@ use tragus_math::special::{cylindrical_hankel, cylindrical_hankel_ratios, hankel
 
 /// The radial functions of a basis.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Waves {
-    Spherical(Limit),
+pub enum RadialFunctions {
+    Spherical(OrderLimit),
     Cylindrical,
 }
 
 /// Where the orders end.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Limit {
+pub enum OrderLimit {
     /// Where a mode would grow more than the area of the wave front shrinks: Eq. 4 of the paper on
     /// scaled band-limited filters.
     Magnitude,
@@ -25,7 +25,7 @@ pub enum Limit {
     Published,
 }
 
-impl Waves {
+impl RadialFunctions {
     /// The filter of each degree that is kept, up to `order`, from the sphere's distance to
     /// `distance`. The level and the travel time of a free field are taken out, which is the scaling
     /// by `s`. A delay has a negative phase.
@@ -62,7 +62,7 @@ impl Waves {
             Some(product.conj())
         });
         match self {
-            Self::Spherical(Limit::Published) => {
+            Self::Spherical(OrderLimit::Published) => {
                 filters.take((wavenumber * sphere.radius) as usize + 1).collect()
             }
             // Outwards every mode shrinks, and the rule as written would drop them all.
