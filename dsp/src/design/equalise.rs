@@ -6,10 +6,13 @@ use tragus_math::{NEPERS_PER_DB, interpolate, lerp, smoothstep};
 
 /// The band whose level the ends of the spectrum are compared with, in hertz.
 const MID_BAND_HZ: Range<f64> = 400.0..1600.0;
-/// Measurements are never trusted outside these frequencies: rooms and loudspeakers give out.
+/// Measurements are never valid outside these frequencies: rooms and loudspeakers give out.
 const WIDEST_HZ: Range<f64> = 140.0..20_000.0;
 /// Nor where the common response is this many decibels under its mid-band level.
-const DEAD_DB: f64 = 35.0;
+const FLOOR_DB: f64 = 35.0;
+
+/// Loudness is that of pink noise over this band, or up to where the set ends.
+const PINK_HZ: Range<f64> = 40.0..16_000.0;
 
 /// No ear gains more than this from any direction, whatever a set says.
 const LOUDEST_DB: f64 = 20.0;
@@ -19,8 +22,8 @@ pub struct CommonResponse {
     log_magnitude: Vec<f64>,
     step_hz: f64,
     /// The bins in which directions differ by more than noise.
-    trusted: Range<usize>,
-    /// The log magnitude under which a bin is dead.
+    valid_bins: Range<usize>,
+    /// The log magnitude under which a bin holds no signal.
     floor: f64,
     /// The log of the gain that the response gives pink noise.
     loudness: f64,
@@ -41,22 +44,23 @@ impl CommonResponse {
 
         let bin = |hz: f64| (hz / step_hz).round() as usize;
         let mid_band = bin(MID_BAND_HZ.start)..bin(MID_BAND_HZ.end);
-        let floor = mean(log_magnitude[mid_band.clone()].iter().copied()) - DEAD_DB * NEPERS_PER_DB;
-        let is_alive = |&bin: &usize| log_magnitude[bin] > floor;
+        let floor =
+            mean(log_magnitude[mid_band.clone()].iter().copied()) - FLOOR_DB * NEPERS_PER_DB;
+        let has_signal = |&bin: &usize| log_magnitude[bin] > floor;
         // The last twentieth below half the sample rate belongs to the anti-aliasing filter.
         let top = bin(WIDEST_HZ.end).min(power.len() * 19 / 20);
-        let first = (bin(WIDEST_HZ.start)..mid_band.start).find(is_alive).unwrap_or(mid_band.start);
-        let last = (mid_band.end..top).rfind(is_alive).unwrap_or(mid_band.end);
+        let first =
+            (bin(WIDEST_HZ.start)..mid_band.start).find(has_signal).unwrap_or(mid_band.start);
+        let last = (mid_band.end..top).rfind(has_signal).unwrap_or(mid_band.end);
 
-        // Pink noise from 40 Hz to 16 kHz, or to where the set ends.
-        let audible = bin(40.0).max(1)..bin(16_000.0).min(last);
+        let audible = bin(PINK_HZ.start).max(1)..bin(PINK_HZ.end).min(last);
         let pink = |bin: usize| 1.0 / bin as f64;
         let heard: f64 = audible.clone().map(|bin| power[bin] * pink(bin)).sum();
         let loudness = 0.5 * (heard / audible.map(pink).sum::<f64>()).ln();
-        Self { log_magnitude, step_hz, trusted: first..last, floor, loudness }
+        Self { log_magnitude, step_hz, valid_bins: first..last, floor, loudness }
     }
 
-    /// Leaves in `log_magnitude` what depends on direction, held level outside the trusted band.
+    /// Leaves in `log_magnitude` what depends on direction, held level outside the valid band.
     pub fn take_out_of(&self, log_magnitude: &mut [f32]) {
         for (level, &common) in log_magnitude.iter_mut().zip(&self.log_magnitude) {
             *level = (*level - common as f32).min((LOUDEST_DB * NEPERS_PER_DB) as f32);
@@ -64,9 +68,9 @@ impl CommonResponse {
         self.hold_ends(log_magnitude);
     }
 
-    /// Makes `log_magnitude` level outside the trusted band.
+    /// Makes `log_magnitude` level outside the valid band.
     pub fn hold_ends(&self, log_magnitude: &mut [f32]) {
-        let Range { start, end } = self.trusted;
+        let Range { start, end } = self.valid_bins;
         let bass = log_magnitude[start];
         log_magnitude[..start].fill(bass);
         // One bin could lie in a notch, so the treble holds the mean of the top of the band.
@@ -83,9 +87,9 @@ impl CommonResponse {
         interpolate(&self.log_magnitude, hz / self.step_hz).max(self.floor) - self.loudness
     }
 
-    /// The top of the trusted band, in hertz.
+    /// The top of the valid band, in hertz.
     pub fn highest_hz(&self) -> f64 {
-        self.trusted.end as f64 * self.step_hz
+        self.valid_bins.end as f64 * self.step_hz
     }
 }
 

@@ -14,7 +14,14 @@ const CLEARANCE_DEGREES: f64 = 7.5;
 /// They lie on rings of equal elevation, about this many degrees apart.
 const SPACING_DEGREES: i32 = 10;
 /// How many measurements each one draws on.
-const DONORS: usize = 48;
+const NEIGHBOURS: usize = 48;
+
+/// A measurement that a made-up direction draws on.
+#[derive(Clone, Copy)]
+pub struct Neighbour {
+    pub index: usize,
+    pub weight: f64,
+}
 
 /// Appends made-up directions and their cues to the measured ones.
 pub fn fill(
@@ -29,11 +36,11 @@ pub fn fill(
     }
     let (bins, predict) = (cues[0].bins(), sphere.cues(step_hz, cues[0].bins()));
     for &direction in &missing {
-        let donors = donors(direction, directions);
+        let neighbours = neighbours(direction, directions);
         let predicted: Vec<(f64, Cues)> =
-            donors.iter().map(|&(donor, weight)| (-weight, predict(directions[donor]))).collect();
+            neighbours.iter().map(|near| (-near.weight, predict(directions[near.index]))).collect();
         let (own, measured) =
-            (predict(direction), donors.iter().map(|&(donor, weight)| (weight, &cues[donor])));
+            (predict(direction), neighbours.iter().map(|near| (near.weight, &cues[near.index])));
         let terms = predicted
             .iter()
             .map(|(weight, cues)| (*weight, cues))
@@ -72,22 +79,28 @@ pub fn rings(spacing: i32) -> impl Iterator<Item = Direction> {
 }
 
 /// The measurements that `direction` draws on, with weights that sum to 1.
-pub fn donors(direction: Direction, measured: &[Direction]) -> Vec<(usize, f64)> {
+pub fn neighbours(direction: Direction, measured: &[Direction]) -> Vec<Neighbour> {
     // Directions on one cone around the ears sound alike, so sideways distance counts double.
+    // The weight falls with the sixth power of that distance.
     let closeness = |other: &Direction| {
         let offset = other.vector() - direction.vector();
         (offset.norm_squared() + 3.0 * offset.y * offset.y + 1e-12).powi(-3)
     };
-    let mut donors: Vec<(usize, f64)> = measured.iter().map(closeness).enumerate().collect();
-    if donors.len() > DONORS {
+    let mut neighbours: Vec<Neighbour> = measured
+        .iter()
+        .map(closeness)
+        .enumerate()
+        .map(|(index, weight)| Neighbour { index, weight })
+        .collect();
+    if neighbours.len() > NEIGHBOURS {
         // Weights fall to nothing at the first one left out, so that ties cannot tip the balance.
-        let (_, &mut (_, floor), _) =
-            donors.select_nth_unstable_by(DONORS, |a, b| b.1.total_cmp(&a.1));
-        donors.truncate(DONORS);
-        donors.iter_mut().for_each(|(_, weight)| *weight -= floor * (1.0 - 1e-9));
+        let (_, &mut Neighbour { weight: floor, .. }, _) =
+            neighbours.select_nth_unstable_by(NEIGHBOURS, |a, b| b.weight.total_cmp(&a.weight));
+        neighbours.truncate(NEIGHBOURS);
+        neighbours.iter_mut().for_each(|near| near.weight -= floor * (1.0 - 1e-9));
     }
-    let total: f64 = donors.iter().map(|(_, weight)| weight).sum();
-    donors.iter().map(|&(index, weight)| (index, weight / total)).collect()
+    let total: f64 = neighbours.iter().map(|near| near.weight).sum();
+    neighbours.iter().map(|&near| Neighbour { weight: near.weight / total, ..near }).collect()
 }
 
 #[cfg(test)]

@@ -13,13 +13,18 @@ use crate::set::Measurement;
 use num_complex::Complex64;
 
 /// Real heads stay within this many seconds of their sphere, and the wrong peaks lie further off.
-const PLAUSIBLE: f64 = 250e-6;
-/// An ITD that is off by this many is not believed even if there is no other peak.
-const IMPOSSIBLE: f64 = 500e-6;
+const PLAUSIBLE_ERROR: f64 = 250e-6;
+/// An ITD that is off by this many is replaced by the sphere's, even if there is no other peak.
+const IMPOSSIBLE_ERROR: f64 = 500e-6;
 /// The sphere and the polarity are judged by about this many measurements.
-const SAMPLE: usize = 1000;
+const JUDGED_MEASUREMENTS: usize = 1000;
+/// The share of the highest peak that another must have to count. The side lobes of a pure delay
+/// stay below it.
+const LEAST_PEAK: f64 = 0.3;
+/// Twice the top of the band in which the ITD is measured, in hertz.
+const LOWEST_RATE: f64 = 3000.0;
 
-type Spectrum = [Complex64; ITD_BINS];
+type CrossSpectrum = [Complex64; ITD_BINS];
 
 pub struct ItdReader {
     pub sphere: SphereModel,
@@ -31,7 +36,7 @@ pub struct ItdReader {
     sample_rate: f64,
 }
 
-fn highest(spectrum: &Spectrum, polarity: f64) -> Peak {
+fn highest(spectrum: &CrossSpectrum, polarity: f64) -> Peak {
     highest_peak(&spectrum.map(|bin| bin * polarity))
 }
 
@@ -39,9 +44,9 @@ impl ItdReader {
     pub fn new(shell: &Shell, sample_rate: f64) -> Self {
         let all = &shell.measurements;
         // An odd step does not fall in with the rings of a grid.
-        let (directions, spectra): (Vec<Direction>, Vec<Spectrum>) = all
+        let (directions, spectra): (Vec<Direction>, Vec<CrossSpectrum>) = all
             .iter()
-            .step_by(all.len().div_ceil(SAMPLE) | 1)
+            .step_by(all.len().div_ceil(JUDGED_MEASUREMENTS) | 1)
             .map(|m| (m.position.direction(), m.interaural_spectrum(sample_rate)))
             .unzip();
         let [upright, inverted] = [1.0, -1.0].map(|polarity| -> Vec<Peak> {
@@ -56,8 +61,10 @@ impl ItdReader {
         // A mirrored set stays mirrored.
         let (side, predict) = (sides.sum::<f64>().signum(), sphere.itds());
         let expected = Box::new(move |direction| side * predict(direction));
-        let fits =
-            directions.iter().zip(itds).filter(|&(&d, itd)| (itd - expected(d)).abs() < PLAUSIBLE);
+        let fits = directions
+            .iter()
+            .zip(itds)
+            .filter(|&(&d, itd)| (itd - expected(d)).abs() < PLAUSIBLE_ERROR);
         let is_like_a_head = 4 * fits.count() >= 3 * directions.len();
         Self { sphere, expected, polarity, is_like_a_head, sample_rate }
     }
@@ -66,19 +73,19 @@ impl ItdReader {
     pub fn read(&self, measurement: &Measurement) -> f64 {
         let spectrum = measurement.interaural_spectrum(self.sample_rate);
         let expected = (self.expected)(measurement.position.direction());
-        let is_plausible = |peak: &Peak| (peak.lag - expected).abs() < PLAUSIBLE;
+        let is_plausible = |peak: &Peak| (peak.lag - expected).abs() < PLAUSIBLE_ERROR;
         let best = highest(&spectrum, self.polarity);
         if is_plausible(&best) || !self.is_like_a_head {
             return best.lag;
         }
-        // Shares of the highest peak that the side lobes of a pure delay do not reach.
+        // A peak near the expected lag. One of the opposite polarity must be the highest of all.
         let other = |polarity: f64, share: f64| {
             Some(peak(&spectrum.map(|bin| bin * polarity), expected, 2))
                 .filter(|peak| is_plausible(peak) && peak.height > share * best.height)
         };
-        match other(self.polarity, 0.3).or_else(|| other(-self.polarity, 1.0)) {
+        match other(self.polarity, LEAST_PEAK).or_else(|| other(-self.polarity, 1.0)) {
             Some(peak) => peak.lag,
-            None if (best.lag - expected).abs() > IMPOSSIBLE => expected,
+            None if (best.lag - expected).abs() > IMPOSSIBLE_ERROR => expected,
             None => best.lag,
         }
     }
@@ -87,7 +94,7 @@ impl ItdReader {
 /// The ITD of a pair of minimum-phase filters, which is the peak nearest to none.
 pub fn of_minimum_phase(filters: &Ears<Vec<f32>>, sample_rate: f64) -> f64 {
     // A rate this low does not hold the band in which the ITD is measured.
-    if sample_rate < 3000.0 {
+    if sample_rate < LOWEST_RATE {
         return 0.0;
     }
     peak(&interaural_spectrum(filters.as_ref().map(Vec::as_slice), sample_rate), 0.0, 3).lag

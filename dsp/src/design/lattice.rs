@@ -5,6 +5,8 @@ use crate::geometry::Direction;
 
 /// Directions within this many degrees of elevation share a ring.
 const RING_TOLERANCE: f64 = 0.1;
+/// The most degrees of elevation that a ring may span.
+const THICKEST_RING: f64 = 5.0 * RING_TOLERANCE;
 /// A ring with a wider gap than this many degrees of arc is no use.
 const WIDEST_GAP: f64 = 31.0;
 /// The spacing in degrees of the rings that are made for a set that has none.
@@ -17,8 +19,16 @@ pub struct Lattice {
 
 struct Ring {
     elevation: f64,
-    /// Azimuths in rising order, each with its vertex.
-    nodes: Vec<(f64, usize)>,
+    /// In rising azimuth.
+    nodes: Vec<RingNode>,
+}
+
+/// A vertex and its direction in degrees.
+#[derive(Clone, Copy)]
+struct RingNode {
+    vertex: usize,
+    azimuth: f64,
+    elevation: f64,
 }
 
 impl Lattice {
@@ -40,20 +50,20 @@ impl Lattice {
     }
 
     fn of(vertices: impl Iterator<Item = (usize, Direction)>) -> Self {
-        let mut nodes: Vec<(f64, f64, usize)> =
-            vertices.map(|(index, d)| (d.elevation(), d.azimuth(), index)).collect();
-        nodes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let rings = nodes.chunk_by(|a, b| b.0 - a.0 < RING_TOLERANCE).map(|ring| {
-            let mut nodes: Vec<(f64, usize)> =
-                ring.iter().map(|&(_, azimuth, index)| (azimuth, index)).collect();
-            nodes.sort_by(|a, b| a.0.total_cmp(&b.0));
-            Ring { elevation: ring[ring.len() / 2].0, nodes }
+        let mut nodes: Vec<RingNode> = vertices
+            .map(|(vertex, d)| RingNode { vertex, azimuth: d.azimuth(), elevation: d.elevation() })
+            .collect();
+        nodes.sort_by(|a, b| a.elevation.total_cmp(&b.elevation));
+        let rings = nodes.chunk_by(|a, b| b.elevation - a.elevation < RING_TOLERANCE).map(|ring| {
+            let mut nodes = ring.to_vec();
+            nodes.sort_by(|a, b| a.azimuth.total_cmp(&b.azimuth));
+            Ring { elevation: ring[ring.len() / 2].elevation, nodes }
         });
         let mut rings: Vec<Ring> = rings.collect();
         // Scattered directions can chain into a band that is no ring. An empty one is not closed.
-        let bands = nodes.chunk_by(|a, b| b.0 - a.0 < RING_TOLERANCE);
+        let bands = nodes.chunk_by(|a, b| b.elevation - a.elevation < RING_TOLERANCE);
         for (ring, band) in rings.iter_mut().zip(bands) {
-            if band[band.len() - 1].0 - band[0].0 > 5.0 * RING_TOLERANCE {
+            if band[band.len() - 1].elevation - band[0].elevation > THICKEST_RING {
                 ring.nodes.clear();
             }
         }
@@ -79,8 +89,9 @@ impl Lattice {
 impl Ring {
     /// The degrees of azimuth from a node to the next.
     fn span(&self, node: usize) -> f64 {
-        let next = self.nodes.get(node + 1).map_or(self.nodes[0].0 + 360.0, |next| next.0);
-        next - self.nodes[node].0
+        let next =
+            self.nodes.get(node + 1).map_or(self.nodes[0].azimuth + 360.0, |next| next.azimuth);
+        next - self.nodes[node].azimuth
     }
 
     fn is_closed(&self) -> bool {
@@ -92,13 +103,13 @@ impl Ring {
     /// Shares `weight` between the nodes on either side of `azimuth`.
     fn locate(&self, azimuth: f64, weight: f64) -> [(usize, f64); 2] {
         let count = self.nodes.len();
-        let after = self.nodes.partition_point(|node| node.0 <= azimuth);
+        let after = self.nodes.partition_point(|node| node.azimuth <= azimuth);
         let before = (after + count - 1) % count;
         let share =
-            ((azimuth - self.nodes[before].0).rem_euclid(360.0) / self.span(before)).min(1.0);
+            ((azimuth - self.nodes[before].azimuth).rem_euclid(360.0) / self.span(before)).min(1.0);
         [
-            (self.nodes[before].1, weight * (1.0 - share)),
-            (self.nodes[after % count].1, weight * share),
+            (self.nodes[before].vertex, weight * (1.0 - share)),
+            (self.nodes[after % count].vertex, weight * share),
         ]
     }
 }

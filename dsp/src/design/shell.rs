@@ -9,10 +9,10 @@ use crate::sphere::AVERAGE_RADIUS;
 use std::collections::HashMap;
 
 /// Distances within this ratio of a shell's furthest belong to it. Tracked measurements scatter.
-const SHELL_DEPTH: f64 = 1.12;
+const SHELL_RATIO: f64 = 1.12;
 
 /// Distances within this ratio were meant to be the same.
-const EVEN_DEPTH: f64 = 1.05;
+const SAME_DISTANCE_RATIO: f64 = 1.05;
 
 /// Directions nearer than this, in radians (0.1 degrees), are repeats.
 const SAME_DIRECTION: f64 = 1.75e-3;
@@ -23,8 +23,23 @@ pub const FEWEST_DIRECTIONS: usize = 8;
 /// A measurement with this many times more or less energy than the median (25 dB) has gone wrong.
 const FAULTY_ENERGY: f64 = 316.0;
 
-/// A measurement, after its place in the set.
-type Member<'a> = (usize, &'a Measurement);
+/// A measurement that has been sorted into a shell.
+#[derive(Clone, Copy)]
+struct Member<'a> {
+    /// Its place in the set.
+    index: usize,
+    measurement: &'a Measurement,
+}
+
+impl Member<'_> {
+    fn distance(&self) -> f64 {
+        self.measurement.position.distance
+    }
+
+    fn direction(&self) -> Direction {
+        self.measurement.position.direction()
+    }
+}
 
 pub struct Shell<'a> {
     /// The median distance, in metres.
@@ -52,7 +67,7 @@ impl<'a> Shell<'a> {
 
     /// Every measurement that was sorted into this shell, in the set's order.
     pub fn members(&self) -> impl Iterator<Item = &'a Measurement> {
-        self.members.iter().map(|&(_, measurement)| measurement)
+        self.members.iter().map(|member| member.measurement)
     }
 
     /// The reference shell and the others. The reference starts from the furthest distance that has
@@ -68,17 +83,17 @@ impl<'a> Shell<'a> {
         let remoteness = |group: &Self| (group.distance / first.distance).ln().abs();
         groups.sort_by(|a, b| remoteness(a).total_cmp(&remoteness(b)));
 
-        let mut seen = Seen::of(&first.measurements, SAME_DIRECTION);
+        let mut seen = DirectionIndex::of(&first.measurements, SAME_DIRECTION);
         let (mut members, mut others) = (first.members.clone(), Vec::new());
         for group in groups {
             let covered = group.covered_by(&first);
-            let is_repeat = |(_, m): &Member| {
-                let direction = m.position.direction();
+            let is_repeat = |member: &Member| {
+                let direction = member.direction();
                 seen.has(direction) || covered.as_ref().is_some_and(|near| near.has(direction))
             };
             let (repeats, new): (Vec<Member>, Vec<Member>) =
                 group.members.into_iter().partition(is_repeat);
-            new.iter().for_each(|(_, m)| _ = seen.insert(m.position.direction()));
+            new.iter().for_each(|member| _ = seen.insert(member.direction()));
             members.extend(new);
             others.extend((!repeats.is_empty()).then(|| Self::of(repeats)));
         }
@@ -89,28 +104,33 @@ impl<'a> Shell<'a> {
     ///
     /// From one distance to another, an ear sees a source move by its parallax. Directions that
     /// differ by less are as good as repeats, and side by side in one shell they would sound uneven.
-    fn covered_by(&self, other: &Self) -> Option<Seen> {
+    fn covered_by(&self, other: &Self) -> Option<DirectionIndex> {
         let distances = || self.members().map(|m| m.position.distance);
-        let depth = distances().fold(0.0, f64::max) / distances().fold(f64::INFINITY, f64::min);
-        if depth > EVEN_DEPTH || self.measurements.len() < FEWEST_DIRECTIONS {
+        let ratio = distances().fold(0.0, f64::max) / distances().fold(f64::INFINITY, f64::min);
+        if ratio > SAME_DISTANCE_RATIO || self.measurements.len() < FEWEST_DIRECTIONS {
             return None;
         }
         let parallax = AVERAGE_RADIUS * (self.distance.recip() - other.distance.recip()).abs();
-        let near = Seen::of(&other.measurements, parallax.clamp(SAME_DIRECTION, 1.0));
+        let near = DirectionIndex::of(&other.measurements, parallax.clamp(SAME_DIRECTION, 1.0));
         let repeats = self.measurements.iter().filter(|m| near.has(m.position.direction())).count();
         (4 * repeats >= 3 * self.measurements.len())
-            .then(|| Seen::of(&other.measurements, 2.0 * near.reach))
+            .then(|| DirectionIndex::of(&other.measurements, 2.0 * near.tolerance))
     }
 
     /// The measurements in groups of about one distance, the furthest first.
     fn by_distance(set: &'a HrtfSet) -> Vec<Self> {
-        let mut sorted: Vec<Member> = set.measurements().iter().enumerate().collect();
-        sorted.sort_by(|(_, a), (_, b)| b.position.distance.total_cmp(&a.position.distance));
+        let mut sorted: Vec<Member> = set
+            .measurements()
+            .iter()
+            .enumerate()
+            .map(|(index, measurement)| Member { index, measurement })
+            .collect();
+        sorted.sort_by(|a, b| b.distance().total_cmp(&a.distance()));
         let (mut rest, mut groups) = (sorted.as_slice(), Vec::new());
-        while let Some((_, furthest)) = rest.first() {
-            let floor = furthest.position.distance / SHELL_DEPTH;
+        while let Some(furthest) = rest.first() {
+            let floor = furthest.distance() / SHELL_RATIO;
             let (group, nearer) =
-                rest.split_at(rest.partition_point(|(_, m)| m.position.distance >= floor));
+                rest.split_at(rest.partition_point(|member| member.distance() >= floor));
             groups.push(Self::of(group.to_vec()));
             rest = nearer;
         }
@@ -120,46 +140,46 @@ impl<'a> Shell<'a> {
     /// The shell of `members`, of which there is at least one.
     fn of(mut members: Vec<Member<'a>>) -> Self {
         let middle = members.len() / 2;
-        let (_, (_, median), _) = members.select_nth_unstable_by(middle, |(_, a), (_, b)| {
-            b.position.distance.total_cmp(&a.position.distance)
-        });
-        let distance = median.position.distance;
-        members.sort_by_key(|&(index, _)| index);
-        let mut seen = Seen::of(&[], SAME_DIRECTION);
+        let (_, median, _) =
+            members.select_nth_unstable_by(middle, |a, b| b.distance().total_cmp(&a.distance()));
+        let distance = median.distance();
+        members.sort_by_key(|member| member.index);
+        let mut seen = DirectionIndex::of(&[], SAME_DIRECTION);
         let measurements =
-            sound(&members).filter(|m| seen.insert(m.position.direction())).collect();
+            without_faulty(&members).filter(|m| seen.insert(m.position.direction())).collect();
         Self { distance, measurements, members }
     }
 }
 
 /// Those of `members` whose level is not far off the others'.
-fn sound<'a>(members: &[Member<'a>]) -> impl Iterator<Item = &'a Measurement> {
-    let energies: Vec<f64> = members.iter().map(|(_, m)| m.energies().into_iter().sum()).collect();
+fn without_faulty<'a>(members: &[Member<'a>]) -> impl Iterator<Item = &'a Measurement> {
+    let energies: Vec<f64> =
+        members.iter().map(|member| member.measurement.energies().into_iter().sum()).collect();
     let median = *energies.clone().select_nth_unstable_by(energies.len() / 2, f64::total_cmp).1;
     let plausible = median / FAULTY_ENERGY..=median * FAULTY_ENERGY;
     members
         .iter()
         .zip(energies)
         .filter(move |(_, energy)| plausible.contains(energy))
-        .map(|(&(_, m), _)| m)
+        .map(|(member, _)| member.measurement)
 }
 
 /// Directions, sorted into cubes so that a repeat is found in constant time.
-struct Seen {
+struct DirectionIndex {
     /// How near a repeat is, in radians.
-    reach: f64,
+    tolerance: f64,
     cubes: HashMap<[i32; 3], Vec<Vector>>,
 }
 
-impl Seen {
-    fn of(measurements: &[&Measurement], reach: f64) -> Self {
-        let mut seen = Self { reach, cubes: HashMap::new() };
+impl DirectionIndex {
+    fn of(measurements: &[&Measurement], tolerance: f64) -> Self {
+        let mut seen = Self { tolerance, cubes: HashMap::new() };
         measurements.iter().for_each(|m| seen.add(m.position.direction()));
         seen
     }
 
     fn cube(&self, point: Vector) -> [i32; 3] {
-        point.map(|x| (x / (2.0 * self.reach)).floor() as i32).into()
+        point.map(|x| (x / (2.0 * self.tolerance)).floor() as i32).into()
     }
 
     fn add(&mut self, direction: Direction) {
@@ -170,9 +190,9 @@ impl Seen {
         let vector = direction.vector();
         let corner = |index: i32| Vector::from_fn(|axis, _| f64::from(2 * (index >> axis & 1) - 1));
         (0..8)
-            .filter_map(|index| self.cubes.get(&self.cube(vector + corner(index) * self.reach)))
+            .filter_map(|index| self.cubes.get(&self.cube(vector + corner(index) * self.tolerance)))
             .flatten()
-            .any(|other| (other - vector).norm() < self.reach)
+            .any(|other| (other - vector).norm() < self.tolerance)
     }
 
     /// Adds `direction` and returns true, unless it repeats an earlier one.

@@ -6,8 +6,15 @@ const WIDEST_AT_HZ: f64 = 22_050.0;
 
 /// Smooths log magnitudes of one length.
 pub struct Smoother {
-    /// The bins that each bin is the mean of, and one over their number.
-    windows: Vec<(std::ops::Range<usize>, f64)>,
+    /// One for each bin.
+    windows: Vec<SmoothingWindow>,
+}
+
+/// The bins that one bin is the mean of.
+struct SmoothingWindow {
+    bins: std::ops::Range<usize>,
+    /// One over their number.
+    share: f64,
 }
 
 impl Smoother {
@@ -23,7 +30,7 @@ impl Smoother {
         Self {
             windows: (0..bins)
                 .map(window)
-                .map(|bins| (bins.clone(), 1.0 / bins.len() as f64))
+                .map(|bins| SmoothingWindow { share: 1.0 / bins.len() as f64, bins })
                 .collect(),
         }
     }
@@ -37,7 +44,7 @@ impl Smoother {
         }
         self.windows
             .iter()
-            .map(|(bins, share)| (sums[bins.end] - sums[bins.start]) * share)
+            .map(|SmoothingWindow { bins, share }| (sums[bins.end] - sums[bins.start]) * share)
             .collect()
     }
 }

@@ -5,6 +5,7 @@ use crate::geometry::Direction;
 use crate::measures::{ITD_BINS, itd_frequencies, lag};
 use crate::sphere::{AVERAGE_RADIUS, Series, Truncation, mu};
 use std::f64::consts::PI;
+use std::ops::Range;
 use tragus_math::special::legendre;
 use tragus_math::{interpolate, split_index};
 
@@ -15,7 +16,9 @@ pub const MIN_RHO: f64 = 1.1;
 const ANGLES: usize = 121;
 
 /// The radii that an estimate may have, in metres: from an infant's to beyond any adult's.
-const PLAUSIBLE_RADIUS: (f64, f64) = (0.04, 0.14);
+const PLAUSIBLE_RADIUS: Range<f64> = 0.04..0.14;
+/// Directions count in the estimate if the sine of their lateral angle exceeds this (17 degrees).
+const LEAST_LATERAL: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SphereModel {
@@ -32,12 +35,13 @@ impl SphereModel {
         for _ in 0..3 {
             let predict = model.itds();
             // Directions near the median plane hold mostly noise. The median shrugs off outliers.
-            let lateral = directions.iter().zip(itds).filter(|(d, _)| d.vector().y.abs() > 0.3);
+            let lateral =
+                directions.iter().zip(itds).filter(|(d, _)| d.vector().y.abs() > LEAST_LATERAL);
             let mut ratios: Vec<f64> = lateral.map(|(&d, itd)| (itd / predict(d)).abs()).collect();
             ratios.sort_by(f64::total_cmp);
             match ratios.get(ratios.len() / 2).map(|ratio| ratio * model.radius) {
-                Some(radius) if radius > PLAUSIBLE_RADIUS.0 => {
-                    model.radius = radius.min(PLAUSIBLE_RADIUS.1)
+                Some(radius) if radius > PLAUSIBLE_RADIUS.start => {
+                    model.radius = radius.min(PLAUSIBLE_RADIUS.end)
                 }
                 _ => return Self { radius: AVERAGE_RADIUS, distance },
             }

@@ -1,7 +1,7 @@
 //! Carries a change from the directions at which a method predicts it to all the others.
 
 use crate::design::cues::Cues;
-use crate::design::gaps::donors;
+use crate::design::gaps::neighbours;
 use crate::design::progress::Progress;
 use crate::error::Error;
 use crate::geometry::Direction;
@@ -9,7 +9,8 @@ use crate::geometry::Direction;
 /// A neighbour with less weight than this changes a level by under 0.01 dB, and is left out.
 const NEGLIGIBLE_WEIGHT: f64 = 1e-4;
 
-/// Gives each of `directions` the `changes` of the `known` ones around it, less the further they are.
+/// Gives each of `directions` the `changes` of the `known` ones around it, times the squared cosine
+/// of the angle to the nearest.
 pub fn spread(
     known: &[Direction],
     mut changes: Vec<Cues>,
@@ -21,11 +22,11 @@ pub fn spread(
         let direction = directions[kept + index];
         let cosine =
             known.iter().map(|other| other.vector().dot(&direction.vector())).fold(0.0, f64::max);
-        let donors =
-            donors(direction, known).into_iter().filter(|&(_, weight)| weight > NEGLIGIBLE_WEIGHT);
+        let neighbours =
+            neighbours(direction, known).into_iter().filter(|near| near.weight > NEGLIGIBLE_WEIGHT);
         Cues::sum(
             changes[0].bins(),
-            donors.map(|(donor, weight)| (weight * cosine * cosine, &changes[donor])),
+            neighbours.map(|near| (near.weight * cosine * cosine, &changes[near.index])),
         )
     })?;
     changes.truncate(kept);
