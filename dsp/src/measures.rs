@@ -18,9 +18,21 @@ use tragus_math::spectrum::{Fourier, Goertzel};
 use tragus_math::wide::{Bins, LANES, StoredBins};
 use tragus_math::{dot, smoothstep};
 
+// Glasberg and Moore's (1990) ERB is 24.7 (1 + 0.00437 f) hertz, and their ERB-number scale is
+// 21.4 log10(1 + 0.00437 f).
+const ERB_AT_ZERO_HZ: f64 = 24.7;
+const ERB_GROWTH_PER_HZ: f64 = 0.00437;
+const ERBS_PER_DECADE: f64 = 21.4;
+/// The bandwidth of a fourth-order gammatone filter, in ERBs.
+const GAMMATONE_WIDTH: f64 = 1.019;
+/// A band ends this many widths from its centre, where its weight is down by 86 dB.
+const BAND_EXTENT: f64 = 12.0;
+/// The spectra under the bands are resolved at least this finely, in hertz.
+const BAND_RESOLUTION_HZ: f64 = 12.0;
+
 /// The equivalent rectangular bandwidth of the ear at `frequency_hz`, in hertz.
 pub(crate) fn erb(frequency_hz: f64) -> f64 {
-    24.7 * (1.0 + 0.00437 * frequency_hz)
+    ERB_AT_ZERO_HZ * (1.0 + ERB_GROWTH_PER_HZ * frequency_hz)
 }
 
 /// Those of `bins`, which are `step_hz` apart, that lie within one ERB of `bin`.
@@ -33,33 +45,50 @@ pub(crate) fn erb_around(bin: usize, bins: usize, step_hz: f64) -> std::ops::Ran
 pub struct Bands {
     fourier: Fourier,
     centres: Vec<f64>,
-    /// For each band, the first bin that matters and the weights from there on, which sum to 1.
-    weights: Vec<(usize, Vec<f64>)>,
+    weights: Vec<BandWeights>,
+}
+
+/// What one band takes from a power spectrum.
+struct BandWeights {
+    first_bin: usize,
+    /// From that bin on. They sum to 1.
+    weights: Vec<f64>,
 }
 
 impl Bands {
     /// The bands from `lowest_hz` to `highest_hz`, for responses of up to `len` samples.
     pub fn new(lowest_hz: f64, highest_hz: f64, sample_rate: f64, len: usize) -> Self {
-        Self::over(Fourier::resolving(12.0, sample_rate, len), lowest_hz, highest_hz, sample_rate)
+        Self::over(
+            Fourier::resolving(BAND_RESOLUTION_HZ, sample_rate, len),
+            lowest_hz,
+            highest_hz,
+            sample_rate,
+        )
     }
 
     pub(crate) fn over(fourier: Fourier, lowest_hz: f64, highest_hz: f64, rate: f64) -> Self {
-        // One step on the ERB-number scale, 21.4 log10(1 + 0.00437 f).
-        let step =
-            |centre: &f64| Some((erb(*centre) * 10_f64.powf(1.0 / 21.4) / 24.7 - 1.0) / 0.00437);
+        // One step on the ERB-number scale.
+        let step = |centre: &f64| {
+            Some(
+                (erb(*centre) * 10_f64.powf(1.0 / ERBS_PER_DECADE) / ERB_AT_ZERO_HZ - 1.0)
+                    / ERB_GROWTH_PER_HZ,
+            )
+        };
         let centres: Vec<f64> = std::iter::successors(Some(lowest_hz), step)
             .take_while(|&centre| centre <= highest_hz.min(rate / 2.0))
             .collect();
         let step_hz = rate / fourier.len() as f64;
         let weights = centres.iter().map(|&centre| {
-            let width = 1.019 * erb(centre);
-            // Twelve widths out, the weight is down by 86 dB.
-            let first = ((centre - 12.0 * width) / step_hz) as usize;
-            let end = fourier.bins().min(((centre + 12.0 * width) / step_hz) as usize + 1);
+            let width = GAMMATONE_WIDTH * erb(centre);
+            let first = ((centre - BAND_EXTENT * width) / step_hz) as usize;
+            let end = fourier.bins().min(((centre + BAND_EXTENT * width) / step_hz) as usize + 1);
             let shape =
                 |bin: usize| (1.0 + ((bin as f64 * step_hz - centre) / width).powi(2)).powi(-4);
             let total: f64 = (first..end).map(shape).sum();
-            (first, (first..end).map(|bin| shape(bin) / total).collect())
+            BandWeights {
+                first_bin: first,
+                weights: (first..end).map(|bin| shape(bin) / total).collect(),
+            }
         });
         Self { weights: weights.collect(), centres, fourier }
     }
@@ -75,7 +104,7 @@ impl Bands {
     }
 
     pub(crate) fn levels_of_power(&self, power: &[f64]) -> Vec<f64> {
-        let level = |(first, weights): &(usize, Vec<f64>)| dot(weights, &power[*first..]);
+        let level = |band: &BandWeights| dot(&band.weights, &power[band.first_bin..]);
         self.weights.iter().map(|band| 10.0 * level(band).max(1e-30).log10()).collect()
     }
 }
@@ -93,11 +122,14 @@ pub fn band_error(levels: &[Vec<f64>], reference: &[Vec<f64>]) -> f64 {
 }
 
 pub(crate) const ITD_BINS: usize = 48;
-const ITD_STEP_HZ: f64 = 1200.0 / ITD_BINS as f64;
+/// The band in which the ITD is measured.
+const ITD_LOWEST_HZ: f64 = 300.0;
+const ITD_SPAN_HZ: f64 = 1200.0;
+const ITD_STEP_HZ: f64 = ITD_SPAN_HZ / ITD_BINS as f64;
 
 /// `N` frequencies spread evenly over the band in which the ITD is measured, 300 to 1500 Hz.
 pub(crate) fn itd_frequencies<const N: usize>() -> [f64; N] {
-    std::array::from_fn(|bin| 300.0 + (bin as f64 + 0.5) * 1200.0 / N as f64)
+    std::array::from_fn(|bin| ITD_LOWEST_HZ + (bin as f64 + 0.5) * ITD_SPAN_HZ / N as f64)
 }
 
 /// The interaural time difference in seconds, positive when the left ear leads: the lag of the peak
@@ -149,14 +181,21 @@ pub(crate) fn peak(cross_spectrum: &[Complex64; ITD_BINS], around: f64, steps: i
 
     let first = around - f64::from(steps) * SEARCH_STEP;
     let heights = correlations(&whitened, first, SEARCH_STEP, 2 * steps as usize + 1);
-    let (mut lag, _) = (0..).zip(heights).fold((around, 0.0), |best, (step, height)| {
-        if height > best.1 { (first + f64::from(step) * SEARCH_STEP, height) } else { best }
-    });
+    let Peak { mut lag, .. } =
+        (0..).zip(heights).fold(Peak { lag: around, height: 0.0 }, |best, (step, height)| {
+            if height > best.height {
+                Peak { lag: first + f64::from(step) * SEARCH_STEP, height }
+            } else {
+                best
+            }
+        });
     // Newton's method finds the top of that peak.
     for _ in 0..3 {
-        let (slope, curvature) = shifted(lag).zip(omegas).fold((0.0, 0.0), |sums, (bin, omega)| {
-            (sums.0 + omega * bin.im, sums.1 + omega * omega * bin.re)
-        });
+        let (mut slope, mut curvature) = (0.0, 0.0);
+        for (bin, omega) in shifted(lag).zip(omegas) {
+            slope += omega * bin.im;
+            curvature += omega * omega * bin.re;
+        }
         if curvature > 0.0 {
             lag += (slope / curvature).clamp(-SEARCH_STEP, SEARCH_STEP);
         }

@@ -36,6 +36,13 @@ const SLOWEST_DECAY: f64 = 6.0;
 const MAX_CORNERS: usize = 400;
 /// The most steps of the method after each addition of sections.
 const STEPS: usize = 12;
+/// Once no section may be added, this many more rounds still even the error out.
+const SPARE_ROUNDS: usize = 4;
+/// Each round keeps this share of a sample's emphasis, and adds at least [`LEAST_EMPHASIS`].
+const EMPHASIS_KEPT: f64 = 0.7;
+const LEAST_EMPHASIS: f64 = 0.05;
+/// A new bell starts with at most this gain either way.
+const MOST_BELL_DB: f64 = 12.0;
 
 /// A cascade that follows a curve.
 pub struct Fit {
@@ -58,9 +65,10 @@ impl Fit {
         let is_same = |fit: &&Arc<Fit>| fit.curves == curves && fit.sample_rate == sample_rate;
         let known = RECENT.lock().iter().find(is_same).cloned();
         known.unwrap_or_else(|| {
-            let (Filter { sections, gain_db }, error_db) = Target::new(curves, sample_rate).fit();
+            let (AnalogueFilter { sections, gain_db }, error_db) =
+                TargetCurve::new(curves, sample_rate).fit();
             let (sections, curves) =
-                (sections.iter().map(Section::coefficients).collect(), curves.into());
+                (sections.iter().map(AnalogueSection::coefficients).collect(), curves.into());
             let fit = Arc::new(Self { sections, gain_db, error_db, curves, sample_rate });
             let mut recent = RECENT.lock();
             recent.insert(0, Arc::clone(&fit));
@@ -98,12 +106,12 @@ impl Quadratic {
 }
 
 #[derive(Clone, Copy)]
-struct Section {
+struct AnalogueSection {
     zeros: Quadratic,
     poles: Quadratic,
 }
 
-impl Section {
+impl AnalogueSection {
     /// The frequency and the damping of the zeros, and then those of the poles.
     const PARAMETERS: usize = 4;
 
@@ -114,23 +122,24 @@ impl Section {
 }
 
 #[derive(Clone)]
-struct Filter {
-    sections: Vec<Section>,
+struct AnalogueFilter {
+    sections: Vec<AnalogueSection>,
     gain_db: f64,
 }
 
-impl Filter {
+impl AnalogueFilter {
     fn level_db(&self, at: f64) -> f64 {
         // One logarithm serves several sections, whose product cannot overflow.
-        let log_power = |sections: &[Section]| -> f64 {
-            let ratio = |section: &Section| section.zeros.power(at) / section.poles.power(at);
+        let log_power = |sections: &[AnalogueSection]| -> f64 {
+            let ratio =
+                |section: &AnalogueSection| section.zeros.power(at) / section.poles.power(at);
             sections.iter().map(ratio).product::<f64>().ln()
         };
         self.gain_db + self.sections.chunks(8).map(log_power).sum::<f64>() / (2.0 * NEPERS_PER_DB)
     }
 }
 
-struct Sample {
+struct TargetPoint {
     /// The warped frequency.
     at: f64,
     level_db: f64,
@@ -138,16 +147,16 @@ struct Sample {
 }
 
 /// The curve at one sample rate.
-struct Target {
+struct TargetCurve {
     /// In order of frequency.
-    samples: Vec<Sample>,
+    samples: Vec<TargetPoint>,
     /// The warped frequencies that poles and zeros may have.
     frequencies: RangeInclusive<f64>,
     /// The least distance of a root from the axis of warped frequency.
     least_decay: f64,
 }
 
-impl Target {
+impl TargetCurve {
     fn new(curves: &[Curve], sample_rate: f64) -> Self {
         let warped = |hz: f64| (PI * (hz / sample_rate).min(NEAR_NYQUIST)).tan();
         let (lowest, highest) = (warped(*SECTION_HZ.start()), warped(*SECTION_HZ.end()));
@@ -169,7 +178,7 @@ impl Target {
             let level_db = total_db(curves, hz(at));
             let depth_db = (top_db - level_db - FULL_DEPTH_DB).max(0.0);
             let weight = if audible.contains(&at) { 1.0 } else { INAUDIBLE_WEIGHT };
-            Sample { at, level_db, weight: weight * (-0.5 * depth_db * NEPERS_PER_DB).exp() }
+            TargetPoint { at, level_db, weight: weight * (-0.5 * depth_db * NEPERS_PER_DB).exp() }
         };
         Self {
             samples: grid.into_iter().map(sample).collect(),
@@ -179,14 +188,13 @@ impl Target {
     }
 
     /// The best filter that is found, and its largest weighted error.
-    fn fit(&self) -> (Filter, f64) {
+    fn fit(&self) -> (AnalogueFilter, f64) {
         let middle = &self.samples[self.samples.len() / 2];
-        let mut filter = Filter { sections: Vec::new(), gain_db: middle.level_db };
+        let mut filter = AnalogueFilter { sections: Vec::new(), gain_db: middle.level_db };
         let mut emphasis = DVector::repeat(self.samples.len(), 1.0);
         let mut errors = self.errors(&filter);
         let (mut best, mut error_db) = (filter.clone(), errors.amax());
-        // Once no section may be added, a few more rounds still even the error out.
-        let mut spare_rounds = 4;
+        let mut spare_rounds = SPARE_ROUNDS;
         while error_db > TOLERANCE_DB && spare_rounds > 0 {
             let count = filter.sections.len();
             let wanted = (1 + count / 4).min(MAX_SECTIONS - count);
@@ -201,34 +209,37 @@ impl Target {
             // Least squares neglect a sharp corner. Stressing the largest errors, as in Lawson's
             // algorithm, leads towards the fit whose worst error is least.
             emphasis.zip_apply(&errors, |emphasis, error| {
-                *emphasis = 0.7 * *emphasis + (error / worst).powi(2) + 0.05;
+                *emphasis = EMPHASIS_KEPT * *emphasis + (error / worst).powi(2) + LEAST_EMPHASIS;
             });
         }
         (best, error_db)
     }
 
     /// How far the curve is above `filter` at each sample, weighted.
-    fn errors(&self, filter: &Filter) -> DVector<f64> {
+    fn errors(&self, filter: &AnalogueFilter) -> DVector<f64> {
         let error =
-            |sample: &Sample| sample.weight * (sample.level_db - filter.level_db(sample.at));
+            |sample: &TargetPoint| sample.weight * (sample.level_db - filter.level_db(sample.at));
         DVector::from_iterator(self.samples.len(), self.samples.iter().map(error))
     }
 
     /// A bell for each run of `errors` with one sign that exceeds the tolerance, the worst first.
-    fn bells(&self, errors: &DVector<f64>) -> Vec<Section> {
-        let errors: Vec<(&Sample, f64)> = self.samples.iter().zip(errors.iter().copied()).collect();
-        let bell = |run: &[(&Sample, f64)]| {
+    fn bells(&self, errors: &DVector<f64>) -> Vec<AnalogueSection> {
+        let errors: Vec<(&TargetPoint, f64)> =
+            self.samples.iter().zip(errors.iter().copied()).collect();
+        let bell = |run: &[(&TargetPoint, f64)]| {
             let &(peak, error) = run.iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
             let mut high = run.iter().filter(|(_, other)| other / error >= 0.5);
             let first = high.next()?.0.at;
             let width = (high.next_back().map_or(first, |(last, _)| last.at) / first).ln();
             let damping = width.clamp(2.0 * DAMPING.start(), 2.0);
-            let root_gain = (0.5 * (error / peak.weight).clamp(-12.0, 12.0) * NEPERS_PER_DB).exp();
+            let root_gain =
+                (0.5 * (error / peak.weight).clamp(-MOST_BELL_DB, MOST_BELL_DB) * NEPERS_PER_DB)
+                    .exp();
             let [zeros, poles] = [damping * root_gain, damping / root_gain]
                 .map(|damping| self.bounded(peak.at, damping));
-            (error.abs() > TOLERANCE_DB).then_some((error.abs(), Section { zeros, poles }))
+            (error.abs() > TOLERANCE_DB).then_some((error.abs(), AnalogueSection { zeros, poles }))
         };
-        let mut bells: Vec<(f64, Section)> =
+        let mut bells: Vec<(f64, AnalogueSection)> =
             errors.chunk_by(|a, b| (a.1 > 0.0) == (b.1 > 0.0)).filter_map(bell).collect();
         bells.sort_by(|a, b| b.0.total_cmp(&a.0));
         bells.into_iter().map(|(_, bell)| bell).collect()
@@ -237,23 +248,24 @@ impl Target {
     fn bounded(&self, frequency: f64, damping: f64) -> Quadratic {
         let frequency = frequency.clamp(*self.frequencies.start(), *self.frequencies.end());
         // Too little damping rings, and too much leaves a slow real root.
-        let reach = frequency.min(frequency.recip()) / self.least_decay;
-        let damping = damping.max(2.0 / reach).min(reach.max(2.0));
+        let decay_headroom = frequency.min(frequency.recip()) / self.least_decay;
+        let damping = damping.max(2.0 / decay_headroom).min(decay_headroom.max(2.0));
         Quadratic { frequency, damping: damping.clamp(*DAMPING.start(), *DAMPING.end()) }
     }
 
     /// `filter` after some Levenberg-Marquardt steps on its errors times `emphasis`.
-    fn refined(&self, mut filter: Filter, emphasis: &DVector<f64>) -> Filter {
-        const RESTRAINT: RangeInclusive<f64> = 1e-4..=1e7;
+    fn refined(&self, mut filter: AnalogueFilter, emphasis: &DVector<f64>) -> AnalogueFilter {
+        // Marquardt's lambda falls after a step that helps, and rises until one does.
+        const LAMBDA: RangeInclusive<f64> = 1e-4..=1e7;
         let mut errors = self.errors(&filter).component_mul(emphasis);
-        let mut restraint = errors.norm_squared().clamp(*RESTRAINT.start(), *RESTRAINT.end());
+        let mut lambda = errors.norm_squared().clamp(*LAMBDA.start(), *LAMBDA.end());
         for _ in 0..STEPS {
             let mut slopes = self.slopes(&filter, emphasis);
             // A parameter that presses against its bound is left out, or it would spoil the step.
-            let pressure = &slopes * &errors;
+            let descent = &slopes * &errors;
             let quadratics = filter.sections.iter().flat_map(|one| [one.zeros, one.poles]);
             for (row, Quadratic { frequency, damping }) in (0..).step_by(2).zip(quadratics) {
-                let nudge = |row: usize| 1.0 + 1e-9_f64.copysign(pressure[row]);
+                let nudge = |row: usize| 1.0 + 1e-9_f64.copysign(descent[row]);
                 if self.bounded(frequency * nudge(row), damping).frequency == frequency {
                     slopes.fill_row(row, 0.0);
                 }
@@ -263,19 +275,19 @@ impl Target {
             }
             let (normal, gradient) = (&slopes * slopes.transpose(), &slopes * &errors);
             loop {
-                let mut restrained = normal.clone();
-                restrained.set_diagonal(&normal.diagonal().add_scalar(restraint));
-                let moved = restrained
+                let mut damped = normal.clone();
+                damped.set_diagonal(&normal.diagonal().add_scalar(lambda));
+                let moved = damped
                     .cholesky()
                     .map(|factors| self.moved(&filter, &factors.solve(&gradient)))
                     .map(|moved| (self.errors(&moved).component_mul(emphasis), moved));
                 if let Some(better) = moved.filter(|(new, _)| new.norm() < errors.norm()) {
                     (errors, filter) = better;
-                    restraint = (restraint / 3.0).max(*RESTRAINT.start());
+                    lambda = (lambda / 3.0).max(*LAMBDA.start());
                     break;
                 }
-                restraint *= 5.0;
-                if !RESTRAINT.contains(&restraint) {
+                lambda *= 5.0;
+                if !LAMBDA.contains(&lambda) {
                     return filter;
                 }
             }
@@ -285,12 +297,12 @@ impl Target {
 
     /// The weighted derivatives of the level: a column for each sample, and a row for each
     /// parameter. The gain comes last.
-    fn slopes(&self, filter: &Filter, emphasis: &DVector<f64>) -> DMatrix<f64> {
-        let count = Section::PARAMETERS * filter.sections.len() + 1;
+    fn slopes(&self, filter: &AnalogueFilter, emphasis: &DVector<f64>) -> DMatrix<f64> {
+        let count = AnalogueSection::PARAMETERS * filter.sections.len() + 1;
         let mut slopes = Vec::with_capacity(count * self.samples.len());
         for (sample, emphasis) in self.samples.iter().zip(emphasis) {
             let weight = sample.weight * emphasis;
-            for Section { zeros, poles } in &filter.sections {
+            for AnalogueSection { zeros, poles } in &filter.sections {
                 slopes.extend(zeros.slopes(sample.at).map(|slope| weight * slope));
                 slopes.extend(poles.slopes(sample.at).map(|slope| -weight * slope));
             }
@@ -299,15 +311,18 @@ impl Target {
         DMatrix::from_vec(count, self.samples.len(), slopes)
     }
 
-    fn moved(&self, filter: &Filter, step: &DVector<f64>) -> Filter {
+    fn moved(&self, filter: &AnalogueFilter, step: &DVector<f64>) -> AnalogueFilter {
         let moved = |from: Quadratic, by: &[f64]| {
             self.bounded(from.frequency * by[0].exp(), from.damping * by[1].exp())
         };
-        let steps = step.as_slice().chunks(Section::PARAMETERS);
-        let sections = filter.sections.iter().zip(steps).map(|(section, by)| Section {
+        let steps = step.as_slice().chunks(AnalogueSection::PARAMETERS);
+        let sections = filter.sections.iter().zip(steps).map(|(section, by)| AnalogueSection {
             zeros: moved(section.zeros, &by[..2]),
             poles: moved(section.poles, &by[2..]),
         });
-        Filter { sections: sections.collect(), gain_db: filter.gain_db + step[step.len() - 1] }
+        AnalogueFilter {
+            sections: sections.collect(),
+            gain_db: filter.gain_db + step[step.len() - 1],
+        }
     }
 }
