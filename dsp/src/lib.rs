@@ -66,5 +66,7 @@ pub mod internal {
     pub use crate::lock::locks_taken;
     pub use crate::pool::start_thread;
     pub use crate::render::control_period;
-    pub use crate::survey::{Errors, Grid, Probe, Survey, iptf_errors, kemar_poles};
+    pub use crate::survey::{
+        BandErrors, Grid, Probe, SetLayout, ShellSize, iptf_errors, kemar_poles,
+    };
 }

@@ -1,12 +1,13 @@
 //! `tragus inspect`: what a SOFA file holds, what was repaired, and how well it is rendered.
 
 mod plots;
+mod survey;
 
 use crate::{head, terminal};
 use anyhow::{Context, Result};
 use serde_json::json;
 use std::path::PathBuf;
-use tragus_dsp::internal::Survey;
+use survey::Survey;
 use tragus_dsp::{Head, HrtfSet};
 use tragus_files::heads;
 use tragus_files::output::{Output, check_extension};
@@ -54,8 +55,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
     };
     let survey = Survey::of(&head).with_context(|| format!("cannot use {}", file.display()))?;
-    let left_out =
-        set.measurements().len() - survey.shells.iter().map(|(_, count)| count).sum::<usize>();
+    let left_out = set.measurements().len()
+        - survey.shells.iter().map(|shell| shell.directions).sum::<usize>();
     if left_out > 0 {
         repairs.push(format!(
             "{left_out} measurements repeat a direction or are far off in level, and were left out"
@@ -98,7 +99,7 @@ impl Findings {
         let shells = survey
             .shells
             .iter()
-            .map(|(distance, count)| json!({"distance_m": distance, "directions": count}));
+            .map(|shell| json!({"distance_m": shell.distance, "directions": shell.directions}));
         let value = json!({
             "name": set.name(),
             "convention": self.attribute("SOFAConventions"),
@@ -126,8 +127,10 @@ impl Findings {
     fn text(&self) -> String {
         let Self { set, survey, .. } = self;
         let [lowest, highest] = self.elevations();
-        let shells =
-            survey.shells.iter().map(|(distance, count)| format!("{count} at {distance:.2} m"));
+        let shells = survey
+            .shells
+            .iter()
+            .map(|shell| format!("{} at {:.2} m", shell.directions, shell.distance));
         let mut rows: Vec<(&str, String)> = vec![
             ("Name", set.name().into()),
             (

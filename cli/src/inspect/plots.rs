@@ -1,7 +1,8 @@
 //! A head's grid, ITD, ILD and spectra, as measured and as rendered.
 
+use super::survey::{Survey, highest_hz};
 use anyhow::Result;
-use tragus_dsp::internal::{Grid, Probe, Survey};
+use tragus_dsp::internal::{Grid, Probe};
 use tragus_dsp::measures::{self, Bands};
 use tragus_dsp::{
     Direction, Ears, Equalisation, Head, Measurement, Mode, NearField, Position, Settings,
@@ -43,7 +44,7 @@ pub fn charts(head: &Head, grid: &Grid) -> Result<Vec<Chart>> {
             measured,
         )
     };
-    let highest_hz = (0.45 * set.sample_rate()).min(16_000.0);
+    let highest_hz = highest_hz(set.sample_rate());
     let [bands, set_bands] =
         [RATE, set.sample_rate()].map(|rate| Bands::new(200.0, highest_hz, rate, 0));
     let ild = |bands: &Bands, ears: &Ears<Vec<f32>>| {

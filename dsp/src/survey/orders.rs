@@ -1,6 +1,6 @@
 //! How true IPTFs are at orders other than the one that is rendered.
 
-use super::{Grid, Survey};
+use super::{Grid, RATE};
 use crate::Direction;
 use crate::design::iptf::{Designer, Iptf};
 use crate::measures::{Bands, band_error};
@@ -9,10 +9,10 @@ use biquad::{Biquad, DirectForm2Transposed};
 const LEN: usize = 512;
 
 /// The band errors in decibels of IPTFs of an even `order` against the filters that they stand
-/// for: at the far end of an edge, and at its middle. `grid` is at [`Survey::RATE`].
+/// for: at the far end of an edge, and at its middle. `grid` is at 48 kHz.
 pub fn iptf_errors(grid: &Grid, order: usize) -> [f64; 2] {
-    let designer = Designer::new(Survey::RATE);
-    let bands = Bands::new(200.0, 16_000.0, Survey::RATE, LEN);
+    let designer = Designer::new(RATE);
+    let bands = Bands::new(200.0, 16_000.0, RATE, LEN);
     let mut levels: [[Vec<Vec<f64>>; 2]; 2] = Default::default();
     for direction in Direction::spiral(300) {
         let [initial, fin, _] = grid

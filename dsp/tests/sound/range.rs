@@ -3,7 +3,7 @@
 use crate::rig::*;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
-use tragus_dsp::internal::{Errors, Extrapolator, Method};
+use tragus_dsp::internal::{BandErrors, Extrapolator, Method};
 use tragus_dsp::measures::{self, Bands};
 use tragus_dsp::sphere::{Series, Truncation, mu};
 use tragus_dsp::*;
@@ -56,7 +56,7 @@ fn error(directions: &[Direction], [from, to]: [f64; 2], method: Method) -> f64 
         .unwrap()
         .extrapolate(method, &[to])
         .unwrap();
-    Errors::between(&predicted, &set(exact(directions, to))).within(ALL_BANDS)
+    BandErrors::between(&predicted, &set(exact(directions, to))).within(ALL_BANDS)
 }
 
 /// What a renderer gives at the positions of `like`, with the boost limit out of the way.
@@ -82,8 +82,8 @@ fn harmonics_reproduce_the_exact_sphere_inwards_and_outwards() {
 
 #[test]
 fn the_circles_methods_do_better_than_none() {
-    let nothing =
-        Errors::between(&set(exact(&circle(), 1.5)), &set(exact(&circle(), 0.3))).within(ALL_BANDS);
+    let nothing = BandErrors::between(&set(exact(&circle(), 1.5)), &set(exact(&circle(), 0.3)))
+        .within(ALL_BANDS);
     for method in [Method::Interaural, Method::Cylindrical, Method::CrossEar] {
         at_most(method.name(), error(&circle(), [1.5, 0.3], method), 0.7 * nothing);
     }
@@ -125,7 +125,7 @@ fn measured_shells_are_heard_with_the_distance_law_restored() {
         let truth = set(exact(&circle(), distance));
         let (measured, sphere) =
             (heard(&mut both, &truth, NearField::Auto), heard(&mut far, &truth, NearField::Sphere));
-        at_most("band error, dB", Errors::between(&measured, &truth).within(ALL_BANDS), bound);
+        at_most("band error, dB", BandErrors::between(&measured, &truth).within(ALL_BANDS), bound);
         let energy =
             |set: &HrtfSet| set.measurements().iter().flat_map(Measurement::energies).sum::<f64>();
         at_most(

@@ -1,12 +1,12 @@
 //! `tragus extrapolate`, and the near field against a head that was measured there.
 
-use tragus_dsp::internal::{Errors, Extrapolator, Method, Probe};
+use tragus_dsp::internal::{BandErrors, Extrapolator, Method, Probe};
 use tragus_dsp::*;
 use tragus_sofa::write::{Description, impulse_responses_at};
 use tragus_tests::*;
 
 fn error(set: &HrtfSet, reference: &HrtfSet) -> f64 {
-    Errors::between(set, reference).within(0.0..20_000.0)
+    BandErrors::between(set, reference).within(0.0..20_000.0)
 }
 
 fn ku100(name: &str) -> HrtfSet {

@@ -6,7 +6,7 @@ use anyhow::Result;
 use std::ops::Range;
 use std::path::Path;
 use std::time::Instant;
-use tragus_dsp::internal::{Errors, Extrapolator, Method};
+use tragus_dsp::internal::{BandErrors, Extrapolator, Method};
 use tragus_dsp::{Head, HrtfSet, Mode, NearField, Renderer, Settings};
 use tragus_plot::{Axis, Chart, Mark};
 
@@ -60,10 +60,11 @@ pub fn report(folder: &Path) -> Result<()> {
             Axis::stepped("Band error, dB", 0.0, 6.0, 1.0),
         );
         for (name, predicted) in &predictions {
-            let errors = Errors::between(predicted, &truth);
+            let errors = BandErrors::between(predicted, &truth);
             let cells = SPANS.map(|span| format!("{:.2}", errors.within(span)));
             println!("| {title} | {name} | {} |", cells.join(" | "));
-            chart = chart.with(name, Mark::Line, errors.0);
+            chart =
+                chart.with(name, Mark::Line, errors.bands.iter().map(|band| [band.hz, band.db]));
         }
         charts.push(chart);
     }
