@@ -2,8 +2,9 @@
 
 use crate::mesh::Mesh;
 use crate::mesh::coarsen::{Grading, coarsen};
+use crate::options::{Elements, Options};
 use crate::scan::{Ear, Side};
-use crate::solver::{self, Source};
+use crate::solver;
 use crate::spectrum::{NEAREST, Spectrum, surface_integral};
 use crate::triangle::Triangle;
 use anyhow::Result;
@@ -26,33 +27,6 @@ const PINNA: f64 = 0.035;
 
 pub fn wavenumber(frequency: f64) -> f64 {
     TAU * frequency / SPEED_OF_SOUND
-}
-
-/// Which elements are solved.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Elements {
-    /// As few as each band needs.
-    #[default]
-    Coarsened,
-    /// The scan's own faces.
-    AsGiven,
-}
-
-/// How to solve.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Options {
-    /// How the source at the ear enters the equation.
-    pub source: Source,
-    /// Which elements are solved.
-    pub elements: Elements,
-    /// A frequency fails if it has not converged after this many iterations.
-    pub max_iterations: usize,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { source: Source::Patch, elements: Elements::Coarsened, max_iterations: 1000 }
-    }
 }
 
 /// What one solve leaves, and a checkpoint holds.

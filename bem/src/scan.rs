@@ -2,8 +2,7 @@
 
 use crate::mesh::repair::{Repaired, repair};
 use crate::mesh::{Mesh, read};
-use crate::spectrum::point_at;
-use crate::triangle::{Triangle, Vector, bounds};
+use crate::triangle::{Triangle, Vector, bounds, point_at};
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 use std::ops::RangeInclusive;

@@ -4,7 +4,7 @@
 use crate::integrals::{Receiver, Sources, product, split};
 use crate::kernel::LANES;
 use crate::solver::{Field, green};
-use crate::triangle::{Triangle, Vector};
+use crate::triangle::{Triangle, Vector, point_at};
 use crate::waves::Waves;
 use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
@@ -23,10 +23,6 @@ pub fn degrees(size: f64) -> usize {
     let digits = 0.5 * size.ln() - 3.0 * TRUNCATION_ERROR.ln();
     let far = size + 0.5 * digits.powf(2.0 / 3.0) * size.cbrt();
     (near.powi(4) + far.powi(4)).powf(0.25).ceil() as usize
-}
-
-pub fn point_at(position: Position) -> Vector {
-    Vector::from(position.direction().to_cartesian()) * position.distance
 }
 
 /// The coefficients of Eq. 35 without its factor `4 pi i^-n`, as [`Waves`] orders and scales them.

@@ -1,5 +1,7 @@
 //! Points and flat triangles, in metres.
 
+use tragus_dsp::Position;
+
 pub type Vector = nalgebra::Vector3<f64>;
 
 /// Three corners, anticlockwise when seen from the air.
@@ -92,6 +94,11 @@ impl Triangle {
         let [a, b, c] = self.0.map(|corner| (corner - point).normalize());
         2.0 * a.dot(&b.cross(&c)).atan2(1.0 + a.dot(&b) + b.dot(&c) + c.dot(&a))
     }
+}
+
+/// Where `position` is, in metres.
+pub fn point_at(position: Position) -> Vector {
+    Vector::from(position.direction().to_cartesian()) * position.distance
 }
 
 /// The lowest and the highest corner of the box around `points`.

@@ -6,15 +6,15 @@ mod source;
 
 use crate::integrals::Receiver;
 use crate::kernel::Layer;
-use crate::model::Options;
 use crate::multipole::FarField;
 use crate::multipole::tree::Tree;
+use crate::options::Options;
 use crate::triangle::{Triangle, Vector};
 use anyhow::Result;
 use gmres::Limits;
 use num_complex::Complex32;
 use operator::{Boundary, Operator};
-pub use source::{Source, green};
+pub use source::green;
 
 /// Up to this many elements the whole matrix is quicker than expansions.
 const DENSE_ELEMENTS: usize = 1000;

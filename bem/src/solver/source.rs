@@ -3,18 +3,10 @@
 use super::operator::{Boundary, Operator};
 use crate::integrals::{Receiver, Sources};
 use crate::kernel::Layer;
+use crate::options::Source;
 use crate::triangle::{Triangle, Vector};
 use num_complex::{Complex32, Complex64};
 use std::f64::consts::PI;
-
-/// How the source enters the equation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
-    /// The source and its image are taken out, and the unknown is the rest (Eq. 19-22).
-    Subtracted,
-    /// A vibrating patch, far smaller than an element. The unknown is the whole field.
-    Patch,
-}
 
 /// The element nearest to `ear`, and the nearest point on it that is clear of its edges.
 pub fn seat(triangles: &[Triangle], ear: Vector) -> (usize, Vector) {

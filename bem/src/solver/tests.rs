@@ -3,6 +3,7 @@ use crate::mesh::Mesh;
 use crate::mesh::coarsen::{Grading, coarsen};
 use crate::mesh::shapes::sphere;
 use crate::model::wavenumber;
+use crate::options::Source;
 use crate::spectrum::{Spectrum, surface_integral};
 use nalgebra::{DMatrix, DVector};
 use tragus_dsp::Position;

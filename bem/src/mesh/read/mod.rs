@@ -1,13 +1,13 @@
 //! Mesh files: PLY, STL and OBJ, told apart by their contents.
 
+mod numbers;
 mod obj;
 mod ply;
 mod stl;
 
 use super::Mesh;
-use crate::triangle::Vector;
-use anyhow::{Context, Result, bail, ensure};
-use tragus_files::{quantity, text};
+use anyhow::{Context, Result, ensure};
+use tragus_files::text;
 
 /// The faces in a file, in its own units.
 pub fn parse(bytes: &[u8]) -> Result<Mesh> {
@@ -40,21 +40,6 @@ pub fn parse(bytes: &[u8]) -> Result<Mesh> {
         ensure!(finite, "vertex {} is not a finite point", vertex + 1);
     }
     Ok(mesh)
-}
-
-/// The point in the next three of `words`, which stand on line `line`.
-fn point<'a>(words: &mut impl Iterator<Item = &'a str>, line: usize) -> Result<Vector> {
-    let mut coordinate = || match words.next() {
-        Some(word) => number(word, line),
-        None => bail!("line {line}: a vertex needs three coordinates"),
-    };
-    Ok(Vector::new(coordinate()?, coordinate()?, coordinate()?))
-}
-
-/// Normals and colours are often `nan`, so that is left for [`parse`] to refuse in a coordinate.
-fn number(word: &str, line: usize) -> Result<f64> {
-    let value = word.parse().ok().or_else(|| quantity::number(word));
-    value.with_context(|| format!("line {line}: \"{word:.20}\" is not a number"))
 }
 
 #[cfg(test)]

@@ -14,7 +14,7 @@ pub fn parse(text: &str) -> Result<Mesh> {
         }
         let mut words = statement.split_whitespace();
         match words.next() {
-            Some("v" | "V") => mesh.vertices.push(super::point(&mut words, line)?),
+            Some("v" | "V") => mesh.vertices.push(super::numbers::point(&mut words, line)?),
             Some("f" | "F") => {
                 let vertex = |word: &str| {
                     vertex(word, mesh.vertices.len())

@@ -122,7 +122,7 @@ pub fn parse_text(text: &str) -> Result<Mesh> {
     let mut words =
         lines.flat_map(|(content, line)| content.split_whitespace().map(move |word| (word, line)));
     body(&elements, |_| {
-        words.next().context(CUT_SHORT).and_then(|(word, line)| super::number(word, line))
+        words.next().context(CUT_SHORT).and_then(|(word, line)| super::numbers::number(word, line))
     })
 }
 

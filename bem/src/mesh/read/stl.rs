@@ -37,7 +37,7 @@ pub fn parse_text(text: &str) -> Result<Mesh> {
                 "solid" | "endsolid" => break,
                 "vertex" => {
                     corners.push(mesh.vertices.len());
-                    mesh.vertices.push(super::point(&mut words, line)?);
+                    mesh.vertices.push(super::numbers::point(&mut words, line)?);
                 }
                 "endloop" => {
                     ensure!(corners.len() >= 3, "line {line}: a facet needs three vertices");

@@ -1,5 +1,6 @@
 use super::*;
 use crate::mesh::repair::repair;
+use crate::triangle::Vector;
 
 const CORNERS: [[f32; 3]; 5] =
     [[0.0, 0.0, 0.0], [0.5, 0.0, 0.0], [0.5, 0.25, 0.0], [0.0, 0.25, 0.0], [0.25, 0.125, -0.5]];
