@@ -6,7 +6,7 @@
 
 use crate::model::{Model, Solution};
 use crate::scan::Side;
-use crate::spectrum::Spectrum;
+use crate::spectrum::SphericalSpectrum;
 use anyhow::{Context, Result, ensure};
 use num_complex::Complex32;
 use std::path::{Path, PathBuf};
@@ -89,7 +89,7 @@ impl Checkpoints {
 }
 
 fn encode(Solution { spectrum, near }: &Solution, fingerprint: u64) -> Vec<u8> {
-    let Spectrum { wavenumber, radius, coefficients } = spectrum;
+    let SphericalSpectrum { wavenumber, radius, coefficients } = spectrum;
     let words =
         [VERSION, fingerprint, wavenumber.to_bits(), radius.to_bits(), coefficients.len() as u64];
     let numbers = coefficients.iter().chain(near).flat_map(|value| [value.re, value.im]);
@@ -120,7 +120,7 @@ fn decode(bytes: &[u8], fingerprint: u64) -> Result<Solution> {
     };
     let (wavenumber, radius) = (f64::from_bits(wavenumber), f64::from_bits(radius));
     Ok(Solution {
-        spectrum: Spectrum { wavenumber, radius, coefficients: values(coefficients) },
+        spectrum: SphericalSpectrum { wavenumber, radius, coefficients: values(coefficients) },
         near: values(near),
     })
 }

@@ -10,14 +10,16 @@ const LEN: usize = 320;
 const DELAY: usize = 64;
 /// The hertz above the top frequency over which the response fades.
 const FADE_HZ: f64 = 3000.0;
+/// The fade takes its delay from the steps of phase between this many of the top bins.
+const PHASE_STEPS: usize = 8;
 
 /// Turns the responses at [`Self::frequencies`] into impulse responses.
-pub struct Synthesis {
+pub struct ImpulseSynthesis {
     fourier: Fourier,
     top_bin: usize,
 }
 
-impl Synthesis {
+impl ImpulseSynthesis {
     /// The sample rate of the impulse responses, in hertz.
     pub const SAMPLE_RATE: f64 = 48_000.0;
     const STEP_HZ: f64 = Self::SAMPLE_RATE / LEN as f64;
@@ -42,7 +44,7 @@ impl Synthesis {
         // A sudden end would ring long before the sound arrives. The top bin goes on instead, with
         // the delay of the bins below it, and fades.
         let turn: Complex64 =
-            solved.windows(2).rev().take(8).map(|pair| pair[1] * pair[0].conj()).sum();
+            solved.windows(2).rev().take(PHASE_STEPS).map(|pair| pair[1] * pair[0].conj()).sum();
         let fade = ((FADE_HZ / Self::STEP_HZ) as usize).min(LEN / 2 - self.top_bin);
         let faded = (1..fade).map(|step| {
             let gain = (1.0 + (PI * step as f64 / fade as f64).cos()) / 2.0;
@@ -68,7 +70,7 @@ mod tests {
     #[test]
     fn a_spheres_response_is_causal_and_keeps_its_spectrum() {
         for (top, incidence) in [(20_000.0, 0.0), (20_000.0, 2.5), (4000.0, 0.0), (4000.0, 2.5)] {
-            let synthesis = Synthesis::new(top);
+            let synthesis = ImpulseSynthesis::new(top);
             let exact = |hz: f64| {
                 Series::new(3.0, mu(hz, 0.0875), Truncation::Converged).response(incidence)
             };

@@ -1,6 +1,6 @@
 //! Integrals of the kernels over elements: distant, nearly singular and singular.
 
-use crate::kernel::{self, LANES, Layer, kernel};
+use crate::kernel::{self, LANES, LayerPotential, kernel};
 use crate::quadrature::{self, DEGREE_5, DEGREE_5_PHASE};
 use crate::triangle::{Triangle, Vector};
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
@@ -27,14 +27,14 @@ impl Receiver {
 }
 
 /// Eight complex numbers, as their real and their imaginary parts.
-pub type Split = [[f32; LANES]; 2];
+pub type SplitComplex = [[f32; LANES]; 2];
 
 /// Packs `values` by eights, with zeros after the last.
-pub fn split(values: impl IntoIterator<Item = Complex32>, packed: &mut Vec<Split>) {
+pub fn split(values: impl IntoIterator<Item = Complex32>, packed: &mut Vec<SplitComplex>) {
     packed.clear();
     for (index, value) in values.into_iter().enumerate() {
         if index % LANES == 0 {
-            packed.push(Split::default());
+            packed.push(SplitComplex::default());
         }
         let [real, imaginary] = &mut packed[index / LANES];
         (real[index % LANES], imaginary[index % LANES]) = (value.re, value.im);
@@ -42,9 +42,9 @@ pub fn split(values: impl IntoIterator<Item = Complex32>, packed: &mut Vec<Split
 }
 
 /// The sum of the products of two rows.
-pub fn product(a: &[Split], b: &[Split]) -> Complex32 {
+pub fn product(a: &[SplitComplex], b: &[SplitComplex]) -> Complex32 {
     #[inline(always)]
-    fn sum<S: Simd>(simd: S, a: &[Split], b: &[Split]) -> Complex32 {
+    fn sum<S: Simd>(simd: S, a: &[SplitComplex], b: &[SplitComplex]) -> Complex32 {
         let mut sums = [f32x8::splat(simd, 0.0); 4];
         for (a, b) in a.iter().zip(b) {
             for (index, sum) in sums.iter_mut().enumerate() {
@@ -58,26 +58,31 @@ pub fn product(a: &[Split], b: &[Split]) -> Complex32 {
 }
 
 /// Eight elements, one in each lane.
-struct Group {
+struct ElementLanes {
     centre: [[f32; LANES]; 3],
     normal: [[f32; LANES]; 3],
-    /// The square of the distance within which the nodes do not serve.
-    reach_squared: [f32; LANES],
-    /// The places and weights of the quadrature nodes.
-    nodes: Vec<([[f32; LANES]; 3], [f32; LANES])>,
+    /// The square of the distance within which a receiver is too near for the fixed rule.
+    near_radius_squared: [f32; LANES],
+    nodes: Vec<NodeLanes>,
+}
+
+/// One node of the quadrature rule, on each of eight elements.
+struct NodeLanes {
+    place: [[f32; LANES]; 3],
+    weight: [f32; LANES],
 }
 
 /// Elements laid out so that a receiver's row of integrals is quick to find.
-pub struct Sources {
+pub struct SourceElements {
     triangles: Vec<Triangle>,
-    groups: Vec<Group>,
+    groups: Vec<ElementLanes>,
     wavenumber: f64,
 }
 
-impl Sources {
+impl SourceElements {
     pub fn new(triangles: Vec<Triangle>, wavenumber: f64) -> Self {
         let group = |members: &[Triangle]| {
-            // Spare lanes repeat the last member, with no weight and no reach.
+            // Spare lanes repeat the last member, with no weight and no near zone.
             let vectors = |of: &dyn Fn(&Triangle) -> Vector| {
                 let lanes: [Vector; LANES] =
                     std::array::from_fn(|lane| of(&members[lane.min(members.len() - 1)]));
@@ -88,16 +93,16 @@ impl Sources {
             };
             let longest = members.iter().map(Triangle::longest_edge).fold(0.0, f64::max);
             let areas = numbers(&Triangle::area);
-            let nodes = quadrature::rule(wavenumber * longest).iter().map(|node| {
-                (
-                    vectors(&|triangle| node.on(triangle)),
-                    areas.map(|area| area * node.weight as f32),
-                )
+            let nodes = quadrature::rule(wavenumber * longest).iter().map(|node| NodeLanes {
+                place: vectors(&|triangle| node.on(triangle)),
+                weight: areas.map(|area| area * node.weight as f32),
             });
-            Group {
+            ElementLanes {
                 centre: vectors(&Triangle::centre),
                 normal: vectors(&Triangle::normal),
-                reach_squared: numbers(&|triangle| (DISTANT * triangle.longest_edge()).powi(2)),
+                near_radius_squared: numbers(&|triangle| {
+                    (DISTANT * triangle.longest_edge()).powi(2)
+                }),
                 nodes: nodes.collect(),
             }
         };
@@ -108,10 +113,10 @@ impl Sources {
     /// that one is left at zero.
     pub fn integrate(
         &self,
-        layer: Layer,
+        layer: LayerPotential,
         receiver: &Receiver,
         own: Option<usize>,
-        row: &mut Vec<Split>,
+        row: &mut Vec<SplitComplex>,
     ) {
         dispatch!(Level::new(), simd => self.integrate_with(simd, layer, receiver, own, row));
     }
@@ -120,10 +125,10 @@ impl Sources {
     fn integrate_with<S: Simd>(
         &self,
         simd: S,
-        layer: Layer,
+        layer: LayerPotential,
         receiver: &Receiver,
         own: Option<usize>,
-        row: &mut Vec<Split>,
+        row: &mut Vec<SplitComplex>,
     ) {
         let (point, slope) =
             (kernel::splat(simd, receiver.point), kernel::splat(simd, receiver.slope));
@@ -131,7 +136,7 @@ impl Sources {
         for (index, group) in self.groups.iter().enumerate() {
             let normal = kernel::load(simd, &group.normal);
             let mut sum = [f32x8::splat(simd, 0.0); 2];
-            for (place, weight) in &group.nodes {
+            for NodeLanes { place, weight } in &group.nodes {
                 let offset = kernel::difference(point, kernel::load(simd, place));
                 let weight = f32x8::load_array_ref(simd, weight);
                 let term = kernel(layer, self.wavenumber as f32, offset, normal, slope, weight);
@@ -139,8 +144,8 @@ impl Sources {
             }
             let mut entries = [sum[0].to_array(), sum[1].to_array()];
             let offset = kernel::difference(point, kernel::load(simd, &group.centre));
-            let reach = f32x8::load_array_ref(simd, &group.reach_squared);
-            let mut close = kernel::dot(offset, offset).simd_lt(reach).to_bitmask();
+            let near_radius_squared = f32x8::load_array_ref(simd, &group.near_radius_squared);
+            let mut close = kernel::dot(offset, offset).simd_lt(near_radius_squared).to_bitmask();
             while close != 0 {
                 let lane = close.trailing_zeros() as usize;
                 close &= close - 1;
@@ -165,7 +170,7 @@ impl Sources {
     /// The integral over each element, as [`Self::integrate`] finds it.
     pub fn integrals(
         &self,
-        layer: Layer,
+        layer: LayerPotential,
         receiver: &Receiver,
         own: Option<usize>,
     ) -> Vec<Complex32> {
@@ -196,7 +201,7 @@ const RULE: [[f32; LANES]; 3] = {
 #[inline(always)]
 fn nearly_singular<S: Simd>(
     simd: S,
-    layer: Layer,
+    layer: LayerPotential,
     wavenumber: f64,
     receiver: &Receiver,
     triangle: &Triangle,
@@ -229,7 +234,7 @@ fn nearly_singular<S: Simd>(
     Complex32::new(sum[0].reduce_sum(), sum[1].reduce_sum())
 }
 
-/// The positive half of the six-point Gauss-Legendre rule.
+/// The positive half of the six-point Gauss-Legendre rule: each node, then its weight.
 const GAUSS: [(f64, f64); 3] = [
     (0.238_619_186_083_197, 0.467_913_934_572_691),
     (0.661_209_386_466_265, 0.360_761_573_048_139),
@@ -240,7 +245,12 @@ const GAUSS: [(f64, f64); 3] = [
 ///
 /// `M` and `L'` vanish on a flat element. In polar coordinates the radial integrals of `L` and of
 /// the finite part of `M'` are elementary, which leaves a smooth one around the edges.
-pub fn singular(layer: Layer, wavenumber: f64, triangle: &Triangle, coupling: f64) -> Complex32 {
+pub fn singular(
+    layer: LayerPotential,
+    wavenumber: f64,
+    triangle: &Triangle,
+    coupling: f64,
+) -> Complex32 {
     let (centre, ik) = (triangle.centre(), Complex64::new(0.0, wavenumber));
     let mut sum = Complex64::ZERO;
     for (from, to) in triangle.edges() {
@@ -251,8 +261,8 @@ pub fn singular(layer: Layer, wavenumber: f64, triangle: &Triangle, coupling: f6
             let radius = height / ((first + last + place * (last - first)) / 2.0).cos();
             let wave = Complex64::cis(wavenumber * radius);
             let radial = match layer {
-                Layer::Single => (wave - 1.0) / ik,
-                Layer::Double => (ik - wave / radius) * Complex64::new(0.0, coupling),
+                LayerPotential::Single => (wave - 1.0) / ik,
+                LayerPotential::Double => (ik - wave / radius) * Complex64::new(0.0, coupling),
             };
             sum += radial * weight * (last - first) / (8.0 * PI);
         }
@@ -269,11 +279,12 @@ mod tests {
     #[test]
     fn a_closed_static_double_layer_is_constant_however_near_the_receiver() {
         let triangles = shapes::sphere(0.1, 3).triangles();
-        let (sources, first) = (Sources::new(triangles.clone(), 1e-3), triangles[7]);
+        let (sources, first) = (SourceElements::new(triangles.clone(), 1e-3), triangles[7]);
         let near_a_corner = first.0[0].lerp(&first.centre(), 0.02);
         for (height, expected) in [(2e-2, 0.0), (1e-4, 0.0), (-1e-4, -1.0), (-5e-2, -1.0)] {
             let receiver = Receiver::of_pressure(near_a_corner + first.normal() * height);
-            let sum: Complex32 = sources.integrals(Layer::Double, &receiver, None).iter().sum();
+            let sum: Complex32 =
+                sources.integrals(LayerPotential::Double, &receiver, None).iter().sum();
             assert!((sum - expected).norm() < 3e-4, "{sum} at {height}");
         }
     }
@@ -281,10 +292,11 @@ mod tests {
     #[test]
     fn the_finite_part_cancels_the_rest_of_a_closed_static_layer() {
         let triangles = shapes::sphere(0.1, 3).triangles();
-        let (sources, own) = (Sources::new(triangles.clone(), 1e-3), triangles[7]);
+        let (sources, own) = (SourceElements::new(triangles.clone(), 1e-3), triangles[7]);
         let receiver = Receiver { point: own.centre(), slope: own.normal() };
-        let rest: Complex32 = sources.integrals(Layer::Double, &receiver, Some(7)).iter().sum();
-        let finite_part = singular(Layer::Double, 1e-3, &own, 1.0);
+        let rest: Complex32 =
+            sources.integrals(LayerPotential::Double, &receiver, Some(7)).iter().sum();
+        let finite_part = singular(LayerPotential::Double, 1e-3, &own, 1.0);
         assert!(
             (rest.im + finite_part.im).abs() < 3e-4 * finite_part.norm(),
             "{rest} {finite_part}"
@@ -296,7 +308,13 @@ mod tests {
         let triangle =
             Triangle([Vector::zeros(), Vector::x() * 0.01, Vector::new(0.003, 0.008, 0.0)]);
         let receiver = Receiver::of_pressure(triangle.centre() + Vector::z() * 1e-6);
-        let near = Sources::new(vec![triangle], 200.0).integrals(Layer::Single, &receiver, None)[0];
-        assert!((singular(Layer::Single, 200.0, &triangle, 0.0) / near - 1.0).norm() < 2e-3);
+        let near = SourceElements::new(vec![triangle], 200.0).integrals(
+            LayerPotential::Single,
+            &receiver,
+            None,
+        )[0];
+        assert!(
+            (singular(LayerPotential::Single, 200.0, &triangle, 0.0) / near - 1.0).norm() < 2e-3
+        );
     }
 }

@@ -1,19 +1,28 @@
 //! The kernels of the Burton-Miller equation (Eq. 24, 38, 39), for eight points at a time.
 
 use fearless_simd::{f32x8, prelude::*};
+use num_complex::Complex32;
 use std::f32::consts::{PI, TAU};
 
 pub const LANES: usize = 8;
 
 /// What an element carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Layer {
+pub enum LayerPotential {
     /// Monopoles: the operator `L + lambda L'`.
     Single,
     /// Dipoles along the normal: the operator `M + lambda M'`.
     Double,
 }
 
+/// Monopoles or dipoles over the whole surface.
+pub struct SurfaceLayer {
+    pub potential: LayerPotential,
+    /// One for each element.
+    pub strengths: Vec<Complex32>,
+}
+
+/// The x, y and z of eight vectors.
 pub type Vectors<S> = [f32x8<S>; 3];
 
 #[inline(always)]
@@ -58,7 +67,7 @@ fn phasor<S: Simd>(turns: f32x8<S>) -> [f32x8<S>; 2] {
 /// `slope` is the receiver's normal times `lambda / i`.
 #[inline(always)]
 pub fn kernel<S: Simd>(
-    layer: Layer,
+    layer: LayerPotential,
     wavenumber: f32,
     offset: Vectors<S>,
     normal: Vectors<S>,
@@ -72,8 +81,8 @@ pub fn kernel<S: Simd>(
     let towards_receiver = dot(offset, slope) * inverse_squared;
     // What multiplies the Green's function of Eq. 4.
     let (real, imaginary) = match layer {
-        Layer::Single => ((-phase).mul_add(towards_receiver, 1.0), -towards_receiver),
-        Layer::Double => {
+        LayerPotential::Single => ((-phase).mul_add(towards_receiver, 1.0), -towards_receiver),
+        LayerPotential::Double => {
             let from_source = dot(offset, normal) * inverse_squared;
             let both = from_source * towards_receiver;
             let turning = both.mul_add(-3.0, dot(normal, slope) * inverse_squared);

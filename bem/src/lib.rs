@@ -36,9 +36,9 @@ mod waves;
 
 pub use checkpoint::Checkpoints;
 pub use grid::full_sphere;
-pub use impulse::Synthesis;
+pub use impulse::ImpulseSynthesis;
 pub use mesh::{Mesh, shapes};
 pub use model::{Cost, Model, Solution};
-pub use options::{Elements, Options, Source};
+pub use options::{EarSource, Elements, Options};
 pub use picture::picture;
 pub use scan::{Ear, Scan, Side, Unit};

@@ -5,7 +5,7 @@ use crate::mesh::coarsen::{Grading, coarsen};
 use crate::options::{Elements, Options};
 use crate::scan::{Ear, Side};
 use crate::solver;
-use crate::spectrum::{NEAREST, Spectrum, surface_integral};
+use crate::spectrum::{NEAREST, SphericalSpectrum, surface_integral};
 use crate::triangle::Triangle;
 use anyhow::Result;
 use num_complex::Complex32;
@@ -21,9 +21,20 @@ const REVISION: u64 = 1;
 const BANDS: [f64; 6] = [4000.0, 6000.0, 8500.0, 12_000.0, 17_000.0, 24_000.0];
 const ELEMENTS_PER_WAVELENGTH: f64 = 6.0;
 /// A mesh with more faces is coarsened once for all bands, and then for each.
-const HUGE: usize = 150_000;
+const HUGE_MESH_FACES: usize = 150_000;
 /// The metres from the ear canal within which the pinna lies.
-const PINNA: f64 = 0.035;
+const PINNA_RADIUS: f64 = 0.035;
+/// The concha's resonances need far finer elements than the wave alone would.
+const ELEMENTS_PER_WAVELENGTH_AT_EAR: f64 = 70.0;
+/// The limits of an element's edge in metres, whatever the frequency.
+const SHORTEST_EDGE: f64 = 5e-4;
+const LONGEST_EDGE: f64 = 0.012;
+/// The metres that an edge gains with each metre from the ear canal.
+const EDGE_GROWTH: f64 = 0.04;
+/// A huge mesh is first coarsened for this many times the top band, which leaves every band room.
+const FIRST_PASS_MARGIN: f64 = 1.5;
+/// A scan is called too coarse only this many times above the frequency that its edges allow.
+const COARSENESS_MARGIN: f64 = 1.1;
 
 pub fn wavenumber(frequency: f64) -> f64 {
     TAU * frequency / SPEED_OF_SOUND
@@ -32,7 +43,7 @@ pub fn wavenumber(frequency: f64) -> f64 {
 /// What one solve leaves, and a checkpoint holds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solution {
-    pub(crate) spectrum: Spectrum,
+    pub(crate) spectrum: SphericalSpectrum,
     /// The responses at the positions that are too near for the spectrum.
     pub(crate) near: Vec<Complex32>,
 }
@@ -55,7 +66,9 @@ pub struct Model<'a> {
     positions: Vec<Position>,
     /// The radius of the bounding sphere about the origin.
     radius: f64,
+    /// A huge mesh after its first coarsening.
     reduced: OnceLock<Mesh>,
+    /// The elements of each band, made when it is first solved.
     bands: [OnceLock<Vec<Triangle>>; BANDS.len()],
 }
 
@@ -102,13 +115,12 @@ impl<'a> Model<'a> {
 
     fn grading(&self, top_hz: f64) -> Grading {
         let wavelength = SPEED_OF_SOUND / top_hz;
-        // The concha's resonances need far finer elements than the wave alone would.
-        let shortest = (wavelength / 70.0).max(5e-4);
+        let shortest = (wavelength / ELEMENTS_PER_WAVELENGTH_AT_EAR).max(SHORTEST_EDGE);
         Grading {
             ear: self.ear.point,
             shortest,
-            slope: 0.04,
-            longest: (wavelength / ELEMENTS_PER_WAVELENGTH).min(0.012),
+            slope: EDGE_GROWTH,
+            longest: (wavelength / ELEMENTS_PER_WAVELENGTH).min(LONGEST_EDGE),
         }
     }
 
@@ -120,10 +132,10 @@ impl<'a> Model<'a> {
             Elements::AsGiven => self.bands[0].get_or_init(|| mesh.triangles()),
             Elements::Coarsened => self.bands[band].get_or_init(|| {
                 let start = match mesh.faces.len() {
-                    ..HUGE => mesh,
-                    _ => {
-                        self.reduced.get_or_init(|| coarsen(mesh, self.grading(1.5 * BANDS[last])))
-                    }
+                    ..HUGE_MESH_FACES => mesh,
+                    _ => self.reduced.get_or_init(|| {
+                        coarsen(mesh, self.grading(FIRST_PASS_MARGIN * BANDS[last]))
+                    }),
                 };
                 coarsen(start, self.grading(BANDS[band])).triangles()
             }),
@@ -133,10 +145,10 @@ impl<'a> Model<'a> {
     /// What is wrong if the scan is too coarse for `frequency`.
     pub fn coarseness(&self, frequency: f64) -> Option<String> {
         let triangles = self.ear.scan.mesh.triangles();
-        let mean_edge = |reach: f64| {
+        let mean_edge = |radius: f64| {
             let within = triangles
                 .iter()
-                .filter(|face| (face.nearest_to(self.ear.point) - self.ear.point).norm() < reach);
+                .filter(|face| (face.nearest_to(self.ear.point) - self.ear.point).norm() < radius);
             let (sum, area) = within.fold((0.0, 0.0), |(sum, area), face| {
                 (sum + face.size() * face.area(), area + face.area())
             });
@@ -144,7 +156,7 @@ impl<'a> Model<'a> {
         };
         let finding = |place: &str, edge: f64, harm: &str| {
             let limit = SPEED_OF_SOUND / (ELEMENTS_PER_WAVELENGTH * edge);
-            (frequency > 1.1 * limit).then(|| {
+            (frequency > COARSENESS_MARGIN * limit).then(|| {
                 format!(
                     "the mesh is too coarse for {frequency} Hz {place} the {} ear: edges of {:.1} mm give six a wavelength \
                      only up to {:.0} Hz, and above that {harm}",
@@ -154,7 +166,7 @@ impl<'a> Model<'a> {
                 )
             })
         };
-        finding("at", mean_edge(PINNA), "the result is unreliable").or_else(|| {
+        finding("at", mean_edge(PINNA_RADIUS), "the result is unreliable").or_else(|| {
             finding(
                 "away from",
                 mean_edge(f64::INFINITY),
@@ -187,7 +199,7 @@ impl<'a> Model<'a> {
         let field =
             solver::solve(elements, self.ear.point, wavenumber(frequency), self.options, proceed)?;
         Ok(Solution {
-            spectrum: Spectrum::new(&field, self.radius),
+            spectrum: SphericalSpectrum::new(&field, self.radius),
             near: surface_integral(&field, &self.near_positions()),
         })
     }

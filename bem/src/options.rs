@@ -2,7 +2,7 @@
 
 /// How the source enters the equation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
+pub enum EarSource {
     /// The source and its image are taken out, and the unknown is the rest (Eq. 19-22).
     Subtracted,
     /// A vibrating patch, far smaller than an element. The unknown is the whole field.
@@ -23,7 +23,7 @@ pub enum Elements {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
     /// How the source at the ear enters the equation.
-    pub source: Source,
+    pub source: EarSource,
     /// Which elements are solved.
     pub elements: Elements,
     /// A frequency fails if it has not converged after this many iterations.
@@ -32,6 +32,6 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { source: Source::Patch, elements: Elements::Coarsened, max_iterations: 1000 }
+        Self { source: EarSource::Patch, elements: Elements::Coarsened, max_iterations: 1000 }
     }
 }

@@ -23,7 +23,7 @@ const CLOSE_UP: f64 = 0.1;
 pub fn picture(scans: Ears<&Scan>, ears: &[Ear]) -> Result<Vec<u8>> {
     let (low, high) = bounds(scans.left.mesh.corners().chain([Vector::zeros()]));
     let (x, y, z) = (Vector::x(), Vector::y(), Vector::z());
-    let whole = |right: Vector, up: Vector| View {
+    let whole = |right: Vector, up: Vector| Camera {
         right,
         up,
         centre: (low + high) / 2.0,
@@ -31,7 +31,12 @@ pub fn picture(scans: Ears<&Scan>, ears: &[Ear]) -> Result<Vec<u8>> {
     };
     let close = |side: Side, right: Vector| {
         let ear = ears.iter().find(|ear| ear.side == side);
-        View { right, up: z, centre: ear.map_or(Vector::zeros(), |ear| ear.point), width: CLOSE_UP }
+        Camera {
+            right,
+            up: z,
+            centre: ear.map_or(Vector::zeros(), |ear| ear.point),
+            width: CLOSE_UP,
+        }
     };
     let views = [
         ("right side: nose to right", scans.right, whole(x, z)),
@@ -59,14 +64,14 @@ pub fn picture(scans: Ears<&Scan>, ears: &[Ear]) -> Result<Vec<u8>> {
 }
 
 /// A parallel projection, `width` metres across.
-struct View {
+struct Camera {
     right: Vector,
     up: Vector,
     centre: Vector,
     width: f64,
 }
 
-impl View {
+impl Camera {
     /// The column and row of `point`, and how near it is, all in pixels.
     fn project(&self, point: Vector) -> Vector {
         let (offset, middle) =

@@ -14,11 +14,15 @@ const PLAUSIBLE_SIZE: RangeInclusive<f64> = 0.04..=2.5;
 /// The metres between the ear canals.
 const PLAUSIBLE_WIDTH: RangeInclusive<f64> = 0.09..=0.205;
 /// How many metres from the surface a given ear may be.
-const EAR_REACH: f64 = 0.01;
+const EAR_TOLERANCE: f64 = 0.01;
 /// An origin this many metres from between the ears is not meant as the centre of the head.
 const OFF_CENTRE: f64 = 0.04;
 /// A source keeps this many metres from the surface, which coarsening moves a little.
 const CLEARANCE: f64 = 0.002;
+/// An ear more than this many radians from its end of the y axis is misplaced.
+const MOST_EAR_ANGLE: f64 = 0.5;
+/// The metres along the y axis over which an ear is looked for. No mesh is as large.
+const RAY_LENGTH: f64 = 10.0;
 
 /// What a mesh's coordinates count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,16 +47,28 @@ impl Unit {
 
     /// Its symbol.
     pub fn symbol(self) -> &'static str {
-        ["mm", "cm", "m"][self as usize]
+        match self {
+            Self::Millimetre => "mm",
+            Self::Centimetre => "cm",
+            Self::Metre => "m",
+        }
     }
 
     fn per_metre(self) -> f64 {
-        [1000.0, 100.0, 1.0][self as usize]
+        match self {
+            Self::Millimetre => 1000.0,
+            Self::Centimetre => 100.0,
+            Self::Metre => 1.0,
+        }
     }
 
     /// `point`, which is in metres, in this unit to a tenth of a millimetre.
     fn locate(self, point: Vector) -> String {
-        let digits = [1, 2, 4][self as usize];
+        let digits = match self {
+            Self::Millimetre => 1,
+            Self::Centimetre => 2,
+            Self::Metre => 4,
+        };
         let [x, y, z] =
             point.map(|metres| (metres * 1e4).round() / 1e4 * self.per_metre() + 0.0).into();
         format!("({x:.digits$}, {y:.digits$}, {z:.digits$}) {}", self.symbol())
@@ -74,11 +90,18 @@ impl Side {
 
     /// "left" or "right".
     pub fn name(self) -> &'static str {
-        ["left", "right"][self as usize]
+        match self {
+            Self::Left => "left",
+            Self::Right => "right",
+        }
     }
 
     pub(crate) fn outwards(self) -> Vector {
-        Vector::y() * [1.0, -1.0][self as usize]
+        Vector::y()
+            * match self {
+                Self::Left => 1.0,
+                Self::Right => -1.0,
+            }
     }
 }
 
@@ -149,7 +172,7 @@ impl Scan {
     pub fn centre_between(&mut self, ears: Ears<[f64; 3]>) -> Option<String> {
         let shift = (self.place(ears.left) + self.place(ears.right)) / 2.0;
         let is_on_surface =
-            |ear| (self.mesh.nearest_to(self.place(ear)) - self.place(ear)).norm() <= EAR_REACH;
+            |ear| (self.mesh.nearest_to(self.place(ear)) - self.place(ear)).norm() <= EAR_TOLERANCE;
         let are_opposite =
             PLAUSIBLE_WIDTH.contains(&(self.place(ears.left) - self.place(ears.right)).norm());
         (shift.norm() > OFF_CENTRE && are_opposite && ears.into_iter().all(is_on_surface)).then(
@@ -172,7 +195,7 @@ impl Scan {
             Some(given) => {
                 let point = self.mesh.nearest_to(given);
                 ensure!(
-                    (point - given).norm() <= EAR_REACH,
+                    (point - given).norm() <= EAR_TOLERANCE,
                     "the {} ear is not on the surface, whose nearest point is {}",
                     side.name(),
                     self.unit.locate(point + self.centre)
@@ -181,7 +204,7 @@ impl Scan {
             }
             None => {
                 let exit = |triangle: &Triangle| {
-                    triangle.pierced_by(Vector::zeros(), side.outwards() * 10.0)
+                    triangle.pierced_by(Vector::zeros(), side.outwards() * RAY_LENGTH)
                 };
                 let first = self
                     .mesh
@@ -228,7 +251,7 @@ impl Ear<'_> {
     /// Whether it lies where no ear does on a head in the right pose.
     pub fn is_misplaced(&self) -> bool {
         !PLAUSIBLE_WIDTH.contains(&(2.0 * self.distance()))
-            || self.point.angle(&self.side.outwards()) > 0.5
+            || self.point.angle(&self.side.outwards()) > MOST_EAR_ANGLE
     }
 }
 

@@ -1,11 +1,11 @@
 //! From the field on the surface to the HRTF: by the spherical spectrum outside the mesh's bounding
 //! sphere, and by the surface integral within it.
 
-use crate::integrals::{Receiver, Sources, product, split};
-use crate::kernel::LANES;
-use crate::solver::{Field, green};
+use crate::integrals::{Receiver, SourceElements, product, split};
+use crate::kernel::{LANES, SurfaceLayer};
+use crate::solver::{SurfaceField, green};
 use crate::triangle::{Triangle, Vector, point_at};
-use crate::waves::Waves;
+use crate::waves::WaveFunctions;
 use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -16,6 +16,8 @@ use tragus_math::special::hankel_ratios;
 pub const NEAREST: f64 = 1.25;
 /// The `epsilon` of Eq. 44 and 46.
 const TRUNCATION_ERROR: f64 = 1e-3;
+/// The surface is expanded in this many parts, which threads can take one by one.
+const SHARES: usize = 32;
 
 /// How many degrees a mesh needs whose bounding radius spans `size` radians (Eq. 46).
 pub fn degrees(size: f64) -> usize {
@@ -25,28 +27,29 @@ pub fn degrees(size: f64) -> usize {
     (near.powi(4) + far.powi(4)).powf(0.25).ceil() as usize
 }
 
-/// The coefficients of Eq. 35 without its factor `4 pi i^-n`, as [`Waves`] orders and scales them.
+/// The coefficients of Eq. 35 without its factor `4 pi i^-n`, as [`WaveFunctions`] orders and scales them.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Spectrum {
+pub struct SphericalSpectrum {
     pub wavenumber: f64,
     /// The radius of the scale.
     pub radius: f64,
     pub coefficients: Vec<Complex32>,
 }
 
-impl Spectrum {
+impl SphericalSpectrum {
     /// Expands `field`, whose surface lies within `radius` of the origin.
-    pub fn new(field: &Field, radius: f64) -> Self {
-        let waves = Waves::new(field.wavenumber, radius, degrees(field.wavenumber * radius));
+    pub fn new(field: &SurfaceField, radius: f64) -> Self {
+        let waves =
+            WaveFunctions::new(field.wavenumber, radius, degrees(field.wavenumber * radius));
         let mut at_ear = vec![[0.0; LANES]; waves.terms()];
         waves.add_values([field.ear; LANES], [field.monopole; LANES], &mut at_ear);
         let mut sums: Vec<Complex64> = at_ear.iter().map(|lanes| lanes[0].into()).collect();
-        for (layer, strengths) in &field.layers {
+        for SurfaceLayer { potential, strengths } in &field.layers {
             let of_share = |(triangles, strengths): (&[Triangle], &[Complex32])| {
                 let mut sums = vec![Complex64::ZERO; waves.terms()];
                 let mut moments = vec![[0.0; LANES]; waves.terms()];
                 for (triangles, strengths) in triangles.chunks(LANES).zip(strengths.chunks(LANES)) {
-                    waves.moments(*layer, triangles, Vector::zeros(), &mut moments);
+                    waves.moments(*potential, triangles, Vector::zeros(), &mut moments);
                     let strengths: [Complex64; LANES] = std::array::from_fn(|lane| {
                         strengths.get(lane).map_or(Complex64::ZERO, |&value| double(value))
                     });
@@ -58,7 +61,7 @@ impl Spectrum {
                 sums
             };
             // Fixed shares, added in order, give the same sum on any number of threads.
-            let share = strengths.len().div_ceil(32);
+            let share = strengths.len().div_ceil(SHARES);
             let parts: Vec<_> = field
                 .triangles
                 .par_chunks(share)
@@ -78,7 +81,8 @@ impl Spectrum {
 
     /// The HRTF at `positions` (Eq. 12, 29, 37). A delay has a negative phase.
     pub fn responses(&self, positions: &[Position]) -> Vec<Complex32> {
-        let waves = Waves::new(self.wavenumber, self.radius, self.coefficients.len().isqrt());
+        let waves =
+            WaveFunctions::new(self.wavenumber, self.radius, self.coefficients.len().isqrt());
         // Positions in one direction share its harmonics, and those at one distance its weights.
         let mut directions: BTreeMap<[u64; 2], Vec<usize>> = BTreeMap::new();
         let mut weights: BTreeMap<u64, Vec<Complex64>> = BTreeMap::new();
@@ -134,18 +138,18 @@ impl Spectrum {
 }
 
 /// The HRTF at `positions` in the air, however near (Eq. 12, 25). A delay has a negative phase.
-pub fn surface_integral(field: &Field, positions: &[Position]) -> Vec<Complex32> {
+pub fn surface_integral(field: &SurfaceField, positions: &[Position]) -> Vec<Complex32> {
     if positions.is_empty() {
         return Vec::new();
     }
-    let sources = Sources::new(field.triangles.clone(), field.wavenumber);
+    let sources = SourceElements::new(field.triangles.clone(), field.wavenumber);
     let pack = |strengths: &[Complex32]| {
         let mut packed = Vec::new();
         split(strengths.iter().copied(), &mut packed);
         packed
     };
     let layers: Vec<_> =
-        field.layers.iter().map(|(layer, strengths)| (*layer, pack(strengths))).collect();
+        field.layers.iter().map(|layer| (layer.potential, pack(&layer.strengths))).collect();
     let response = |row: &mut Vec<_>, position: &Position| {
         let receiver = Receiver::of_pressure(point_at(*position));
         let mut sum = green(field.wavenumber, field.ear, &receiver) * field.monopole as f32;

@@ -4,7 +4,7 @@
 //! paper's `p`) has `degrees^2` terms. Degree `n` is scaled by `|h_n(ka) / h_0(ka)|` for a radius
 //! `a`, which keeps every term in range however low the frequency.
 
-use crate::kernel::{LANES, Layer};
+use crate::kernel::{LANES, LayerPotential};
 use crate::quadrature;
 use crate::triangle::{Triangle, Vector};
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
@@ -66,7 +66,7 @@ pub fn bessel(x: f64, count: usize) -> Vec<f64> {
 }
 
 /// The wave functions of one wavenumber and scale.
-pub struct Waves {
+pub struct WaveFunctions {
     wavenumber: f64,
     /// The scale of each degree over that of the one before.
     growth: Vec<f64>,
@@ -74,7 +74,7 @@ pub struct Waves {
     recurrence: Vec<[f64; 2]>,
 }
 
-impl Waves {
+impl WaveFunctions {
     pub fn new(wavenumber: f64, radius: f64, degrees: usize) -> Self {
         let growth = hankel_ratios(wavenumber * radius).take(degrees).map(|ratio| ratio.norm());
         let step = |n: usize, m: usize| {
@@ -140,7 +140,7 @@ impl Waves {
     /// the integrals of Eq. 35.
     pub fn moments(
         &self,
-        layer: Layer,
+        layer: LayerPotential,
         triangles: &[Triangle],
         centre: Vector,
         sums: &mut [Lanes],
@@ -154,8 +154,8 @@ impl Waves {
             let points = members.map(|triangle| node.on(&triangle) - centre);
             let weights = areas.map(|area| area * node.weight);
             match layer {
-                Layer::Single => self.add_values(points, weights, sums),
-                Layer::Double => self.add_slopes(points, normals, weights, sums),
+                LayerPotential::Single => self.add_values(points, weights, sums),
+                LayerPotential::Double => self.add_slopes(points, normals, weights, sums),
             }
         }
     }
@@ -202,7 +202,7 @@ mod tests {
 
     #[test]
     fn harmonics_match_the_plain_recurrence_to_high_degrees() {
-        let waves = Waves::new(1.0, 1.0, 220);
+        let waves = WaveFunctions::new(1.0, 1.0, 220);
         let directions: [Vector; LANES] = from_fn(|lane| {
             Vector::new(0.1 * lane as f64, -0.2, 0.9 - 0.3 * lane as f64).normalize()
         });

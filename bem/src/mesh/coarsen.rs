@@ -6,15 +6,27 @@
 
 use super::Mesh;
 use super::crossing::crossings;
-use super::editor::Editor;
+use super::editor::{MeshEditor, RimEdge};
 use crate::triangle::{Triangle, Vector};
 use nalgebra::Matrix4;
 
 /// No face is made worse than this, unless it replaces a worse one.
-const QUALITY: f64 = 0.45;
+const LEAST_QUALITY: f64 = 0.45;
 /// The cosine of the most that a face may turn in one step.
-const TURN: f64 = 0.8;
+const LEAST_TURN_COSINE: f64 = 0.8;
 const MAX_PASSES: usize = 60;
+/// The passes end once no more than one edge in this many collapses.
+const SETTLED: usize = 2000;
+/// How far the surface may move, as a share of the wanted edge. Each is tried in turn.
+const LEEWAYS: [f64; 3] = [0.04, 0.012, 0.004];
+/// An edge collapses below this share of the wanted length, and none is stretched beyond the next.
+/// Isotropic remeshing usually keeps edges within about such a range.
+const SHORT_EDGE: f64 = 0.75;
+const LONG_EDGE: f64 = 1.35;
+/// A flip must improve the worse of its faces by this much, so that edges do not flip back and forth.
+const LEAST_FLIP_GAIN: f64 = 0.02;
+/// Smoothing moves a vertex this share of the way to the middle of its neighbours.
+const SMOOTHING: f64 = 0.6;
 
 /// How long edges should be: short at the ear, and longer with the distance from it.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +48,7 @@ impl Grading {
 pub fn coarsen(mesh: &Mesh, grading: Grading) -> Mesh {
     // Where thin parts come to cross, the surface is held more tightly and tried again.
     let mut crossed_before = None;
-    for leeway in [0.04, 0.012, 0.004] {
+    for leeway in LEEWAYS {
         let coarse = Coarsener::new(mesh.clone(), grading, leeway).run();
         let crossed = crossings(&coarse).len();
         if crossed == 0 || crossed <= *crossed_before.get_or_insert_with(|| crossings(mesh).len()) {
@@ -47,7 +59,7 @@ pub fn coarsen(mesh: &Mesh, grading: Grading) -> Mesh {
 }
 
 struct Coarsener {
-    editor: Editor,
+    editor: MeshEditor,
     grading: Grading,
     /// How far the surface may move, as a share of the wanted edge.
     leeway: f64,
@@ -68,7 +80,7 @@ impl Coarsener {
         }
         Self {
             merged: vec![false; quadrics.len()],
-            editor: Editor::new(mesh),
+            editor: MeshEditor::new(mesh),
             grading,
             leeway,
             quadrics,
@@ -81,7 +93,7 @@ impl Coarsener {
             let collapsed = self.collapse(&edges);
             self.flip();
             self.smooth();
-            if collapsed <= edges.len() / 2000 {
+            if collapsed <= edges.len() / SETTLED {
                 break;
             }
         }
@@ -98,8 +110,9 @@ impl Coarsener {
             let (from, to) = (self.point(a), self.point(b));
             ((to - from).norm() / self.grading.edge_at((from + to) / 2.0), a, b)
         };
-        let mut short: Vec<_> = edges.iter().map(shortness).filter(|edge| edge.0 < 0.75).collect();
-        short.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut short: Vec<_> =
+            edges.iter().map(shortness).filter(|&(share, ..)| share < SHORT_EDGE).collect();
+        short.sort_by(|(one, ..), (other, ..)| one.total_cmp(other));
         let (mut used, mut count) = (vec![false; self.merged.len()], 0);
         for (_, a, b) in short {
             if used[a] || used[b] || !self.editor.can_merge(a, b) {
@@ -125,13 +138,13 @@ impl Coarsener {
             let changed = self.merged[a] || self.merged[b];
             let Some(flip) = changed.then(|| self.editor.flip_of(a, b)).flatten() else { continue };
             let worst = |pair: &[Triangle; 2]| pair[0].quality().min(pair[1].quality());
-            if worst(&flip.after) < worst(&flip.before) + 0.02 {
+            if worst(&flip.after) < worst(&flip.before) + LEAST_FLIP_GAIN {
                 continue;
             }
             let ([c, a, d], b) = (flip.after[0].0, self.point(b));
             let gap = (b - a).cross(&(d - c)).normalize().dot(&(c - a)).abs();
             let turns_little = |new: &Triangle| {
-                flip.before.iter().all(|old| old.normal().dot(&new.normal()) > TURN)
+                flip.before.iter().all(|old| old.normal().dot(&new.normal()) > LEAST_TURN_COSINE)
             };
             if gap < self.leeway * self.grading.edge_at(a) && flip.after.iter().all(turns_little) {
                 self.editor.flip(&flip);
@@ -147,7 +160,7 @@ impl Coarsener {
                 let sum: Vector =
                     self.editor.neighbours(vertex).map(|other| self.point(other)).sum();
                 if let Some(point) =
-                    self.place(&[vertex], self.point(vertex).lerp(&(sum / count as f64), 0.6))
+                    self.place(&[vertex], self.point(vertex).lerp(&(sum / count as f64), SMOOTHING))
                 {
                     self.editor.mesh.vertices[vertex] = point;
                 }
@@ -158,12 +171,13 @@ impl Coarsener {
     /// The point above or below `start` that can stand for all of `vertices`, if there is one.
     fn place(&self, vertices: &[usize], start: Vector) -> Option<Vector> {
         let faces = vertices.iter().flat_map(|&vertex| {
-            self.editor.rim(vertex).map(move |(_, (from, to))| {
+            self.editor.rim(vertex).map(move |RimEdge { from, to, .. }| {
                 let stays = !vertices.contains(&from) && !vertices.contains(&to);
                 (Triangle([vertex, from, to].map(|corner| self.point(corner))), stays)
             })
         });
-        // With a vertex at `start` the faces that stay enclose nothing, seen from there.
+        // Seen from `start`, the old faces enclose `volume`, and faces that met there would enclose
+        // none. Moving along `normal` gives it back. A face that collapses is listed twice.
         let (mut volume, mut normal) = (0.0, Vector::zeros());
         for (old, stays) in faces.clone() {
             let share = if stays { 1.0 } else { 0.5 };
@@ -180,16 +194,16 @@ impl Coarsener {
             let widen = |(worst, longest): (f64, f64), (old, _): (Triangle, bool)| {
                 (worst.min(old.quality()), longest.max((old.0[1] - old.0[0]).norm()))
             };
-            faces.clone().fold((QUALITY, 1.35 * edge), widen)
+            faces.clone().fold((LEAST_QUALITY, LONG_EDGE * edge), widen)
         };
         let (worst, longest) = near.then(limits)?;
-        let sound = |(old, _): (Triangle, bool)| {
+        let is_acceptable = |(old, _): (Triangle, bool)| {
             let new = Triangle([point, old.0[1], old.0[2]]);
             new.quality() >= worst
                 && (new.0[1] - point).norm() <= longest
-                && new.normal().dot(&old.normal()) > TURN
+                && new.normal().dot(&old.normal()) > LEAST_TURN_COSINE
         };
-        faces.filter(|(_, stays)| *stays).all(sound).then_some(point)
+        faces.filter(|(_, stays)| *stays).all(is_acceptable).then_some(point)
     }
 }
 
@@ -217,7 +231,7 @@ mod tests {
         };
         assert_eq!(at_ear(&coarse), at_ear(&fine));
         for face in coarse.triangles() {
-            assert!(face.quality() >= QUALITY && face.size() < 1.35 * GRADING.longest);
+            assert!(face.quality() >= LEAST_QUALITY && face.size() < LONG_EDGE * GRADING.longest);
             assert!((face.0[0].norm() - 0.08).abs() < 4e-4);
         }
     }

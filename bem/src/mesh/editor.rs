@@ -4,7 +4,7 @@ use super::{Face, Mesh, edges};
 use crate::triangle::Triangle;
 
 /// A mesh that knows the faces around each vertex.
-pub struct Editor {
+pub struct MeshEditor {
     pub mesh: Mesh,
     /// A face that has been removed is around no vertex.
     pub around: Vec<Vec<usize>>,
@@ -18,7 +18,15 @@ pub struct Flip {
     pub after: [Triangle; 2],
 }
 
-impl Editor {
+/// The edge of a face that lies opposite one of its vertices.
+#[derive(Clone, Copy)]
+pub struct RimEdge {
+    face: usize,
+    pub from: usize,
+    pub to: usize,
+}
+
+impl MeshEditor {
     pub fn new(mesh: Mesh) -> Self {
         let mut around = vec![Vec::new(); mesh.vertices.len()];
         for (index, face) in mesh.faces.iter().enumerate() {
@@ -37,17 +45,17 @@ impl Editor {
         self.faces().flat_map(edges).filter(|(from, to)| from < to).collect()
     }
 
-    /// The edge opposite `vertex` in each face around it, with that face.
-    pub fn rim(&self, vertex: usize) -> impl Iterator<Item = (usize, (usize, usize))> + Clone {
+    /// The edge opposite `vertex` in each face around it.
+    pub fn rim(&self, vertex: usize) -> impl Iterator<Item = RimEdge> + Clone {
         self.around[vertex].iter().map(move |&index| match self.mesh.faces[index] {
-            [first, from, to] if first == vertex => (index, (from, to)),
-            [to, second, from] if second == vertex => (index, (from, to)),
-            [from, to, _] => (index, (from, to)),
+            [first, from, to] if first == vertex => RimEdge { face: index, from, to },
+            [to, second, from] if second == vertex => RimEdge { face: index, from, to },
+            [from, to, _] => RimEdge { face: index, from, to },
         })
     }
 
     pub fn neighbours(&self, vertex: usize) -> impl Iterator<Item = usize> + Clone {
-        self.rim(vertex).map(|(_, (from, _))| from)
+        self.rim(vertex).map(|edge| edge.from)
     }
 
     /// Whether the surface keeps its topology if the edge from `a` to `b` shrinks to a point.
@@ -72,8 +80,8 @@ impl Editor {
 
     /// The flip of the edge from `a` to `b`, unless the new edge exists already.
     pub fn flip_of(&self, a: usize, b: usize) -> Option<Flip> {
-        let (left, (_, c)) = self.rim(a).find(|(_, (from, _))| *from == b)?;
-        let (right, (d, _)) = self.rim(a).find(|(_, (_, to))| *to == b)?;
+        let RimEdge { face: left, to: c, .. } = self.rim(a).find(|edge| edge.from == b)?;
+        let RimEdge { face: right, from: d, .. } = self.rim(a).find(|edge| edge.to == b)?;
         let (faces, flipped) = ([left, right], [[c, a, d], [d, b, c]]);
         (c != d && self.neighbours(c).all(|vertex| vertex != d)).then(|| Flip {
             faces,

@@ -1,37 +1,45 @@
 //! Translations of an expansion along the z axis, by the recurrences of Gumerov and Duraiswami
 //! (SIAM J. Sci. Comput. 25(4), 2003). They follow from translation commuting with derivatives.
 
-use super::matrix::Matrix;
+use super::matrix::PanelMatrix;
 use super::rotation::sign;
-use crate::waves::{Waves, bessel, step_up};
+use crate::waves::{WaveFunctions, bessel, step_up};
 use num_complex::Complex64;
 use std::f64::consts::PI;
 use tragus_math::special::hankel_ratios;
 
 /// What a translation turns into what.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum TranslationKind {
     /// A child's multipole expansion into its parent's.
-    Up,
+    MultipoleToMultipole,
     /// A multipole expansion into a distant box's local one.
-    Across,
+    MultipoleToLocal,
     /// A parent's local expansion into its child's.
-    Down,
+    LocalToLocal,
 }
 
 /// For each order, the matrix over degrees. Its rows are real and imaginary parts in turn.
 ///
 /// Order `m` carries a factor `(-1)^m`. That half turn about z lets one rotation serve both ways.
-pub struct Coaxial(pub Vec<Matrix>);
+pub struct Coaxial(pub Vec<PanelMatrix>);
 
 impl Coaxial {
-    pub fn new(kind: Kind, wavenumber: f64, distance: f64, from: &Waves, to: &Waves) -> Self {
+    pub fn new(
+        kind: TranslationKind,
+        wavenumber: f64,
+        distance: f64,
+        from: &WaveFunctions,
+        to: &WaveFunctions,
+    ) -> Self {
         let degrees = from.degrees().max(to.degrees());
         let (x, len) = (wavenumber * distance, 2 * degrees);
         let radial: Vec<Complex64> = match kind {
-            Kind::Up | Kind::Down => bessel(x, len).into_iter().map(Complex64::from).collect(),
+            TranslationKind::MultipoleToMultipole | TranslationKind::LocalToLocal => {
+                bessel(x, len).into_iter().map(Complex64::from).collect()
+            }
             // With the factor of Eq. 36.
-            Kind::Across => {
+            TranslationKind::MultipoleToLocal => {
                 let mut hankel = Complex64::I * Complex64::cis(x) / (4.0 * PI * distance);
                 let next = |ratio: Complex64| {
                     hankel *= ratio;
@@ -42,16 +50,16 @@ impl Coaxial {
         };
         let (from_scales, to_scales) = (from.scales(), to.scales());
         let scale = |l: usize, n: usize| match kind {
-            Kind::Up => to_scales[l] / from_scales[n],
-            Kind::Across => 1.0 / (to_scales[l] * from_scales[n]),
-            Kind::Down => from_scales[n] / to_scales[l],
+            TranslationKind::MultipoleToMultipole => to_scales[l] / from_scales[n],
+            TranslationKind::MultipoleToLocal => 1.0 / (to_scales[l] * from_scales[n]),
+            TranslationKind::LocalToLocal => from_scales[n] / to_scales[l],
         };
         let start = |(l, value): (usize, &Complex64)| value * sign(l) * ((2 * l + 1) as f64).sqrt();
         let mut sectorial: Vec<Complex64> = radial.iter().enumerate().map(start).collect();
         let order = |m: usize| {
             let columns = columns(&sectorial, m, degrees);
             sectorial = next_sectorial(&sectorial, m);
-            Matrix::new(2 * (to.degrees() - m), from.degrees() - m, |row, column| {
+            PanelMatrix::new(2 * (to.degrees() - m), from.degrees() - m, |row, column| {
                 let (l, n) = (m + row / 2, m + column);
                 let value =
                     if l >= n { columns[n - m][l] } else { columns[l - m][n] * sign(l + n) };

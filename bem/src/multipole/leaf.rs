@@ -1,10 +1,10 @@
 //! From a leaf's elements to its multipole expansion, and from its local expansion to its receivers.
 
 use super::matrix::single;
-use crate::integrals::{Receiver, Split, product, split};
-use crate::kernel::{LANES, Layer};
+use crate::integrals::{Receiver, SplitComplex, product, split};
+use crate::kernel::{LANES, LayerPotential};
 use crate::triangle::{Triangle, Vector};
-use crate::waves::Waves;
+use crate::waves::WaveFunctions;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use num_complex::Complex32;
 
@@ -16,7 +16,12 @@ pub struct Moments {
 }
 
 impl Moments {
-    pub fn new(waves: &Waves, layer: Layer, triangles: &[Triangle], centre: Vector) -> Self {
+    pub fn new(
+        waves: &WaveFunctions,
+        layer: LayerPotential,
+        triangles: &[Triangle],
+        centre: Vector,
+    ) -> Self {
         let (terms, width) = (waves.terms(), waves.terms().div_ceil(LANES));
         let mut rows = Vec::with_capacity(width * triangles.len());
         let mut sums = vec![[0.0; LANES]; width * LANES];
@@ -33,7 +38,7 @@ impl Moments {
         if self.rows.is_empty() {
             return Vec::new();
         }
-        let mut sums = vec![Split::default(); self.terms.div_ceil(LANES)];
+        let mut sums = vec![SplitComplex::default(); self.terms.div_ceil(LANES)];
         dispatch!(Level::new(), simd => self.add(simd, strengths, &mut sums));
         let term = |index: usize| {
             Complex32::new(
@@ -45,7 +50,7 @@ impl Moments {
     }
 
     #[inline(always)]
-    fn add<S: Simd>(&self, simd: S, strengths: &[Complex32], sums: &mut [Split]) {
+    fn add<S: Simd>(&self, simd: S, strengths: &[Complex32], sums: &mut [SplitComplex]) {
         for (row, strength) in self.rows.chunks(sums.len()).zip(strengths) {
             for ([real, imaginary], moments) in sums.iter_mut().zip(row) {
                 let moments = f32x8::load_array_ref(simd, moments);
@@ -59,10 +64,10 @@ impl Moments {
 
 /// What each receiver of a leaf takes from each term.
 #[derive(Default)]
-pub struct Readings(Vec<Split>);
+pub struct LocalEvaluation(Vec<SplitComplex>);
 
-impl Readings {
-    pub fn new(waves: &Waves, receivers: &[Receiver], centre: Vector) -> Self {
+impl LocalEvaluation {
+    pub fn new(waves: &WaveFunctions, receivers: &[Receiver], centre: Vector) -> Self {
         let width = waves.terms().div_ceil(LANES);
         let mut rows = Vec::with_capacity(width * receivers.len());
         for group in receivers.chunks(LANES) {

@@ -5,9 +5,9 @@ use fearless_simd::{f32x16, prelude::*};
 /// One term of eight expansions, real and imaginary parts in turn.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-pub struct Terms(pub [f32; 16]);
+pub struct TermLanes(pub [f32; 16]);
 
-impl Terms {
+impl TermLanes {
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> f32x16<S> {
         f32x16::load_array_ref(simd, &self.0)
@@ -24,12 +24,12 @@ pub fn single(value: f64) -> f32 {
 }
 
 /// A matrix stored in panels of rows, column by column.
-pub struct Matrix {
+pub struct PanelMatrix {
     columns: usize,
     panels: Vec<[f32; PANEL]>,
 }
 
-impl Matrix {
+impl PanelMatrix {
     pub fn new(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         let mut panels = Vec::with_capacity(rows.div_ceil(PANEL) * columns);
         for first in (0..rows).step_by(PANEL) {
@@ -44,7 +44,12 @@ impl Matrix {
 
     /// The rows of panel `panel` of the product with the start of `input`.
     #[inline(always)]
-    pub fn product<S: Simd>(&self, simd: S, panel: usize, input: &[Terms]) -> [f32x16<S>; PANEL] {
+    pub fn product<S: Simd>(
+        &self,
+        simd: S,
+        panel: usize,
+        input: &[TermLanes],
+    ) -> [f32x16<S>; PANEL] {
         let mut sums = [f32x16::splat(simd, 0.0); PANEL];
         let entries = &self.panels[panel * self.columns..][..self.columns];
         for (entries, terms) in entries.iter().zip(input) {

@@ -8,95 +8,119 @@ mod translation;
 pub mod tree;
 
 use crate::integrals::Receiver;
-use crate::kernel::Layer;
+use crate::kernel::LayerPotential;
 use crate::triangle::Triangle;
-use crate::waves::Waves;
-use coaxial::Kind;
+use crate::waves::WaveFunctions;
+use coaxial::TranslationKind;
+use leaf::LocalEvaluation;
 pub use leaf::Moments;
-use leaf::Readings;
 use num_complex::Complex32;
 use rayon::prelude::*;
-use translation::{Pair, Translations};
+use translation::{BoxPair, Translations};
 use tree::{Cell, Leaf, Tree};
 
 /// The degrees that keep a product within a part in 1000, for boxes `size` radians in radius.
 fn degrees(size: f64) -> usize {
-    let oscillating = size + 1.4 * size.cbrt() + 1.0;
-    (7_f64.powi(3) + oscillating.powi(3)).cbrt().round() as usize
+    /// What boxes need that are far smaller than a wavelength.
+    const STATIC_DEGREES: f64 = 7.0;
+    /// The factor of the excess bandwidth, which grows with the cube root of the size.
+    const EXCESS: f64 = 1.4;
+    let oscillating = size + EXCESS * size.cbrt() + 1.0;
+    (STATIC_DEGREES.powi(3) + oscillating.powi(3)).cbrt().round() as usize
 }
 
 /// One level of the tree.
-struct Stage {
-    waves: Waves,
+struct TreeLevel {
+    waves: WaveFunctions,
     cells: usize,
+    /// Between the boxes of this level that are far enough apart.
     across: Translations,
     /// To and from the next level, if there is one.
-    up_and_down: Option<[Translations; 2]>,
+    children: Option<ChildTranslations>,
+}
+
+/// The translations between a level and the one below it.
+struct ChildTranslations {
+    up: Translations,
+    down: Translations,
 }
 
 /// The translations of one tree at one wavenumber.
-pub struct FarField<'a> {
+pub struct MultipoleOperator<'a> {
     tree: &'a Tree,
     /// The first level in which boxes are far enough apart, and the stages from there on.
     top: usize,
-    stages: Vec<Stage>,
-    readings: Vec<Readings>,
+    stages: Vec<TreeLevel>,
+    evaluations: Vec<LocalEvaluation>,
 }
 
 /// The first level of `tree` that has expansions, and the wave functions of each from there on.
-fn plan(tree: &Tree, wavenumber: f64) -> (usize, impl Iterator<Item = Waves>) {
+fn plan(tree: &Tree, wavenumber: f64) -> (usize, impl Iterator<Item = WaveFunctions>) {
     let top =
         tree.levels.iter().take_while(|cells| cells.iter().all(|cell| cell.far.is_empty())).count();
     let waves = move |cells: &Vec<Cell>| {
         let radius = cells.iter().map(|cell| cell.source_radius).fold(0.0, f64::max);
-        Waves::new(wavenumber, radius, degrees(wavenumber * radius))
+        WaveFunctions::new(wavenumber, radius, degrees(wavenumber * radius))
     };
     (top, tree.levels[top..].iter().map(waves))
 }
 
-impl<'a> FarField<'a> {
+impl<'a> MultipoleOperator<'a> {
     pub fn new(tree: &'a Tree, receivers: &[Receiver], wavenumber: f64) -> Self {
         let (top, waves) = plan(tree, wavenumber);
-        let waves: Vec<Waves> = waves.collect();
+        let waves: Vec<WaveFunctions> = waves.collect();
         let translations = |stage: usize| {
             let (level, here) = (top + stage, &waves[stage]);
             let (cells, width) = (&tree.levels[level], tree.width(level));
-            let across =
-                Translations::new(Kind::Across, far_pairs(cells), width, wavenumber, here, here);
-            let up_and_down = waves.get(stage + 1).map(|below| {
+            let across = Translations::new(
+                TranslationKind::MultipoleToLocal,
+                far_pairs(cells),
+                width,
+                wavenumber,
+                here,
+                here,
+            );
+            let children = waves.get(stage + 1).map(|below| {
                 let down = child_pairs(cells, &tree.levels[level + 1]);
-                let reverse = |pair: &Pair| Pair {
+                let reverse = |pair: &BoxPair| BoxPair {
                     from: pair.to,
                     to: pair.from,
                     offset: pair.offset.map(|step| -step),
                 };
-                [
-                    Translations::new(
-                        Kind::Up,
+                ChildTranslations {
+                    up: Translations::new(
+                        TranslationKind::MultipoleToMultipole,
                         down.iter().map(reverse).collect(),
                         width / 4.0,
                         wavenumber,
                         below,
                         here,
                     ),
-                    Translations::new(Kind::Down, down, width / 4.0, wavenumber, here, below),
-                ]
+                    down: Translations::new(
+                        TranslationKind::LocalToLocal,
+                        down,
+                        width / 4.0,
+                        wavenumber,
+                        here,
+                        below,
+                    ),
+                }
             });
-            (cells.len(), across, up_and_down)
+            (cells.len(), across, children)
         };
         let translations: Vec<_> = (0..waves.len()).into_par_iter().map(translations).collect();
         let stage =
-            |(waves, (cells, across, up_and_down))| Stage { waves, cells, across, up_and_down };
+            |(waves, (cells, across, children))| TreeLevel { waves, cells, across, children };
         let stages = waves.into_iter().zip(translations).map(stage).collect();
-        let mut field = Self { tree, top, stages, readings: Vec::new() };
-        field.readings = field.each_leaf(|leaf, waves, cell| {
-            Readings::new(waves, &receivers[leaf.elements.clone()], cell.centre)
+        let mut field = Self { tree, top, stages, evaluations: Vec::new() };
+        field.evaluations = field.each_leaf(|leaf, waves, cell| {
+            LocalEvaluation::new(waves, &receivers[leaf.elements.clone()], cell.centre)
         });
         field
     }
 
     /// The moments of a `layer` on each leaf's elements.
-    pub fn moments(&self, layer: Layer, triangles: &[Triangle]) -> Vec<Moments> {
+    pub fn moments(&self, layer: LayerPotential, triangles: &[Triangle]) -> Vec<Moments> {
         self.each_leaf(|leaf, waves, cell| {
             Moments::new(waves, layer, &triangles[leaf.elements.clone()], cell.centre)
         })
@@ -104,7 +128,7 @@ impl<'a> FarField<'a> {
 
     fn each_leaf<T: Default + Send>(
         &self,
-        make: impl Fn(&Leaf, &Waves, &Cell) -> T + Sync,
+        make: impl Fn(&Leaf, &WaveFunctions, &Cell) -> T + Sync,
     ) -> Vec<T> {
         let of_leaf = |leaf: &Leaf| match leaf.level.checked_sub(self.top) {
             Some(stage) => {
@@ -124,7 +148,7 @@ impl<'a> FarField<'a> {
 
     /// The field at every receiver of the distant elements, which have `strengths`.
     pub fn apply(&self, moments: &[Moments], strengths: &[Complex32]) -> Vec<Complex32> {
-        let empty = |stage: &Stage| vec![Complex32::ZERO; stage.cells * stage.waves.terms()];
+        let empty = |stage: &TreeLevel| vec![Complex32::ZERO; stage.cells * stage.waves.terms()];
         let leaves = &self.tree.leaves;
         let expand =
             |(leaf, moments): (&Leaf, &Moments)| moments.expand(&strengths[leaf.elements.clone()]);
@@ -136,34 +160,35 @@ impl<'a> FarField<'a> {
             }
         }
         for (index, stage) in self.stages.iter().enumerate().rev() {
-            if let (Some([up, _]), [here, below, ..]) =
-                (&stage.up_and_down, &mut multipoles[index..])
+            if let (Some(ChildTranslations { up, .. }), [here, below, ..]) =
+                (&stage.children, &mut multipoles[index..])
             {
                 up.add(below, here);
             }
         }
-        let across = |(stage, multipoles): (&Stage, Vec<Complex32>)| {
+        let across = |(stage, multipoles): (&TreeLevel, Vec<Complex32>)| {
             let mut locals = empty(stage);
             stage.across.add(&multipoles, &mut locals);
             locals
         };
         let mut locals: Vec<_> = self.stages.par_iter().zip(multipoles).map(across).collect();
         for (index, stage) in self.stages.iter().enumerate() {
-            if let (Some([_, down]), [here, below, ..]) = (&stage.up_and_down, &mut locals[index..])
+            if let (Some(ChildTranslations { down, .. }), [here, below, ..]) =
+                (&stage.children, &mut locals[index..])
             {
                 down.add(here, below);
             }
         }
-        let read = |(leaf, readings): (&Leaf, &Readings)| match self.place(leaf) {
-            Some((stage, terms)) => readings.read(&locals[stage][terms]),
+        let read = |(leaf, evaluations): (&Leaf, &LocalEvaluation)| match self.place(leaf) {
+            Some((stage, terms)) => evaluations.read(&locals[stage][terms]),
             None => vec![Complex32::ZERO; leaf.elements.len()],
         };
-        leaves.par_iter().zip(&self.readings).flat_map_iter(read).collect()
+        leaves.par_iter().zip(&self.evaluations).flat_map_iter(read).collect()
     }
 }
 
-fn far_pairs(cells: &[Cell]) -> Vec<Pair> {
-    let pair = |from: usize, to: usize| Pair {
+fn far_pairs(cells: &[Cell]) -> Vec<BoxPair> {
+    let pair = |from: usize, to: usize| BoxPair {
         from,
         to,
         offset: [0, 1, 2].map(|axis| cells[to].place[axis] - cells[from].place[axis]),
@@ -172,8 +197,8 @@ fn far_pairs(cells: &[Cell]) -> Vec<Pair> {
 }
 
 /// From each parent to its children, in quarters of the parent's width.
-fn child_pairs(parents: &[Cell], children: &[Cell]) -> Vec<Pair> {
-    let pair = |from: usize, to: usize| Pair {
+fn child_pairs(parents: &[Cell], children: &[Cell]) -> Vec<BoxPair> {
+    let pair = |from: usize, to: usize| BoxPair {
         from,
         to,
         offset: children[to].place.map(|place| 2 * (place % 2) - 1),

@@ -1,6 +1,6 @@
 //! Rotations of an expansion about the y axis.
 
-use super::matrix::Matrix;
+use super::matrix::PanelMatrix;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 /// `(-1)^power`.
@@ -9,9 +9,9 @@ pub fn sign(power: usize) -> f64 {
 }
 
 /// For each degree, the matrices for the cosine terms and for the sine terms, which do not mix.
-pub struct Rotation(pub Vec<[Matrix; 2]>);
+pub struct ExpansionRotation(pub Vec<[PanelMatrix; 2]>);
 
-impl Rotation {
+impl ExpansionRotation {
     /// The change to the frame whose z axis is tilted towards x by `tilt` radians.
     pub fn new(tilt: f64, degrees: usize) -> Self {
         // Wigner's d for the orders (high, low) and (high, -low), at this degree and the one before.
@@ -27,8 +27,8 @@ impl Rotation {
                 turn * zonal(row) * zonal(column) * (same + parity * sign(low) * opposite)
             };
             matrices.push([
-                Matrix::new(n + 1, n + 1, |row, column| entry(row, column, 1.0)),
-                Matrix::new(n, n, |row, column| entry(row + 1, column + 1, -1.0)),
+                PanelMatrix::new(n + 1, n + 1, |row, column| entry(row, column, 1.0)),
+                PanelMatrix::new(n, n, |row, column| entry(row + 1, column + 1, -1.0)),
             ]);
         }
         Self(matrices)

@@ -3,11 +3,11 @@
 //! Each costs `p^3` and is stable at any frequency. Pairs of boxes that differ only in azimuth, or
 //! as mirror images in height, share their matrices and go through them eight at a time.
 
-use super::coaxial::{Coaxial, Kind};
-use super::matrix::{PANEL, Terms};
-use super::rotation::Rotation;
+use super::coaxial::{Coaxial, TranslationKind};
+use super::matrix::{PANEL, TermLanes};
+use super::rotation::ExpansionRotation;
 use crate::kernel::LANES;
-use crate::waves::{Waves, cosine_term, sine_term};
+use crate::waves::{WaveFunctions, cosine_term, sine_term};
 use fearless_simd::{Level, dispatch, f32x16, f64x8, prelude::*};
 use num_complex::Complex32;
 use rayon::prelude::*;
@@ -18,42 +18,52 @@ const TASK_BOXES: usize = 192;
 
 /// Two boxes, and the way from one to the other in whole steps.
 #[derive(Clone, Copy)]
-pub struct Pair {
+pub struct BoxPair {
     pub from: usize,
     pub to: usize,
     pub offset: [i32; 3],
 }
 
-/// The squares of an offset's level and upright parts.
-type Shape = (i32, i32);
+/// What a translation's matrices depend on: the squares of its offset's two parts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct OffsetShape {
+    horizontal: i32,
+    vertical: i32,
+}
 
-impl Pair {
-    fn shape(&self) -> Shape {
+impl OffsetShape {
+    fn squared_length(self) -> i32 {
+        self.horizontal + self.vertical
+    }
+}
+
+impl BoxPair {
+    fn shape(&self) -> OffsetShape {
         let [x, y, z] = self.offset;
-        (x * x + y * y, z * z)
+        OffsetShape { horizontal: x * x + y * y, vertical: z * z }
     }
 }
 
 /// Up to eight pairs of one shape.
 struct Batch {
-    shape: Shape,
+    shape: OffsetShape,
     len: usize,
     from: [u32; LANES],
     /// Counted from the task's first box.
     to: [u32; LANES],
     /// The cosine and sine of each azimuth, and -1 for each pair that leads downwards.
-    cosine: Terms,
-    sine: Terms,
-    mirror: Terms,
+    cosine: TermLanes,
+    sine: TermLanes,
+    mirror: TermLanes,
 }
 
 impl Batch {
-    fn new(pairs: &[Pair]) -> Self {
+    fn new(pairs: &[BoxPair]) -> Self {
         let pair = |lane: usize| pairs[lane.min(pairs.len() - 1)];
         let terms = |of: fn([f64; 3]) -> f64| {
             let lanes: [f32; LANES] =
                 std::array::from_fn(|lane| of(pair(lane).offset.map(f64::from)) as f32);
-            Terms(std::array::from_fn(|index| lanes[index / 2]))
+            TermLanes(std::array::from_fn(|index| lanes[index / 2]))
         };
         Self {
             shape: pairs[0].shape(),
@@ -71,7 +81,7 @@ impl Batch {
 pub struct Translations {
     from_degrees: usize,
     to_degrees: usize,
-    rotations: BTreeMap<Shape, Rotation>,
+    rotations: BTreeMap<OffsetShape, ExpansionRotation>,
     /// By the square of the distance.
     coaxials: BTreeMap<i32, Coaxial>,
     tasks: Vec<Vec<Batch>>,
@@ -80,28 +90,32 @@ pub struct Translations {
 impl Translations {
     /// Prepares `pairs`, whose offsets count steps of `step` metres.
     pub fn new(
-        kind: Kind,
-        mut pairs: Vec<Pair>,
+        kind: TranslationKind,
+        mut pairs: Vec<BoxPair>,
         step: f64,
         wavenumber: f64,
-        from: &Waves,
-        to: &Waves,
+        from: &WaveFunctions,
+        to: &WaveFunctions,
     ) -> Self {
-        let key = |pair: &Pair| (pair.to / TASK_BOXES, pair.shape());
+        let key = |pair: &BoxPair| (pair.to / TASK_BOXES, pair.shape());
         pairs.sort_by_cached_key(key);
         let mut tasks: Vec<Vec<Batch>> = Vec::new();
         for alike in pairs.chunk_by(|a, b| key(a) == key(b)) {
-            let task = key(&alike[0]).0;
+            let task = alike[0].to / TASK_BOXES;
             tasks.resize_with(task + 1, Vec::new);
             tasks[task].extend(alike.chunks(LANES).map(Batch::new));
         }
-        let shapes: BTreeSet<Shape> = tasks.iter().flatten().map(|batch| batch.shape).collect();
-        let squares: BTreeSet<i32> =
-            shapes.iter().map(|(level, upright)| level + upright).collect();
+        let shapes: BTreeSet<OffsetShape> =
+            tasks.iter().flatten().map(|batch| batch.shape).collect();
+        let squares: BTreeSet<i32> = shapes.iter().map(|shape| shape.squared_length()).collect();
         let root = |square: i32| f64::from(square).sqrt();
         let degrees = from.degrees().max(to.degrees());
-        let rotation =
-            |shape: Shape| (shape, Rotation::new(root(shape.0).atan2(root(shape.1)), degrees));
+        let rotation = |shape: OffsetShape| {
+            (
+                shape,
+                ExpansionRotation::new(root(shape.horizontal).atan2(root(shape.vertical)), degrees),
+            )
+        };
         let coaxial =
             |square: i32| (square, Coaxial::new(kind, wavenumber, step * root(square), from, to));
         Self {
@@ -118,22 +132,22 @@ impl Translations {
         let degrees = self.from_degrees.max(self.to_degrees);
         to.par_chunks_mut(TASK_BOXES * self.to_degrees.pow(2)).zip(&self.tasks).for_each(
             |(to, batches)| {
-                let mut work = Work {
-                    by_degree: vec![Terms::default(); degrees * degrees],
-                    by_order: vec![Terms::default(); 2 * degrees * degrees],
-                    one_degree: vec![Terms::default(); 2 * (degrees + PANEL)],
-                    phases: vec![[Terms::default(); 2]; degrees],
+                let mut work = TranslationScratch {
+                    by_degree: vec![TermLanes::default(); degrees * degrees],
+                    by_order: vec![TermLanes::default(); 2 * degrees * degrees],
+                    one_degree: vec![TermLanes::default(); 2 * (degrees + PANEL)],
+                    phases: vec![[TermLanes::default(); 2]; degrees],
                 };
                 for batch in batches {
                     let (rotation, coaxial) = (
                         &self.rotations[&batch.shape],
-                        &self.coaxials[&(batch.shape.0 + batch.shape.1)],
+                        &self.coaxials[&batch.shape.squared_length()],
                     );
                     dispatch!(Level::new(), simd => {
                         work.set_phases(simd, batch);
-                        work.turn_in(simd, batch, rotation, self.from_degrees, from);
+                        work.rotate_onto_axis(simd, batch, rotation, self.from_degrees, from);
                         work.step(simd, coaxial, self.to_degrees);
-                        work.turn_out(simd, batch, rotation, self.to_degrees, coaxial.0.len(), to);
+                        work.rotate_back(simd, batch, rotation, self.to_degrees, coaxial.0.len(), to);
                     });
                 }
             },
@@ -141,17 +155,17 @@ impl Translations {
     }
 }
 
-/// A batch on its way.
-struct Work {
-    by_degree: Vec<Terms>,
+/// A batch's expansions between the rotation, the step along the axis and the rotation back.
+struct TranslationScratch {
+    by_degree: Vec<TermLanes>,
     /// A row of degrees for the cosine terms of each order, and one for the sine terms.
-    by_order: Vec<Terms>,
-    one_degree: Vec<Terms>,
+    by_order: Vec<TermLanes>,
+    one_degree: Vec<TermLanes>,
     /// The cosine and sine of each multiple of the azimuths, negated for odd orders of mirror images.
-    phases: Vec<[Terms; 2]>,
+    phases: Vec<[TermLanes; 2]>,
 }
 
-impl Work {
+impl TranslationScratch {
     #[inline(always)]
     fn set_phases<S: Simd>(&mut self, simd: S, batch: &Batch) {
         let mirror = batch.mirror.load(simd);
@@ -159,7 +173,7 @@ impl Work {
             (batch.cosine.load(simd) * mirror, batch.sine.load(simd) * mirror);
         let (mut cosine, mut sine) = (f32x16::splat(simd, 1.0), f32x16::splat(simd, 0.0));
         for phase in &mut self.phases {
-            *phase = [Terms(cosine.to_array()), Terms(sine.to_array())];
+            *phase = [TermLanes(cosine.to_array()), TermLanes(sine.to_array())];
             (cosine, sine) =
                 (cosine * step_cosine - sine * step_sine, sine * step_cosine + cosine * step_sine);
         }
@@ -167,11 +181,11 @@ impl Work {
 
     /// Gathers the expansions and turns their z axes along their offsets.
     #[inline(always)]
-    fn turn_in<S: Simd>(
+    fn rotate_onto_axis<S: Simd>(
         &mut self,
         simd: S,
         batch: &Batch,
-        rotation: &Rotation,
+        rotation: &ExpansionRotation,
         degrees: usize,
         from: &[Complex32],
     ) {
@@ -233,11 +247,11 @@ impl Work {
 
     /// Turns the expansions, which have `orders` orders, back, and adds them to their boxes.
     #[inline(always)]
-    fn turn_out<S: Simd>(
+    fn rotate_back<S: Simd>(
         &mut self,
         simd: S,
         batch: &Batch,
-        rotation: &Rotation,
+        rotation: &ExpansionRotation,
         degrees: usize,
         orders: usize,
         to: &mut [Complex32],

@@ -8,7 +8,7 @@ const BASIS: usize = 250;
 
 /// When to stop.
 #[derive(Clone, Copy)]
-pub struct Limits {
+pub struct StoppingRule {
     /// The residual to reach, over the right-hand side.
     pub tolerance: f64,
     pub iterations: usize,
@@ -18,7 +18,7 @@ pub struct Limits {
 pub fn solve(
     mut product: impl FnMut(&[Complex32]) -> Result<Vec<Complex32>>,
     right: &[Complex32],
-    limits: Limits,
+    limits: StoppingRule,
 ) -> Result<Vec<Complex32>> {
     let goal = limits.tolerance * norm(right);
     let (mut solution, mut residual) = (vec![Complex32::ZERO; right.len()], right.to_vec());
@@ -120,7 +120,7 @@ mod tests {
     fn a_result_comes_only_once_the_residual_is_small() {
         let mut right = vec![Complex32::ZERO; 20];
         right[3] = Complex32::ONE;
-        let limits = |iterations| Limits { tolerance: 1e-5, iterations };
+        let limits = |iterations| StoppingRule { tolerance: 1e-5, iterations };
         let solution = solve(shift, &right, limits(20)).unwrap();
         assert!((solution[4] + Complex32::I).norm() < 1e-5);
         assert!(

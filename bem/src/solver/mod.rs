@@ -5,13 +5,13 @@ mod operator;
 mod source;
 
 use crate::integrals::Receiver;
-use crate::kernel::Layer;
-use crate::multipole::FarField;
+use crate::kernel::{LayerPotential, SurfaceLayer};
+use crate::multipole::MultipoleOperator;
 use crate::multipole::tree::Tree;
 use crate::options::Options;
 use crate::triangle::{Triangle, Vector};
 use anyhow::Result;
-use gmres::Limits;
+use gmres::StoppingRule;
 use num_complex::Complex32;
 use operator::{Boundary, Operator};
 pub use source::green;
@@ -21,16 +21,18 @@ const DENSE_ELEMENTS: usize = 1000;
 /// The residual, over the right-hand side, that leaves an error well below the elements' own.
 const TOLERANCE: f64 = 3e-4;
 /// Within this many of its own sizes from the source, an element is beside it.
-const SOURCE_REACH: f64 = 3.0;
+const SOURCE_ZONE: f64 = 3.0;
+/// An element resolves nothing coarser than this many times its area over its longest edge.
+const SLIVER_WIDTHS: f64 = 5.0;
 
 /// The field as Green's identity has it (Eq. 25): a monopole at the ear, and layers on the surface.
-pub struct Field {
+pub struct SurfaceField {
     pub wavenumber: f64,
     pub ear: Vector,
     pub monopole: f64,
     pub triangles: Vec<Triangle>,
-    /// The strength of each layer on each element: `psi`, and `-q` unless that is zero.
-    pub layers: Vec<(Layer, Vec<Complex32>)>,
+    /// `psi`, and `-q` unless that is zero.
+    pub layers: Vec<SurfaceLayer>,
 }
 
 /// The tree over `triangles`, which it sorts.
@@ -51,9 +53,9 @@ fn receivers(triangles: &[Triangle], ear: Vector, wavenumber: f64) -> Vec<Receiv
     let receiver = |triangle: &Triangle| {
         let (point, size, length) = (triangle.centre(), triangle.size(), triangle.longest_edge());
         // A sliver reaches as far as it is long, and resolves as finely as it is narrow.
-        let (extent, fineness) = (size.max(length / 2.0), size.min(5.0 * triangle.area() / length));
-        let clear_of_source =
-            ((point - ear).norm() / (SOURCE_REACH * extent) - 1.0).clamp(0.0, 1.0);
+        let (extent, fineness) =
+            (size.max(length / 2.0), size.min(SLIVER_WIDTHS * triangle.area() / length));
+        let clear_of_source = ((point - ear).norm() / (SOURCE_ZONE * extent) - 1.0).clamp(0.0, 1.0);
         Receiver {
             point,
             slope: triangle.normal() * fineness.min(1.0 / wavenumber) * clear_of_source,
@@ -70,11 +72,11 @@ pub fn solve(
     wavenumber: f64,
     options: Options,
     proceed: &dyn Fn() -> Result<()>,
-) -> Result<Field> {
+) -> Result<SurfaceField> {
     let tree = tree(&mut triangles);
-    let (seat, ear) = source::seat(&triangles, ear);
+    let (source_element, ear) = source::source_element(&triangles, ear);
     let receivers = receivers(&triangles, ear, wavenumber);
-    let far = FarField::new(&tree, &receivers, wavenumber);
+    let far = MultipoleOperator::new(&tree, &receivers, wavenumber);
     let boundary = Boundary {
         tree: &tree,
         triangles: &triangles,
@@ -82,8 +84,8 @@ pub fn solve(
         far: &far,
         wavenumber,
     };
-    let (right, mut layers) = options.source.right_side(boundary, seat, ear);
-    let operator = Operator::new(boundary, Layer::Double);
+    let (right, mut layers) = options.source.right_side(boundary, source_element, ear);
+    let operator = Operator::new(boundary, LayerPotential::Double);
     let preconditioner = operator.preconditioner();
 
     // With these weights the residual is measured over the surface, however it is meshed.
@@ -98,10 +100,10 @@ pub fn solve(
     };
     let product =
         |unknowns: &[Complex32]| proceed().map(|()| weighted(operator.apply(&pressure(unknowns))));
-    let limits = Limits { tolerance: TOLERANCE, iterations: options.max_iterations };
+    let limits = StoppingRule { tolerance: TOLERANCE, iterations: options.max_iterations };
     let unknowns = gmres::solve(product, &weighted(right), limits)?;
-    layers.push((Layer::Double, pressure(&unknowns)));
-    Ok(Field { wavenumber, ear, monopole: options.source.monopole(), triangles, layers })
+    layers.push(SurfaceLayer { potential: LayerPotential::Double, strengths: pressure(&unknowns) });
+    Ok(SurfaceField { wavenumber, ear, monopole: options.source.monopole(), triangles, layers })
 }
 
 #[cfg(test)]

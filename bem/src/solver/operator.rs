@@ -1,9 +1,9 @@
 //! The two sides of the Burton-Miller equation (Eq. 38), collocated at the elements' centres.
 
-use crate::integrals::{Receiver, Sources, Split, product, singular, split};
-use crate::kernel::{LANES, Layer};
+use crate::integrals::{Receiver, SourceElements, SplitComplex, product, singular, split};
+use crate::kernel::{LANES, LayerPotential};
 use crate::multipole::tree::{Leaf, Tree};
-use crate::multipole::{FarField, Moments};
+use crate::multipole::{Moments, MultipoleOperator};
 use crate::triangle::Triangle;
 use nalgebra::DMatrix;
 use num_complex::Complex32;
@@ -15,7 +15,7 @@ pub struct Boundary<'a> {
     pub tree: &'a Tree,
     pub triangles: &'a [Triangle],
     pub receivers: &'a [Receiver],
-    pub far: &'a FarField<'a>,
+    pub far: &'a MultipoleOperator<'a>,
     pub wavenumber: f64,
 }
 
@@ -23,19 +23,19 @@ pub struct Boundary<'a> {
 pub struct Operator<'a> {
     boundary: Boundary<'a>,
     /// For each leaf, the rows of its elements over its near ones.
-    near: Vec<Vec<Split>>,
+    near: Vec<Vec<SplitComplex>>,
     moments: Vec<Moments>,
 }
 
 impl<'a> Operator<'a> {
-    pub fn new(boundary: Boundary<'a>, layer: Layer) -> Self {
+    pub fn new(boundary: Boundary<'a>, layer: LayerPotential) -> Self {
         let near =
             boundary.tree.leaves.par_iter().map(|leaf| near_rows(boundary, layer, leaf)).collect();
         Self { boundary, near, moments: boundary.far.moments(layer, boundary.triangles) }
     }
 
     pub fn apply(&self, strengths: &[Complex32]) -> Vec<Complex32> {
-        let of_leaf = |(leaf, rows): (&Leaf, &Vec<Split>)| {
+        let of_leaf = |(leaf, rows): (&Leaf, &Vec<SplitComplex>)| {
             let mut nearby = Vec::with_capacity(rows.len() / leaf.elements.len());
             split(leaf.near.iter().flat_map(|run| &strengths[run.clone()]).copied(), &mut nearby);
             rows.chunks(nearby.len()).map(|row| product(row, &nearby)).collect::<Vec<_>>()
@@ -50,7 +50,7 @@ impl<'a> Operator<'a> {
 
     /// The inverse of each leaf's effect on itself.
     pub fn preconditioner(&self) -> Preconditioner {
-        let invert = |(leaf, rows): (&Leaf, &Vec<Split>)| {
+        let invert = |(leaf, rows): (&Leaf, &Vec<SplitComplex>)| {
             let (size, first) = (leaf.elements.len(), own_column(leaf));
             let block = DMatrix::from_fn(size, size, |row, column| {
                 let [real, imaginary] = rows[row * (rows.len() / size) + (first + column) / LANES];
@@ -67,19 +67,19 @@ fn own_column(leaf: &Leaf) -> usize {
     leaf.near.iter().map(|run| run.end.min(leaf.elements.start).saturating_sub(run.start)).sum()
 }
 
-fn near_rows(boundary: Boundary, layer: Layer, leaf: &Leaf) -> Vec<Split> {
+fn near_rows(boundary: Boundary, layer: LayerPotential, leaf: &Leaf) -> Vec<SplitComplex> {
     let Boundary { triangles, receivers, wavenumber, .. } = boundary;
     let nearby: Vec<Triangle> =
         leaf.near.iter().flat_map(|run| &triangles[run.clone()]).copied().collect();
     let width = nearby.len().div_ceil(LANES);
-    let sources = Sources::new(nearby, wavenumber);
+    let sources = SourceElements::new(nearby, wavenumber);
     let mut rows = Vec::with_capacity(width * leaf.elements.len());
     for (element, own) in leaf.elements.clone().zip(own_column(leaf)..) {
         let (start, coupling) = (rows.len(), receivers[element].slope.norm());
         sources.integrate(layer, &receivers[element], Some(own), &mut rows);
         let jump = match layer {
-            Layer::Single => Complex32::new(0.0, coupling as f32 / 2.0),
-            Layer::Double => Complex32::from(-0.5),
+            LayerPotential::Single => Complex32::new(0.0, coupling as f32 / 2.0),
+            LayerPotential::Double => Complex32::from(-0.5),
         };
         let diagonal = singular(layer, wavenumber, &triangles[element], coupling) + jump;
         let [real, imaginary] = &mut rows[start + own / LANES];

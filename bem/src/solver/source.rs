@@ -1,22 +1,25 @@
 //! The source at the ear, in its two forms.
 
 use super::operator::{Boundary, Operator};
-use crate::integrals::{Receiver, Sources};
-use crate::kernel::Layer;
-use crate::options::Source;
+use crate::integrals::{Receiver, SourceElements};
+use crate::kernel::{LayerPotential, SurfaceLayer};
+use crate::options::EarSource;
 use crate::triangle::{Triangle, Vector};
 use num_complex::{Complex32, Complex64};
 use std::f64::consts::PI;
 
+/// The source moves this share of the way to its element's centre, to be clear of the edges.
+const INSET: f64 = 0.01;
+
 /// The element nearest to `ear`, and the nearest point on it that is clear of its edges.
-pub fn seat(triangles: &[Triangle], ear: Vector) -> (usize, Vector) {
+pub fn source_element(triangles: &[Triangle], ear: Vector) -> (usize, Vector) {
     let points = triangles.iter().map(|triangle| triangle.nearest_to(ear)).enumerate();
-    let nearest = points.min_by(|a, b| (a.1 - ear).norm().total_cmp(&(b.1 - ear).norm()));
+    let nearest = points.min_by(|(_, a), (_, b)| (a - ear).norm().total_cmp(&(b - ear).norm()));
     let (index, point) = nearest.expect("a closed surface has faces");
-    (index, point.lerp(&triangles[index].centre(), 0.01))
+    (index, point.lerp(&triangles[index].centre(), INSET))
 }
 
-impl Source {
+impl EarSource {
     /// The strength of the monopole that is no part of the layers.
     pub(super) fn monopole(self) -> f64 {
         match self {
@@ -29,13 +32,13 @@ impl Source {
     pub(super) fn right_side(
         self,
         boundary: Boundary,
-        seat: usize,
+        source_element: usize,
         ear: Vector,
-    ) -> (Vec<Complex32>, Vec<(Layer, Vec<Complex32>)>) {
+    ) -> (Vec<Complex32>, Vec<SurfaceLayer>) {
         let Boundary { triangles, receivers, wavenumber, .. } = boundary;
         // The Green's function is symmetric, so these are its means over each element.
-        let means = |layer: Layer, own: Option<usize>| -> Vec<Complex32> {
-            let sources = Sources::new(triangles.to_vec(), wavenumber);
+        let means = |layer: LayerPotential, own: Option<usize>| -> Vec<Complex32> {
+            let sources = SourceElements::new(triangles.to_vec(), wavenumber);
             let integrals = sources.integrals(layer, &Receiver::of_pressure(ear), own);
             integrals
                 .iter()
@@ -46,10 +49,11 @@ impl Source {
         match self {
             Self::Subtracted => {
                 // Eq. 21.
-                let slopes = means(Layer::Double, Some(seat));
+                let slopes = means(LayerPotential::Double, Some(source_element));
                 let flux: Vec<Complex32> = slopes.iter().map(|slope| slope * -2.0).collect();
-                let right = Operator::new(boundary, Layer::Single).apply(&flux);
-                (right, vec![(Layer::Single, flux.iter().map(|flux| -flux).collect())])
+                let right = Operator::new(boundary, LayerPotential::Single).apply(&flux);
+                let strengths = flux.iter().map(|flux| -flux).collect();
+                (right, vec![SurfaceLayer { potential: LayerPotential::Single, strengths }])
             }
             Self::Patch => {
                 // Beside the source a value at an element's centre says little, and its mean serves.
@@ -61,7 +65,11 @@ impl Source {
                     }
                 };
                 (
-                    receivers.iter().zip(means(Layer::Single, None)).map(of_element).collect(),
+                    receivers
+                        .iter()
+                        .zip(means(LayerPotential::Single, None))
+                        .map(of_element)
+                        .collect(),
                     Vec::new(),
                 )
             }

@@ -3,8 +3,8 @@ use crate::mesh::Mesh;
 use crate::mesh::coarsen::{Grading, coarsen};
 use crate::mesh::shapes::sphere;
 use crate::model::wavenumber;
-use crate::options::Source;
-use crate::spectrum::{Spectrum, surface_integral};
+use crate::options::EarSource;
+use crate::spectrum::{SphericalSpectrum, surface_integral};
 use nalgebra::{DMatrix, DVector};
 use tragus_dsp::Position;
 
@@ -37,7 +37,7 @@ fn on_boundary<T>(
         tree,
         triangles,
         receivers: &receivers,
-        far: &FarField::new(tree, &receivers, wavenumber),
+        far: &MultipoleOperator::new(tree, &receivers, wavenumber),
         wavenumber,
     })
 }
@@ -58,7 +58,7 @@ fn fast_products_are_within_a_thousandth_of_dense_ones_from_20_hz_to_20_khz() {
         // A wave adds up the errors that noise averages out.
         let phase = |triangle: &Triangle| (wavenumber(frequency) * triangle.centre().x) as f32;
         let wave: Vec<_> = triangles.iter().map(phase).map(Complex32::cis).collect();
-        for layer in [Layer::Double, Layer::Single] {
+        for layer in [LayerPotential::Double, LayerPotential::Single] {
             let products = |boundary: Boundary| {
                 let operator = Operator::new(boundary, layer);
                 [operator.apply(&noise), operator.apply(&wave)]
@@ -84,7 +84,7 @@ fn the_iteration_finds_what_elimination_finds() {
     let exact = on_boundary(&tree(&mut triangles), &field.triangles, 2100.0, |boundary| {
         let receivers = receivers(boundary.triangles, field.ear, boundary.wavenumber);
         let boundary = Boundary { receivers: &receivers, ..boundary };
-        let operator = Operator::new(boundary, Layer::Double);
+        let operator = Operator::new(boundary, LayerPotential::Double);
         let unit = |column: usize| {
             (0..count).map(|row| f32::from(row == column).into()).collect::<Vec<_>>()
         };
@@ -95,22 +95,22 @@ fn the_iteration_finds_what_elimination_finds() {
         );
         matrix
             .lu()
-            .solve(&DVector::from(Source::Patch.right_side(boundary, 0, field.ear).0))
+            .solve(&DVector::from(EarSource::Patch.right_side(boundary, 0, field.ear).0))
             .unwrap()
     });
-    assert!(distance(&field.layers[0].1, exact.as_slice()) < 1e-3);
+    assert!(distance(&field.layers[0].strengths, exact.as_slice()) < 1e-3);
 }
 
 #[test]
 fn the_spectrum_agrees_with_the_surface_integral_as_near_as_it_is_used() {
     let (triangles, radius) = (graded_bust().triangles(), 0.19);
     for (frequency, source) in
-        [(20.0, Source::Patch), (700.0, Source::Subtracted), (9000.0, Source::Patch)]
+        [(20.0, EarSource::Patch), (700.0, EarSource::Subtracted), (9000.0, EarSource::Patch)]
     {
         let options = Options { source, ..Options::default() };
         let field =
             solve(triangles.clone(), EAR, wavenumber(frequency), options, &|| Ok(())).unwrap();
-        let spectrum = Spectrum::new(&field, radius);
+        let spectrum = SphericalSpectrum::new(&field, radius);
         for range in [crate::spectrum::NEAREST * radius, 3.0] {
             let positions: Vec<Position> =
                 crate::full_sphere(range).into_iter().step_by(9).collect();

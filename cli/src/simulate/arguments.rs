@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
-use tragus_bem::{Elements, Options, Side, Source, Unit};
+use tragus_bem::{EarSource, Elements, Options, Side, Unit};
 use tragus_dsp::Ears;
 use tragus_files::quantity::{self, Quantity};
 use tragus_flags::number;
@@ -72,8 +72,8 @@ pub struct Arguments {
 
     /// The source at the ear: a small vibrating patch, or a point whose singular field is subtracted
     #[arg(long, help_heading = "Solver", ignore_case = true, default_value = "patch",
-        value_parser = one_of([("patch", Source::Patch), ("subtracted", Source::Subtracted)]))]
-    source: Source,
+        value_parser = one_of([("patch", EarSource::Patch), ("subtracted", EarSource::Subtracted)]))]
+    source: EarSource,
     /// Solve the mesh's own faces at every frequency
     #[arg(long, help_heading = "Solver")]
     no_coarsen: bool,

@@ -12,12 +12,12 @@ const POSE: &str =
     "x must point to the front, y through the left ear and z up, from an origin between the ears";
 
 /// The mesh, and the right ear's if that has its own.
-pub struct Head {
+pub struct HeadScans {
     scan: Scan,
     right: Option<Scan>,
 }
 
-impl Head {
+impl HeadScans {
     pub fn read(arguments: &Arguments) -> Result<Self> {
         let read = |path: &Path| -> Result<Scan> {
             let mut scan = Scan::read(path, arguments.units)?;

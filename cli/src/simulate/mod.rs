@@ -7,14 +7,14 @@ mod work;
 use crate::terminal::{say, warn};
 use anyhow::{Result, ensure};
 pub use arguments::Arguments;
-use head::Head;
+use head::HeadScans;
 use num_complex::{Complex32, Complex64};
 use std::collections::{BTreeMap, HashSet};
-use tragus_bem::{Checkpoints, Ear, Model, Side, Synthesis, full_sphere};
+use tragus_bem::{Checkpoints, Ear, ImpulseSynthesis, Model, Side, full_sphere};
 use tragus_dsp::{Ears, HrtfSet, Measurement, Position};
 use tragus_files::output::Output;
 use tragus_sofa::write::{self, Description};
-use work::Task;
+use work::EarModel;
 
 const DISTANCES: [f64; 4] = [0.25, 0.5, 1.0, 2.0];
 
@@ -24,13 +24,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .num_threads(arguments.threads.map_or(0, usize::from))
         .build_global()?;
     let synthesis =
-        arguments.frequencies.is_empty().then(|| Synthesis::new(arguments.max_frequency));
+        arguments.frequencies.is_empty().then(|| ImpulseSynthesis::new(arguments.max_frequency));
     let mut frequencies =
-        synthesis.as_ref().map_or(arguments.frequencies.clone(), Synthesis::frequencies);
+        synthesis.as_ref().map_or(arguments.frequencies.clone(), ImpulseSynthesis::frequencies);
     frequencies.sort_by(f64::total_cmp);
     frequencies.dedup();
     let wanted = wanted_positions(arguments)?;
-    let head = Head::read(arguments)?;
+    let head = HeadScans::read(arguments)?;
     let ears = head.ears(arguments)?;
 
     // Impulse responses need two ears. The other hears what a lone one hears from the mirror image.
@@ -44,18 +44,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             .collect()
     };
     let positions = in_the_air(&wanted, &with_images(&wanted), &ears)?;
-    let task = |&ear| {
+    let ear_model = |&ear| {
         let model = Model::new(ear, with_images(&positions), arguments.options());
         model.coarseness(frequencies[frequencies.len() - 1]).as_deref().map(warn);
-        Task { checkpoints: Checkpoints::new(&arguments.checkpoint_folder(), &model), model }
+        EarModel { checkpoints: Checkpoints::new(&arguments.checkpoint_folder(), &model), model }
     };
-    let tasks: Vec<Task> = ears.iter().map(task).collect();
+    let ear_models: Vec<EarModel> = ears.iter().map(ear_model).collect();
 
     let is_mine =
         |(place, _): &(usize, f64)| arguments.shard.is_none_or(|shard| shard.takes(*place));
     let mine: Vec<f64> =
         frequencies.iter().copied().enumerate().filter(is_mine).map(|(_, hz)| hz).collect();
-    work::complete(&tasks, &mine, arguments)?;
+    work::complete(&ear_models, &mine, arguments)?;
     if arguments.check {
         return Ok(());
     }
@@ -64,8 +64,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         return Ok(());
     }
 
-    let solved: Vec<_> =
-        tasks.iter().map(|task| work::responses(task, &frequencies)).collect::<Result<_>>()?;
+    let solved: Vec<_> = ear_models
+        .iter()
+        .map(|ear_model| work::responses(ear_model, &frequencies))
+        .collect::<Result<_>>()?;
     // What the first or the second receiver hears from a position, at each frequency.
     let heard = |receiver: usize, position: usize| -> Vec<Complex32> {
         let is_image = is_mirrored && receiver != ears[0].side as usize;
@@ -91,7 +93,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         });
         let set = HrtfSet::new(
             "",
-            Synthesis::SAMPLE_RATE,
+            ImpulseSynthesis::SAMPLE_RATE,
             positions.iter().enumerate().map(measurement).collect(),
         )?;
         write::impulse_responses_at(receivers, &set, &description)?
@@ -110,7 +112,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     Output::create(&arguments.output, &arguments.inputs())?.finish_with(&bytes)?;
     if arguments.checkpoints.is_none() {
-        tasks.iter().for_each(|task| task.checkpoints.remove(&frequencies));
+        ear_models.iter().for_each(|ear_model| ear_model.checkpoints.remove(&frequencies));
     }
     let mirror =
         if is_mirrored { "; the other ear is the mirror image of the one solved" } else { "" };

@@ -14,46 +14,46 @@ use tragus_bem::{Checkpoints, Cost, Model};
 const MEMORY: f64 = 1.8e9;
 
 /// One ear's model and its checkpoints.
-pub struct Task<'a> {
+pub struct EarModel<'a> {
     pub model: Model<'a>,
     pub checkpoints: Checkpoints,
 }
 
 /// One ear at one frequency.
 #[derive(Clone, Copy)]
-struct Job<'a> {
-    task: &'a Task<'a>,
+struct FrequencyJob<'a> {
+    ear_model: &'a EarModel<'a>,
     frequency: f64,
 }
 
-impl Job<'_> {
+impl FrequencyJob<'_> {
     fn name(&self) -> String {
-        format!("the {} ear at {} Hz", self.task.model.side().name(), self.frequency)
+        format!("the {} ear at {} Hz", self.ear_model.model.side().name(), self.frequency)
     }
 
     fn is_done(&self) -> bool {
-        let saved = self.task.checkpoints.load(self.frequency);
+        let saved = self.ear_model.checkpoints.load(self.frequency);
         saved.inspect_err(|error| warn(&format!("{error:#}"))).is_ok_and(|saved| saved.is_some())
     }
 }
 
-/// Leaves a checkpoint for each of `tasks` at each of `frequencies`, unless told only to check.
-pub fn complete(tasks: &[Task], frequencies: &[f64], arguments: &Arguments) -> Result<()> {
+/// Leaves a checkpoint for each of `ear_models` at each of `frequencies`, unless told only to check.
+pub fn complete(ear_models: &[EarModel], frequencies: &[f64], arguments: &Arguments) -> Result<()> {
     let folder = arguments.checkpoint_folder();
     let folder = folder.display();
-    let strangers: usize = tasks.iter().map(|task| task.checkpoints.strangers()).sum();
+    let strangers: usize =
+        ear_models.iter().map(|ear_model| ear_model.checkpoints.strangers()).sum();
     if strangers > 0 {
         warn(&format!(
             "{folder} holds checkpoints from another mesh or other settings ({strangers}), which are not used"
         ));
     }
     // The slowest first, so that no core waits long at the end.
-    let all = frequencies
-        .iter()
-        .rev()
-        .flat_map(|&frequency| tasks.iter().map(move |task| Job { task, frequency }));
-    let jobs: Vec<Job> = all.filter(|job| !job.is_done()).collect();
-    let total = tasks.len() * frequencies.len();
+    let all = frequencies.iter().rev().flat_map(|&frequency| {
+        ear_models.iter().map(move |ear_model| FrequencyJob { ear_model, frequency })
+    });
+    let jobs: Vec<FrequencyJob> = all.filter(|job| !job.is_done()).collect();
+    let total = ear_models.len() * frequencies.len();
     if let Some(job) = jobs.last().filter(|_| arguments.merge) {
         bail!(
             "{folder} lacks {} of {total} checkpoints, such as {}; run the missing shards, or leave out --merge to solve them here",
@@ -69,8 +69,9 @@ pub fn complete(tasks: &[Task], frequencies: &[f64], arguments: &Arguments) -> R
     }
 
     let mut progress = ProgressBar::new("preparing the mesh", Some(jobs.len() as u64));
-    let cost =
-        |(job, done): (&Job, u64)| progress.set(done).map(|()| job.task.model.cost(job.frequency));
+    let cost = |(job, done): (&FrequencyJob, u64)| {
+        progress.set(done).map(|()| job.ear_model.model.cost(job.frequency))
+    };
     let costs: Vec<Cost> = jobs.iter().zip(0..).map(cost).collect::<Result<_>>()?;
     drop(progress);
     let threads = rayon::current_num_threads();
@@ -95,15 +96,16 @@ pub fn complete(tasks: &[Task], frequencies: &[f64], arguments: &Arguments) -> R
     })
 }
 
-fn solve(jobs: &[Job], costs: &[Cost], at_once: usize) -> Result<()> {
+fn solve(jobs: &[FrequencyJob], costs: &[Cost], at_once: usize) -> Result<()> {
     let (next, stop) = (AtomicUsize::new(0), AtomicBool::new(false));
     let proceed = || {
         ensure!(!stop.load(Relaxed), "stopped");
         Ok(())
     };
-    let solve = |job: &Job| {
-        let solution = job.task.model.solve(job.frequency, &proceed).with_context(|| job.name())?;
-        job.task.checkpoints.save(job.frequency, &solution)
+    let solve = |job: &FrequencyJob| {
+        let solution =
+            job.ear_model.model.solve(job.frequency, &proceed).with_context(|| job.name())?;
+        job.ear_model.checkpoints.save(job.frequency, &solution)
     };
     let weight = |cost: &Cost| (1e6 * cost.seconds) as u64;
     let (sender, results) = channel();
@@ -138,10 +140,13 @@ fn solve(jobs: &[Job], costs: &[Cost], at_once: usize) -> Result<()> {
 }
 
 /// Each task's responses, by frequency and then by position.
-pub fn responses(task: &Task, frequencies: &[f64]) -> Result<Vec<Vec<num_complex::Complex32>>> {
+pub fn responses(
+    ear_model: &EarModel,
+    frequencies: &[f64],
+) -> Result<Vec<Vec<num_complex::Complex32>>> {
     let at = |&frequency: &f64| {
-        let lost = || format!("{} has gone", task.checkpoints.path(frequency).display());
-        Ok(task.model.responses(&task.checkpoints.load(frequency)?.with_context(lost)?))
+        let lost = || format!("{} has gone", ear_model.checkpoints.path(frequency).display());
+        Ok(ear_model.model.responses(&ear_model.checkpoints.load(frequency)?.with_context(lost)?))
     };
     frequencies.par_iter().map(at).collect()
 }

@@ -5,11 +5,11 @@
 #[derive(Clone, Debug, PartialEq)]
 pub struct Curve {
     /// At least one, in order of frequency.
-    points: Vec<Point>,
+    points: Vec<CurvePoint>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Point {
+struct CurvePoint {
     hz: f64,
     level_db: f64,
 }
@@ -20,8 +20,8 @@ const LOWEST_HZ: f64 = 1.0;
 impl Curve {
     /// The curve through pairs of hertz and decibels in any order, if there are any.
     pub fn through(pairs: &[(f64, f64)]) -> Option<Self> {
-        let mut points: Vec<Point> =
-            pairs.iter().map(|&(hz, level_db)| Point { hz: hz.max(LOWEST_HZ), level_db }).collect();
+        let mut points: Vec<CurvePoint> =
+            pairs.iter().map(|&(hz, level_db)| CurvePoint { hz: hz.max(LOWEST_HZ), level_db }).collect();
         points.sort_by(|one, other| one.hz.total_cmp(&other.hz));
         (!points.is_empty()).then_some(Self { points })
     }

@@ -32,12 +32,12 @@ impl Scalar {
     }
 
     /// Takes one from the start of `bytes`.
-    fn take(self, bytes: &mut &[u8], format: Format) -> Option<f64> {
+    fn take(self, bytes: &mut &[u8], format: PlyFormat) -> Option<f64> {
         let (Self::Signed(size) | Self::Unsigned(size) | Self::Float(size)) = self;
         let own = bytes.split_off(..size)?.iter();
         let append = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
         let bits =
-            if format == Format::BigEndian { own.fold(0, append) } else { own.rfold(0, append) };
+            if format == PlyFormat::BigEndian { own.fold(0, append) } else { own.rfold(0, append) };
         Some(match self {
             Self::Signed(_) => ((bits << (64 - 8 * size)).cast_signed() >> (64 - 8 * size)) as f64,
             Self::Unsigned(_) => bits as f64,
@@ -48,7 +48,7 @@ impl Scalar {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Format {
+enum PlyFormat {
     Text,
     LittleEndian,
     BigEndian,
@@ -68,8 +68,8 @@ struct Element {
 }
 
 /// Reads lines up to the end of the header.
-fn header<'a>(lines: impl Iterator<Item = (&'a str, usize)>) -> Result<(Format, Vec<Element>)> {
-    let (mut format, mut elements) = (Format::Text, Vec::<Element>::new());
+fn header<'a>(lines: impl Iterator<Item = (&'a str, usize)>) -> Result<(PlyFormat, Vec<Element>)> {
+    let (mut format, mut elements) = (PlyFormat::Text, Vec::<Element>::new());
     for (content, line) in lines {
         let unknown =
             || format!("line {line} of the header is not understood: \"{:.60}\"", content.trim());
@@ -77,9 +77,9 @@ fn header<'a>(lines: impl Iterator<Item = (&'a str, usize)>) -> Result<(Format, 
         let lowercase = content.to_lowercase();
         match lowercase.split_whitespace().collect::<Vec<_>>()[..] {
             ["end_header"] => return Ok((format, elements)),
-            ["format", "ascii", ..] => format = Format::Text,
-            ["format", "binary_little_endian", ..] => format = Format::LittleEndian,
-            ["format", "binary_big_endian", ..] => format = Format::BigEndian,
+            ["format", "ascii", ..] => format = PlyFormat::Text,
+            ["format", "binary_little_endian", ..] => format = PlyFormat::LittleEndian,
+            ["format", "binary_big_endian", ..] => format = PlyFormat::BigEndian,
             ["element", name, count] => {
                 let count = count.parse().ok().with_context(unknown)?;
                 elements.push(Element { name: name.into(), count, properties: Vec::new() });
@@ -107,7 +107,7 @@ pub fn parse_binary(bytes: &[u8]) -> Option<Result<Mesh>> {
     let end = bytes.windows(END.len()).position(|window| window == END)? + END.len();
     let (head, rest) = (String::from_utf8_lossy(&bytes[..end]), &bytes[end..]);
     let (format, elements) = match header(head.lines().zip(1..)) {
-        Ok((Format::Text, _)) => return None,
+        Ok((PlyFormat::Text, _)) => return None,
         Ok(header) => header,
         Err(error) => return head.contains("format binary").then_some(Err(error)),
     };
@@ -118,7 +118,7 @@ pub fn parse_binary(bytes: &[u8]) -> Option<Result<Mesh>> {
 pub fn parse_text(text: &str) -> Result<Mesh> {
     let mut lines = text.lines().zip(1..);
     let (format, elements) = header(&mut lines)?;
-    ensure!(format == Format::Text, "the header says binary, but the file is text");
+    ensure!(format == PlyFormat::Text, "the header says binary, but the file is text");
     let mut words =
         lines.flat_map(|(content, line)| content.split_whitespace().map(move |word| (word, line)));
     body(&elements, |_| {

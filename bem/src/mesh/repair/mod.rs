@@ -1,7 +1,7 @@
 //! From faces as files hold them to closed surfaces that face the air.
 
 use super::crossing::crossings;
-use super::editor::Editor;
+use super::editor::MeshEditor;
 use super::{Face, Mesh, edges};
 use crate::triangle::{Vector, bounds};
 use anyhow::{Result, bail, ensure};
@@ -45,7 +45,7 @@ pub fn repair(mut mesh: Mesh, locate: Locate) -> Result<Repaired> {
     let by_edge = faces_by_edge(&mesh.faces);
     check_closed(&mesh, &by_edge, locate)?;
     let (parts, turned) = orient(&mut mesh, &by_edge, locate)?;
-    let mut editor = Editor::new(mesh);
+    let mut editor = MeshEditor::new(mesh);
     let flipped = flip_flat(&mut editor, &parts, locate)?;
     let mesh = editor.mesh;
     let warning = check_crossings(&mesh, &parts, locate)?;
@@ -191,7 +191,7 @@ fn volume(mesh: &Mesh, part: &[usize]) -> f64 {
 }
 
 /// A flat face joins a corner to the middle of another face's edge. Flipping that edge removes it.
-fn flip_flat(editor: &mut Editor, parts: &[Vec<usize>], locate: Locate) -> Result<usize> {
+fn flip_flat(editor: &mut MeshEditor, parts: &[Vec<usize>], locate: Locate) -> Result<usize> {
     let flat = |mesh: &Mesh| -> Vec<usize> {
         parts.iter().flatten().copied().filter(|&index| is_flat(mesh, mesh.faces[index])).collect()
     };
