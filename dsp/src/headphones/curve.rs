@@ -20,8 +20,10 @@ const LOWEST_HZ: f64 = 1.0;
 impl Curve {
     /// The curve through pairs of hertz and decibels in any order, if there are any.
     pub fn through(pairs: &[(f64, f64)]) -> Option<Self> {
-        let mut points: Vec<CurvePoint> =
-            pairs.iter().map(|&(hz, level_db)| CurvePoint { hz: hz.max(LOWEST_HZ), level_db }).collect();
+        let mut points: Vec<CurvePoint> = pairs
+            .iter()
+            .map(|&(hz, level_db)| CurvePoint { hz: hz.max(LOWEST_HZ), level_db })
+            .collect();
         points.sort_by(|one, other| one.hz.total_cmp(&other.hz));
         (!points.is_empty()).then_some(Self { points })
     }

@@ -29,8 +29,20 @@ impl Moment {
     const ONGOING: u64 = u64::MAX;
     const NEVER: u64 = 0;
 
+    fn get(&self) -> u64 {
+        self.0.load(SeqCst)
+    }
+
+    fn set(&self, time: u64) {
+        self.0.store(time, SeqCst);
+    }
+
+    fn is_ongoing(&self) -> bool {
+        self.get() == Self::ONGOING
+    }
+
     fn is_recent(&self, now: u64) -> bool {
-        self.0.load(SeqCst).saturating_add(PAUSE) > now
+        self.get().saturating_add(PAUSE) > now
     }
 }
 
@@ -91,7 +103,7 @@ impl Values {
     /// Takes a `value` that does not come with a block.
     pub fn offer(&self, parameter: Handle, value: f32) {
         self.slots[parameter.index].held.store(value.to_bits(), SeqCst);
-        if self.last_block.0.load(SeqCst) == Moment::NEVER {
+        if self.last_block.get() == Moment::NEVER {
             self.release(parameter.index);
         }
     }
@@ -109,32 +121,30 @@ impl Values {
     /// Says that the coming block brings values of `parameter`, which overrule a held one.
     pub fn expect_automation(&self, parameter: Handle) {
         let slot = &self.slots[parameter.index];
-        slot.automated.0.store(Moment::ONGOING, SeqCst);
+        slot.automated.set(Moment::ONGOING);
         slot.held.store(NOTHING, SeqCst);
     }
 
     pub fn begin_block(&self) {
         self.release_unautomated();
-        self.last_block.0.store(Moment::ONGOING, SeqCst);
+        self.last_block.set(Moment::ONGOING);
     }
 
     /// In a bounce the clock says nothing about the song, since one block may wait for seconds. So
     /// automation counts as going on until the bounce ends or pauses.
     pub fn end_block(&self, mode: Mode) {
         let now = self.now();
-        self.last_block.0.store(now, SeqCst);
+        self.last_block.set(now);
         if mode == Mode::Live {
-            let times = self.slots.iter().map(|slot| &slot.automated.0);
-            times
-                .filter(|time| time.load(SeqCst) == Moment::ONGOING)
-                .for_each(|time| time.store(now, SeqCst));
+            let times = self.slots.iter().map(|slot| &slot.automated);
+            times.filter(|time| time.is_ongoing()).for_each(|time| time.set(now));
         }
     }
 
     /// Says that no blocks will come until further notice.
     pub fn stop(&self) {
-        self.last_block.0.store(Moment::NEVER, SeqCst);
-        self.slots.iter().for_each(|slot| slot.automated.0.store(Moment::NEVER, SeqCst));
+        self.last_block.set(Moment::NEVER);
+        self.slots.iter().for_each(|slot| slot.automated.set(Moment::NEVER));
         self.release_all();
     }
 
@@ -147,8 +157,7 @@ impl Values {
     pub fn release_unautomated(&self) {
         if self.holds_any() {
             let (now, is_idle) = (self.now(), self.is_idle());
-            let is_due = |&index: &usize| is_idle || !self.slots[index].automated.is_recent(now);
-            (0..self.count()).filter(is_due).for_each(|index| self.release(index));
+            self.release_where(|slot| is_idle || !slot.automated.is_recent(now));
         }
     }
 
@@ -156,19 +165,24 @@ impl Values {
     /// bounce runs, since saving must not change its sound.
     pub fn release_for_saving(&self) {
         let is_idle = self.is_idle();
-        let is_due = |&index: &usize| {
-            is_idle || self.slots[index].automated.0.load(SeqCst) != Moment::ONGOING
-        };
-        (0..self.count()).filter(is_due).for_each(|index| self.release(index));
+        self.release_where(|slot| is_idle || !slot.automated.is_ongoing());
     }
 
     pub fn release_all(&self) {
-        (0..self.count()).for_each(|index| self.release(index));
+        self.release_where(|_| true);
     }
 
     /// Whether an offered value has taken effect since the last call.
     pub fn take_change(&self) -> bool {
         self.has_changed.swap(false, SeqCst)
+    }
+
+    fn release_where(&self, is_due: impl Fn(&Slot) -> bool) {
+        for (index, slot) in self.slots.iter().enumerate() {
+            if is_due(slot) {
+                self.release(index);
+            }
+        }
     }
 
     fn release(&self, index: usize) {
