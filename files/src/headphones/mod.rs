@@ -6,6 +6,7 @@ mod graphic;
 mod rew;
 mod routing;
 mod script;
+mod statement;
 mod version_1;
 mod words;
 

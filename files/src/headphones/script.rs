@@ -1,8 +1,9 @@
 //! Carries out a file's commands line by line, as Equalizer APO would for a pair of headphones.
 
 use super::routing::{self, BOTH, NEITHER};
-use super::words::{value, words};
-use super::{Correction, Line, filter, graphic, rew};
+use super::statement::{Statement, reads_as_filter};
+use super::words::words;
+use super::{Correction, Line, filter, rew};
 use anyhow::{Result, bail, ensure};
 use tragus_dsp::{Band, Ears, Headphones};
 
@@ -78,33 +79,24 @@ impl<'a> Script<'a> {
             return Ok(());
         }
         let part = self.part;
-        let (command, has_colon, rest) = split_command(&text);
-        let is_filter =
-            reads_as_filter(&text) || (command == "filter" && has_colon && is_switch(rest));
+        let statement = Statement::split(&text);
+        let is_filter = reads_as_filter(&text) || statement.begins_as_filter();
         let is_free_text = matches!(part, Part::Heading | Part::Name) && !is_filter;
         if part == Part::Name || (part == Part::Heading && is_filter) {
             self.part = Part::Body;
         }
-        if is_free_text && !has_colon {
+        if is_free_text && !(statement.has_colon && statement.is_command()) {
             return Ok(());
         }
-        // REW writes no preamp and no curve, and users add theirs wherever there is room.
-        let trial = || Self::default().run(line, command, has_colon, rest).ok();
-        if is_free_text && self.has_rews_title {
-            match (command, trial()) {
-                ("preamp" | "graphiceq", Some(true)) | (_, Some(false)) => {}
-                _ => {
-                    self.warn(format_args!("{line} stands in REW's heading, and was passed over"));
-                    return Ok(());
-                }
-            }
-        }
-        match self.run(line, command, has_colon, rest) {
-            Ok(true) => {}
-            Ok(false) if is_filter => bail!("a filter's line must begin with Filter"),
-            Ok(false) if is_free_text => {}
-            Ok(false) => self.warn(format_args!("{line} is no filter, and was passed over")),
-            Err(error) => return Err(error),
+        if !statement.is_command() {
+            ensure!(!is_filter, "a filter's line must begin with Filter");
+            self.warn(format_args!("{line} is no filter, and was passed over"));
+        } else if is_free_text && self.has_rews_title && !statement.is_valid_gain_or_curve() {
+            // Notes may look like commands. But REW writes no preamp and no curve, and users add
+            // theirs wherever there is room, so those two count even here.
+            self.warn(format_args!("{line} stands in REW's heading, and was passed over"));
+        } else {
+            self.run(line, statement)?;
         }
         Ok(())
     }
@@ -129,19 +121,12 @@ impl<'a> Script<'a> {
         Ok(true)
     }
 
-    /// Carries out `command` with the parameters in `text`. Returns whether it is one.
-    fn run(&mut self, line: Line<'a>, command: &str, has_colon: bool, text: &str) -> Result<bool> {
+    /// Carries out a `statement` that is a command.
+    fn run(&mut self, line: Line<'a>, statement: Statement) -> Result<()> {
+        let Statement { keyword, has_colon, parameters: text } = statement;
         let is_heard = self.is_playback && self.ears != NEITHER;
-        match command {
-            // A title may begin with either word.
-            "preamp" if !has_colon && !text.contains(char::is_numeric) => return Ok(false),
-            "filter" if !has_colon && !is_switch(text) => return Ok(false),
-            "preamp" => {
-                let ([gain] | [gain, "db"]) = words(text)[..] else {
-                    bail!("the gain is not a number of decibels");
-                };
-                self.add_gain(value(gain)?, self.ears)?;
-            }
+        match keyword {
+            "preamp" => self.add_gain(statement.gain_db()?, self.ears)?,
             "filter" if !is_heard => self.corrects_elsewhere |= text.starts_with("on"),
             "filter" => {
                 let mut words = words(text);
@@ -151,15 +136,15 @@ impl<'a> Script<'a> {
                 self.add_bands(filter::bands(&words)?)?;
             }
             "graphiceq" => {
-                let points = graphic::points(text)?;
-                if points.iter().any(|&(_, level_db)| level_db != 0.0) && self.admits(self.ears)? {
+                if let Some(points) = statement.curve()?
+                    && self.admits(self.ears)?
+                {
                     self.headphones.add_curve(&points, self.ears)?;
                 }
             }
-            "channel" if !has_colon && routing::channels(text).is_ok() => {
+            "channel" if !has_colon => {
                 bail!("a Channel command needs a colon, and a title needs a # before it")
             }
-            _ if !has_colon => return Ok(false),
             "channel" => self.ears = routing::channels(text)?,
             "stage" => self.is_playback = routing::is_playback(text)?,
             "device" => {
@@ -188,12 +173,11 @@ impl<'a> Script<'a> {
             "if" | "elseif" | "else" | "endif" => {
                 bail!("conditions are not evaluated; keep only the lines for your headphones")
             }
-            "copy" | "delay" | "include" | "convolution" | "multiconvolution" | "vstplugin"
-            | "loudnesscorrection" | "eval" => {}
-            _ => return Ok(false),
+            // The other commands change nothing that is heard.
+            _ => {}
         }
-        self.has_filter_line |= matches!(command, "preamp" | "filter" | "graphiceq");
-        Ok(true)
+        self.has_filter_line |= matches!(keyword, "preamp" | "filter" | "graphiceq");
+        Ok(())
     }
 
     fn add_gain(&mut self, gain_db: f64, ears: Ears<bool>) -> Result<()> {
@@ -253,33 +237,4 @@ impl<'a> Script<'a> {
         }
         Ok(Correction { headphones: self.headphones, warnings })
     }
-}
-
-/// The first word of `text`, whether a colon follows it, and the parameters.
-fn split_command(text: &str) -> (&str, bool, &str) {
-    // For Equalizer APO, anything may stand between Filter and its colon.
-    if let Some((label, rest)) = text.split_once(':')
-        && label.starts_with("filter")
-        && is_switch(rest)
-    {
-        return ("filter", true, rest.trim());
-    }
-    let (command, rest) =
-        text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
-    let is_label = |c: char| c.is_whitespace() || (command == "filter" && c.is_ascii_digit());
-    let rest = rest.trim_start_matches(is_label);
-    (command, rest.starts_with(':'), rest.trim_start_matches(':').trim())
-}
-
-/// Whether `text` begins with ON or OFF.
-fn is_switch(text: &str) -> bool {
-    matches!(words(text)[..], ["on" | "off", ..])
-}
-
-/// Whether `text` gives an Fc among other words of a filter's line.
-fn reads_as_filter(text: &str) -> bool {
-    let words = words(text);
-    let has = |names: &[&str]| words.iter().any(|word| names.contains(word));
-    words.windows(2).any(|pair| pair[0] == "fc" && value(pair[1]).is_ok())
-        && has(&["on", "off", "gain", "q"])
 }
