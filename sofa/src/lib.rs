@@ -9,6 +9,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod error;
 #[doc(hidden)]
 pub mod packed;
 mod read;
@@ -16,17 +17,5 @@ mod window;
 #[doc(hidden)]
 pub mod write;
 
+pub use error::Error;
 pub use read::{Sofa, Warning, read, read_positions, read_with_progress};
-
-/// Why a file could not be read or written, as a sentence for the user.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
-
-type Result<T> = std::result::Result<T, Error>;
-
-/// Returns an [`Error`] with the formatted text.
-macro_rules! refuse {
-    ($($text:tt)+) => { return Err($crate::Error(format!($($text)+))) };
-}
-use refuse;

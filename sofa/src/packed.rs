@@ -10,8 +10,8 @@
 //! high bytes. Samples are stored as differences from the one before, which wrap around, with the
 //! sign in the lowest bit.
 
+use crate::error::{Error, Result};
 use crate::window::{direct_part, lead};
-use crate::{Error, Result};
 use tragus_dsp::{Ears, HrtfSet, Measurement, Position};
 use tragus_math::smoothstep;
 use tragus_math::spectrum::Fourier;

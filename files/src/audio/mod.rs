@@ -7,8 +7,10 @@
 
 mod chunked;
 mod codec;
+mod demuxer;
 mod fields;
 mod flac;
+mod format;
 mod mp4;
 mod mpeg;
 mod ogg;
@@ -19,6 +21,8 @@ mod tags;
 mod timeline;
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
+use demuxer::Container;
+pub use format::Format;
 use source::Source;
 use std::io::Read;
 use std::path::Path;
@@ -30,24 +34,6 @@ pub const EXTENSIONS: &[&str] = &[
     "wav", "wave", "bwf", "rf64", "w64", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "mp3",
     "mp2", "m4a", "m4b", "mp4", "aac",
 ];
-
-/// What a file's samples stand for.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Format {
-    /// In hertz.
-    pub sample_rate: u32,
-    /// How many channels there are.
-    pub channels: usize,
-    /// The channels' loudspeakers as the bits of a WAV channel mask, if the file or its codec
-    /// names them. The channels then come in the order of those bits.
-    pub channel_mask: Option<u32>,
-}
-
-/// A container that is being taken apart.
-trait Container: Send {
-    /// Adds the next few packets to `timeline`. Returns whether more may follow.
-    fn advance(&mut self, source: &mut Source, timeline: &mut Timeline) -> Result<bool>;
-}
 
 /// An audio file that is being read. Its kind is told from its contents.
 pub struct AudioReader {
@@ -153,9 +139,4 @@ fn named(name: &str, error: Error) -> Error {
     } else {
         anyhow!("{name} {error:#}")
     }
-}
-
-/// The error for a codec or container that is known, but not read.
-fn unsupported(what: &str) -> Error {
-    anyhow!("holds {what}, which Tragus does not read; convert it to WAV or FLAC")
 }

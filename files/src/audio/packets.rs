@@ -1,8 +1,8 @@
 //! Plays packets that a table lists, as in MP4 and CAF files, through a list of edits.
 
-use super::Container;
 use super::codec::Decoder;
 use super::codec::aac::SbrDetector;
+use super::demuxer::Container;
 use super::source::Source;
 use super::timeline::{Fault, Length, Timeline};
 use anyhow::Result;

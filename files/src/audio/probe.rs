@@ -1,8 +1,10 @@
 //! Tells a file's container from its first bytes.
 
 use super::chunked::{aiff, caf, wav};
+use super::demuxer::Container;
+use super::format::unsupported;
 use super::source::Source;
-use super::{Container, flac, mp4, mpeg, ogg, tags, unsupported};
+use super::{flac, mp4, mpeg, ogg, tags};
 use anyhow::{Result, bail, ensure};
 
 /// Containers that are not read, by their first bytes.

@@ -1,6 +1,6 @@
 //! Decoded sound in its order, with silence where some was lost, and a record of what went wrong.
 
-use super::Format;
+use super::format::Format;
 use anyhow::{Result, ensure};
 use std::collections::VecDeque;
 

@@ -1,6 +1,6 @@
 //! `Filter` lines.
 
-use super::USUAL_RATE;
+use super::correction::USUAL_RATE;
 use super::words::value;
 use anyhow::{Context, Result, bail, ensure};
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, SQRT_2, TAU};

@@ -1,8 +1,10 @@
 //! Headphone corrections in Equalizer APO's configuration format, which AutoEq, Peace and Room EQ
 //! Wizard (REW) write.
 
+mod correction;
 mod filter;
 mod graphic;
+mod line;
 mod rew;
 mod routing;
 mod script;
@@ -11,42 +13,18 @@ mod version_1;
 mod words;
 
 use anyhow::{Context, Result, ensure};
+pub use correction::Correction;
+use correction::USUAL_RATE;
+use line::Line;
 use script::Script;
-use std::fmt;
-use tragus_dsp::Headphones;
 pub use version_1::parse_version_1;
 
-/// The rate for which such files are made, and at which a width in octaves becomes a Q.
-const USUAL_RATE: f64 = 48_000.0;
 /// No real correction adds more than this many decibels anywhere.
 const LOUDEST_DB: f64 = 30.0;
 /// AutoEq's files have under 2 kB, and a curve with a point for each hertz has 300 kB.
 const MAX_BYTES: usize = 1_000_000;
 /// A curve that the filters miss by more than this gets a warning.
 const NOTABLE_ERROR_DB: f64 = 0.5;
-
-/// A file that has been understood.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Correction {
-    /// What it does.
-    pub headphones: Headphones,
-    /// What was passed over or cannot be played as written, in words.
-    pub warnings: Vec<String>,
-}
-
-/// A line without its comment.
-#[derive(Clone, Copy)]
-struct Line<'a> {
-    /// Counted from 1.
-    number: usize,
-    text: &'a str,
-}
-
-impl fmt::Display for Line<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "line {} (\"{:.70}\")", self.number, self.text)
-    }
-}
 
 /// Parses a file's text. A line that would change the sound and cannot be honoured is an error.
 pub fn parse(text: &str) -> Result<Correction> {

@@ -1,9 +1,11 @@
 //! Carries out a file's commands line by line, as Equalizer APO would for a pair of headphones.
 
+use super::correction::Correction;
+use super::line::Line;
 use super::routing::{self, BOTH, NEITHER};
 use super::statement::{Statement, reads_as_filter};
 use super::words::words;
-use super::{Correction, Line, filter, rew};
+use super::{filter, rew};
 use anyhow::{Result, bail, ensure};
 use tragus_dsp::{Band, Ears, Headphones};
 

@@ -4,7 +4,7 @@
 //! shuffles. The reader says where the chunks are, and the crate that writes our files has the
 //! filters.
 
-use super::container::Progress;
+use super::progress::Progress;
 use hdf5_pure::{Dataset, Datatype, DatatypeByteOrder};
 use rust_hdf5::format::FormatError;
 use rust_hdf5::format::messages::filter::{

@@ -1,13 +1,15 @@
 //! The HDF5 file under a SOFA file: its attributes and variables, checked before they are read.
 
 use super::chunks;
-use crate::{Error, Result, refuse};
+use super::progress::Progress;
+use crate::error::{Error, Result, refuse};
 use hdf5_pure::{AttrValue, Dataset, File};
 use std::collections::{BTreeMap, HashMap};
 use std::io::Read;
-use std::ops::ControlFlow;
 use std::path::Path;
 
+/// The most measurements in a file.
+pub const MAX_MEASUREMENTS: usize = 100_000;
 const MAX_FILE_BYTES: u64 = 4 << 30;
 /// The most numbers in one variable: 2 GB of them, as files store them.
 const MAX_VALUES: u64 = 1 << 28;
@@ -15,9 +17,6 @@ const MAX_VALUES: u64 = 1 << 28;
 const BATCH: u64 = 1 << 21;
 /// netCDF gives a number that was never written a value just over this.
 const NEVER_WRITTEN: f64 = 9.9e36;
-
-/// Hears the share that has been read, and says whether to go on.
-pub type Progress<'a> = &'a mut dyn FnMut(f32) -> ControlFlow<()>;
 
 pub struct Container<'a> {
     file: File,
@@ -133,7 +132,7 @@ impl Variable<'_> {
     /// never written are NaN.
     pub fn values(&self) -> Result<Vec<f64>> {
         let len: usize = self.shape.iter().product();
-        if len > 16 * super::MAX_MEASUREMENTS {
+        if len > 16 * MAX_MEASUREMENTS {
             refuse!("its {} is far too large", self.name);
         } else if chunks::are_plain(&self.dataset) {
             return Ok(self

@@ -6,13 +6,15 @@ mod container;
 mod delays;
 mod geometry;
 mod levels;
+mod progress;
 mod responses;
 mod spectra;
 mod warning;
 
-use crate::{Error, Result, refuse};
-use container::{Container, Progress};
+use crate::error::{Error, Result, refuse};
+use container::{Container, MAX_MEASUREMENTS};
 use geometry::{Evidence, Extent, Scene};
+use progress::Progress;
 use responses::Data;
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -21,8 +23,6 @@ use std::path::Path;
 use tragus_dsp::{Ears, HrtfSet, Measurement, Position};
 use warning::Notes;
 pub use warning::Warning;
-
-const MAX_MEASUREMENTS: usize = 100_000;
 
 /// What a SOFA file holds.
 #[derive(Clone, Debug)]

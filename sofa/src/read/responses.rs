@@ -1,10 +1,12 @@
 //! Impulse responses from each of the three ways in which a file can hold its data.
 
-use super::container::{Container, Progress, Variable};
+use super::checks;
+use super::container::{Container, MAX_MEASUREMENTS, Variable};
 use super::geometry::Extent;
+use super::progress::Progress;
 use super::spectra::{Synthesis, mend_ends};
-use super::{MAX_MEASUREMENTS, Notes, checks};
-use crate::{Result, refuse};
+use super::warning::Notes;
+use crate::error::{Result, refuse};
 use biquad::{Biquad, Coefficients, DirectForm2Transposed};
 use num_complex::Complex64;
 use tragus_dsp::{Ears, Measurement, Position};

@@ -1,6 +1,6 @@
 //! Impulse responses from spectra.
 
-use crate::{Result, refuse};
+use crate::error::{Result, refuse};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 use tragus_dsp::{Ears, Measurement, Position};

@@ -2,7 +2,7 @@
 
 mod netcdf;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use netcdf::NetCdf;
 use num_complex::Complex64;
 use std::collections::BTreeMap;

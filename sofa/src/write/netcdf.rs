@@ -1,7 +1,7 @@
 //! The part of netCDF-4 that SOFA needs, laid out as the netCDF library does it, since libmysofa
 //! reads no other layout.
 
-use crate::Error;
+use crate::error::Error;
 use rust_hdf5::format::checksum::checksum_metadata;
 use rust_hdf5::{DatatypeMessage, H5Dataset, H5File, LibverBound};
 

@@ -5,10 +5,11 @@ use super::{Header, Syntax, caf, checked_channels, name};
 use crate::audio::codec::gsm::{Gsm, Packing};
 use crate::audio::codec::pcm::{self, Sample};
 use crate::audio::codec::{BlockCodec, adpcm};
+use crate::audio::demuxer::Container;
 use crate::audio::fields::ByteOrder::{Big, Little};
 use crate::audio::fields::{Fields, Id};
+use crate::audio::format::{Format, unsupported};
 use crate::audio::source::Source;
-use crate::audio::{Container, Format, unsupported};
 use anyhow::Result;
 
 pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {

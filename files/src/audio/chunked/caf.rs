@@ -5,10 +5,12 @@ use super::{Header, Syntax, checked_channels, name};
 use crate::audio::codec::aac::{self, Descriptor};
 use crate::audio::codec::pcm::{self, Sample};
 use crate::audio::codec::{BlockCodec, Decoder, adpcm};
+use crate::audio::demuxer::Container;
 use crate::audio::fields::{ByteOrder, Fields, Id};
+use crate::audio::format::{Format, unsupported};
+use crate::audio::mpeg;
 use crate::audio::packets::{Edit, Packet, Packets};
 use crate::audio::source::Source;
-use crate::audio::{Container, Format, mpeg, unsupported};
 use anyhow::Result;
 
 /// The count of edits that stands before the samples.

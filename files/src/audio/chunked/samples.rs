@@ -2,9 +2,11 @@
 
 use super::Syntax;
 use crate::audio::codec::BlockCodec;
+use crate::audio::demuxer::Container;
+use crate::audio::format::Format;
 use crate::audio::source::Source;
+use crate::audio::tags;
 use crate::audio::timeline::{Block, Fault, Timeline};
-use crate::audio::{Container, Format, tags};
 use anyhow::Result;
 
 /// About so many bytes are decoded at once.

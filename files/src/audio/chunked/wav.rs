@@ -5,9 +5,11 @@ use super::{Header, Syntax, checked_channels};
 use crate::audio::codec::gsm::{Gsm, Packing};
 use crate::audio::codec::pcm::{self, Sample};
 use crate::audio::codec::{BlockCodec, adpcm};
+use crate::audio::demuxer::Container;
 use crate::audio::fields::{ByteOrder, Fields};
+use crate::audio::format::{Format, unsupported};
+use crate::audio::mpeg;
 use crate::audio::source::Source;
-use crate::audio::{Container, Format, mpeg, unsupported};
 use anyhow::Result;
 
 /// Format tags, from RFC 2361.

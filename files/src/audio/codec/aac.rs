@@ -2,8 +2,8 @@
 
 use super::Decoder;
 use crate::audio::fields::{DAMAGED_HEADER, Fields};
+use crate::audio::format::unsupported;
 use crate::audio::timeline::{Fault, Timeline};
-use crate::audio::unsupported;
 use anyhow::{Context, Result, ensure};
 use symphonia::core::codecs::audio::well_known::CODEC_ID_AAC;
 

@@ -1,8 +1,8 @@
 //! Symphonia's decoders, for the codecs that come in packets.
 
 use crate::audio::fields::{DAMAGED_HEADER, Fields, find};
+use crate::audio::format::{Format, unsupported};
 use crate::audio::timeline::Block;
-use crate::audio::{Format, unsupported};
 use anyhow::{Result, anyhow, ensure};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use symphonia::core::audio::Channels;

@@ -2,7 +2,7 @@
 
 use super::{BlockCodec, from_16_bits};
 use crate::audio::fields::ByteOrder;
-use crate::audio::unsupported;
+use crate::audio::format::unsupported;
 use anyhow::Result;
 
 const FULL_SCALE: f32 = 2_147_483_648.0;

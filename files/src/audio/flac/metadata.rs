@@ -1,8 +1,8 @@
 //! The blocks before a FLAC stream's frames.
 
-use crate::audio::Format;
 use crate::audio::codec::Decoder;
 use crate::audio::fields::{DAMAGED_HEADER, Fields, find};
+use crate::audio::format::Format;
 use crate::audio::source::Source;
 use anyhow::{Context, Result, ensure};
 

@@ -6,9 +6,10 @@ mod metadata;
 pub use metadata::StreamInfo;
 
 use super::codec::Decoder;
+use super::demuxer::Container;
 use super::source::Source;
+use super::tags;
 use super::timeline::{Fault, Length, Timeline};
-use super::{Container, tags};
 use anyhow::Result;
 use frame::Header;
 

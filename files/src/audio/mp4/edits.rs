@@ -1,7 +1,7 @@
 //! Which parts of a track are heard. This is also how an encoder's delay and padding are marked.
 
-use super::Clock;
 use super::boxes::Boxes;
+use super::clock::Clock;
 use super::table::{Table, rows};
 use crate::audio::packets::Edit;
 use anyhow::{Result, ensure};

@@ -5,7 +5,7 @@ use crate::audio::codec::Decoder;
 use crate::audio::codec::aac::{self, Descriptor};
 use crate::audio::fields::{DAMAGED_HEADER, Fields};
 use crate::audio::flac::StreamInfo;
-use crate::audio::unsupported;
+use crate::audio::format::unsupported;
 use anyhow::{Context, Result, bail};
 
 /// The decoder for the first entry in an `stsd` box, and its sample rate.

@@ -1,17 +1,19 @@
 //! MP4 and M4A files (ISO/IEC 14496-12), whole or in fragments.
 
 mod boxes;
+mod clock;
 mod edits;
 mod entry;
 mod table;
 
-use super::Container;
+use super::demuxer::Container;
 use super::fields::DAMAGED_HEADER;
 use super::packets::Packets;
 use super::source::Source;
 use super::timeline::Fault;
 use anyhow::{Context, Result, ensure};
 use boxes::{Boxes, TopLevel};
+use clock::Clock;
 use table::Table;
 
 const NO_INDEX: &str =
@@ -59,20 +61,6 @@ pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {
     let movie_clock = Clock { timescale: movie_timescale, sample_rate };
     let edits = edits::read(movie, track, movie_clock, &table)?;
     Ok(Box::new(Packets::new(decoder, table.packets, edits, faults)))
-}
-
-/// Converts ticks of a timescale to frames.
-#[derive(Clone, Copy)]
-struct Clock {
-    timescale: u32,
-    sample_rate: u32,
-}
-
-impl Clock {
-    fn frames(self, ticks: u64) -> u64 {
-        let (timescale, rate) = (u128::from(self.timescale), u128::from(self.sample_rate));
-        ((u128::from(ticks) * rate + timescale / 2) / timescale).try_into().unwrap_or(u64::MAX)
-    }
 }
 
 /// The first audio track that is enabled, or else the first.

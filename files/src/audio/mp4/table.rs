@@ -1,7 +1,7 @@
 //! Where a track's packets lie and how long each lasts, from the index and from any fragments.
 
-use super::Clock;
 use super::boxes::Boxes;
+use super::clock::Clock;
 use crate::audio::fields::{DAMAGED_HEADER, Fields};
 use crate::audio::packets::Packet;
 use anyhow::{Context, Result, ensure};

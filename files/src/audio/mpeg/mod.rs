@@ -7,9 +7,9 @@ mod frame;
 mod gaps;
 mod info;
 
-use super::Container;
 use super::codec::Decoder;
 use super::codec::aac::{self, SbrDetector};
+use super::demuxer::Container;
 use super::source::Source;
 use super::timeline::{Block, Fault, Length, Timeline};
 use anyhow::Result;

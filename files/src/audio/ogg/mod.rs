@@ -3,11 +3,12 @@
 mod page;
 
 use super::codec::Decoder;
+use super::demuxer::Container;
 use super::fields::{DAMAGED_HEADER, Fields};
 use super::flac::StreamInfo;
+use super::format::unsupported;
 use super::source::Source;
 use super::timeline::{Block, Fault, Length, Timeline};
-use super::{Container, unsupported};
 use anyhow::{Context, Result, bail};
 use page::Page;
 

@@ -11,7 +11,7 @@ mod pose;
 
 use super::container::Container;
 use super::{Notes, Warning};
-use crate::{Result, refuse};
+use crate::error::{Result, refuse};
 use coordinates::{Coordinates, NOWHERE, Range, position};
 pub use evidence::Evidence;
 use nalgebra::{Matrix3, Rotation3};

@@ -1,9 +1,9 @@
 //! A variable that holds positions or directions, in any of its shapes.
 
 use super::coordinates::{Coordinates, System, Triple};
+use crate::error::{Result, refuse};
 use crate::read::Warning;
 use crate::read::container::{Container, Variable};
-use crate::{Result, refuse};
 use nalgebra::Vector3;
 use tragus_dsp::Position;
 
