@@ -1,6 +1,6 @@
 //! Builds the plugin and wraps it as a VST3 and a CLAP bundle.
 
-use crate::{cargo, target_dir, workspace_root};
+use crate::workspace::{cargo, target_dir, workspace_root};
 use anyhow::Result;
 use std::path::PathBuf;
 

@@ -1,7 +1,8 @@
 //! The archive that users install from.
 
 use crate::bundle::Bundles;
-use crate::{notices, release_program, workspace_root};
+use crate::notices;
+use crate::workspace::{release_program, workspace_root};
 use anyhow::{Context, Result};
 use flate2::{Compression, write::GzEncoder};
 use std::env::consts::{ARCH, OS};

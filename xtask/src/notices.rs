@@ -1,6 +1,6 @@
 //! The licences of the crates that the plugins and programs are built from.
 
-use crate::cargo_output;
+use crate::workspace::cargo_output;
 use anyhow::{Context, Result};
 use serde_json::Value;
 use std::collections::BTreeMap;

@@ -1,6 +1,6 @@
 //! Builds the standalone program, the only part that needs system packages.
 
-use crate::{cargo, release_program};
+use crate::workspace::{cargo, release_program};
 use anyhow::{Result, ensure};
 use std::path::PathBuf;
 use std::process::Command;

@@ -1,6 +1,7 @@
 //! The rings, the head and the sources of one view.
 
-use super::{Projection, Stage, View};
+use super::contents::Stage;
+use super::projection::{Projection, View};
 use crate::theme::*;
 use egui::emath::Rot2;
 use egui::*;

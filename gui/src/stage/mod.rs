@@ -1,29 +1,18 @@
 //! The head from above and from the side, with a source to drag.
 
+mod contents;
 mod drawing;
 mod projection;
 
 use crate::theme::GAP;
 use crate::widgets::{arrows, card, fineness, split_left, wheel};
+pub use contents::Stage;
 use egui::*;
 pub use projection::{Projection, View};
-use tragus_dsp::{Direction, Position};
+use tragus_dsp::Position;
 
 /// A press this many points from the handle or a source takes hold of it where it is.
 const GRIP: f32 = 14.0;
-
-/// What is drawn around the head.
-#[derive(Default)]
-pub struct Stage<'a> {
-    /// What the user drags.
-    pub handle: Option<Position>,
-    /// The sources as they are heard, each with a letter.
-    pub sources: &'a [(Position, &'a str)],
-    /// Where the source has been, each with its strength from 0 to 1.
-    pub trail: &'a [(Position, f32)],
-    /// Which way the tracked head points.
-    pub facing: Option<Direction>,
-}
 
 /// What the user does in a view.
 #[derive(Clone, Copy, Debug, PartialEq)]

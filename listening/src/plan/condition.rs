@@ -1,6 +1,7 @@
 //! One condition of a plan. Its keys are the flags of `tragus render`.
 
-use super::{Kind, Script};
+use super::schema::{Keys, Kind};
+use super::script::Script;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
@@ -13,9 +14,6 @@ use tragus_dsp::{Head, Headphones, NearField, Settings};
 use tragus_files::path::SourcePath;
 use tragus_files::{headphones, heads, text};
 use tragus_flags::{PositionFlags, ReversalFlags, SoundFlags};
-
-/// A table of a plan.
-pub type Keys = BTreeMap<Spanned<String>, Value>;
 
 /// The keys that would move the source of a localisation away from its position.
 const MOVING: [&str; 5] = ["azimuth", "elevation", "distance", "orbit", "path"];

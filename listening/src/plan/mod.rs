@@ -1,13 +1,14 @@
 //! Plans: what a test plays and asks.
 
 mod condition;
+mod schema;
 mod script;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 pub use condition::Condition;
-use condition::Keys;
+pub use schema::Kind;
+use schema::{Keys, Versioned, Written};
 pub use script::{READY, Script};
-use serde::Deserialize;
 use std::ops::Range;
 use std::path::PathBuf;
 use toml::Spanned;
@@ -20,50 +21,6 @@ pub const ANCHORS: [(&str, f64); 2] = [("anchor 3.5 kHz", 3500.0), ("anchor 7 kH
 /// With the anchors, as many stimuli as ITU-R BS.1534 allows in a trial.
 const MOST_RATED: usize = 10;
 const MOST_CONDITIONS: usize = 24;
-
-/// What a test asks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// Whether X is A or B.
-    Abx,
-    /// How near each stimulus comes to a reference, after ITU-R BS.1534.
-    Rating,
-    /// Where the sound is.
-    Localisation,
-    /// Which of a few HRTF sets is the best.
-    Tournament,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-struct Written {
-    #[expect(dead_code, reason = "it is read before the rest")]
-    version: Option<u32>,
-    title: Option<String>,
-    kind: Spanned<String>,
-    instructions: Option<String>,
-    sound: Option<Spanned<String>>,
-    sounds: Option<Spanned<Vec<Spanned<String>>>>,
-    repeats: Option<Spanned<usize>>,
-    practice: Option<Spanned<usize>>,
-    seed: Option<u64>,
-    #[serde(alias = "match_loudness")]
-    match_loudness: Option<bool>,
-    #[serde(default, alias = "head_tracking")]
-    head_tracking: bool,
-    reference: Option<Spanned<String>>,
-    positions: Option<Spanned<Vec<Spanned<[f64; 3]>>>>,
-    folder: Option<Spanned<PathBuf>>,
-    #[serde(default)]
-    common: Keys,
-    #[serde(default)]
-    condition: Vec<Spanned<Keys>>,
-}
-
-#[derive(Deserialize)]
-struct Versioned {
-    version: Option<Spanned<u32>>,
-}
 
 /// A plan that has been checked, with all that it names loaded.
 pub struct Plan {

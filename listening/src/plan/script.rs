@@ -1,6 +1,6 @@
 //! A plan's text, and where it comes from.
 
-use super::Written;
+use super::schema::Written;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;

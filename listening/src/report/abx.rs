@@ -1,7 +1,8 @@
 //! ABX: whether two conditions were told apart.
 
 use super::records::Record;
-use super::{Section, grouped};
+use super::section::Section;
+use super::statistics::grouped;
 use anyhow::Result;
 use serde::Serialize;
 use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, Normal};

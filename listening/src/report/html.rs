@@ -1,6 +1,6 @@
 //! A report as one web page.
 
-use super::Section;
+use super::section::Section;
 use tragus_plot::{escape, svg};
 
 const START: &str = r#"<!DOCTYPE html>

@@ -1,7 +1,8 @@
 //! Localisation: errors in the angles about the interaural axis, and in distance.
 
 use super::records::Record;
-use super::{Section, figure, grouped, mean};
+use super::section::{Section, figure};
+use super::statistics::{grouped, mean};
 use anyhow::Result;
 use serde::Serialize;
 use tragus_dsp::{Position, Settings};

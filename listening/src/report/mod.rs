@@ -5,19 +5,19 @@ mod html;
 mod localisation;
 mod rating;
 mod records;
+mod section;
+mod statistics;
 mod tournament;
 
 use crate::plan::Kind;
 use anyhow::{Result, ensure};
 use records::Record;
+pub use section::Section;
 use serde::Serialize;
 use std::path::Path;
-use tragus_plot::Chart;
 
 /// A longer cell sticks out of its column, and does not widen every row of a table of text.
 const WIDEST_COLUMN: usize = 60;
-/// The most charts under one table.
-const MAX_CHARTS: usize = 100;
 
 /// What results say.
 #[derive(Serialize)]
@@ -30,17 +30,6 @@ pub struct Report {
     /// What the user should look into.
     #[serde(skip)]
     pub warnings: Vec<String>,
-}
-
-/// One table of a report, in words.
-pub struct Section {
-    /// Its heading.
-    pub title: &'static str,
-    /// The names of its columns, then its rows.
-    pub rows: Vec<Vec<String>>,
-    /// How to read it.
-    pub notes: Vec<String>,
-    charts: Vec<Chart>,
 }
 
 impl Report {
@@ -122,58 +111,4 @@ impl Report {
     pub fn html(&self) -> String {
         html::page(&self.sections())
     }
-}
-
-impl Section {
-    fn new(
-        title: &'static str,
-        columns: &[&str],
-        note: &str,
-        rows: impl Iterator<Item = Vec<String>>,
-    ) -> Self {
-        let header = columns.iter().map(|&name| name.into()).collect();
-        Self {
-            title,
-            rows: [header].into_iter().chain(rows).collect(),
-            notes: vec![note.into()],
-            charts: Vec::new(),
-        }
-    }
-
-    /// Adds the first of `charts`, and a note if there are too many.
-    fn add_charts(&mut self, charts: impl ExactSizeIterator<Item = Chart>) {
-        if charts.len() > MAX_CHARTS {
-            self.notes.push(format!("A page has only the first {MAX_CHARTS} of its charts."));
-        }
-        self.charts.extend(charts.take(MAX_CHARTS));
-    }
-}
-
-/// `items` in groups of equal `key`, in the order in which each first comes.
-fn grouped<T, K: Clone + Eq + std::hash::Hash>(
-    items: impl IntoIterator<Item = T>,
-    key: impl Fn(&T) -> K,
-) -> Vec<(K, Vec<T>)> {
-    let (mut groups, mut places): (Vec<(K, Vec<T>)>, _) =
-        (Vec::new(), std::collections::HashMap::new());
-    for item in items {
-        let place = *places.entry(key(&item)).or_insert(groups.len());
-        if place == groups.len() {
-            groups.push((key(&item), Vec::new()));
-        }
-        groups[place].1.push(item);
-    }
-    groups
-}
-
-/// The mean, if there are any values.
-fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let (sum, count) =
-        values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    (count > 0.0).then(|| sum / count)
-}
-
-/// A figure to `decimals` places, or a dash.
-fn figure(value: Option<f64>, decimals: usize) -> String {
-    value.map_or("-".into(), |value| format!("{value:.decimals$}"))
 }

@@ -1,7 +1,8 @@
 //! Multi-stimulus ratings, after ITU-R BS.1534-3.
 
 use super::records::Record;
-use super::{Section, figure, grouped, mean};
+use super::section::{Section, figure};
+use super::statistics::{grouped, mean};
 use anyhow::Result;
 use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, StudentsT};

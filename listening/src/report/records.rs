@@ -1,5 +1,6 @@
 //! The rows of result files, however a spreadsheet has saved them.
 
+use super::statistics::grouped;
 use crate::plan::Kind;
 use crate::results::{columns, unquoted};
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
@@ -86,7 +87,7 @@ pub fn doubtful_names(records: &[Record]) -> Vec<String> {
                 .filter(|c| c.is_alphanumeric() || "+-".contains(*c))
                 .collect()
         };
-        for (_, alike) in super::grouped(names.collect::<BTreeSet<String>>(), letters) {
+        for (_, alike) in grouped(names.collect::<BTreeSet<String>>(), letters) {
             if let [one, other, ..] = &alike[..] {
                 warnings.push(format!("\"{one}\" and \"{other}\" count as two different names"));
             }
@@ -117,7 +118,7 @@ pub fn copies(records: &[Record]) -> Vec<String> {
     };
     let answers =
         |(_, run): &([&str; 2], Vec<&Record>)| -> BTreeSet<u64> { run.iter().map(hash).collect() };
-    let alike = super::grouped(super::grouped(records, |record| record.run()), answers);
+    let alike = grouped(grouped(records, |record| record.run()), answers);
     let warning = |(_, runs): &(_, Vec<([&str; 2], _)>)| match &runs[..] {
         [([one, listener], _), ([other, _], _), ..] => Some(format!(
             "{one} and {other} hold the same answers of {listener}, which count twice; leave out a copy"

@@ -1,7 +1,8 @@
 //! Tournaments: which set each listener chose last.
 
 use super::records::Record;
-use super::{Section, grouped};
+use super::section::Section;
+use super::statistics::grouped;
 use anyhow::Result;
 use serde::Serialize;
 

@@ -1,7 +1,7 @@
 //! One block of a host's audio, rendered in stretches between its events.
 #![allow(unsafe_code)]
 
-use super::{Audio, Chunk, Insert};
+use super::insert::{Audio, Chunk, Insert};
 use crate::orbit::Playhead;
 use nice_plug::prelude::{AudioIOLayout, NonZeroU32};
 use std::ptr::NonNull;

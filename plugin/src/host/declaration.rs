@@ -1,6 +1,6 @@
 //! An [`Insert`] as nice-plug is told of it.
 
-use super::Insert;
+use super::insert::Insert;
 use super::instance::Instance;
 use nice_plug::prelude::*;
 use std::any::Any;

@@ -1,9 +1,9 @@
 //! One instance of a plugin: what its VST3 and CLAP facades have in common.
 
 use super::block::{Block, Buffers, Engine};
-use super::edits::Edits;
+use super::edit_queue::Edits;
+use super::insert::{Audio, Insert};
 use super::values::Values;
-use super::{Audio, Insert};
 use crate::orbit::Playhead;
 use nice_plug::prelude::AudioIOLayout;
 use std::panic::{AssertUnwindSafe, catch_unwind};

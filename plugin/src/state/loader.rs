@@ -3,41 +3,20 @@
 //! Nobody waits for a load, since a slow disk could then hold up the host. A load counts only while
 //! the state holds its ticket, so taking the ticket out of the state cancels it.
 
+use super::project::{HeadLoad, Inner, Loading, Shared, Ticket};
 use super::stored::{KeptHead, StoredHeadphones};
-use super::{Inner, Loading, Shared};
 use crate::preferences::Preferences;
 use anyhow::{Context, Result, anyhow};
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
-use tragus_dsp::Head;
 use tragus_files::heads::{self, Reversal};
 use tragus_files::{headphones, text};
 
 /// The share of the progress bar that reading takes. Preparing takes the rest.
 const READING: f32 = 0.15;
-
-/// Tells one load from every other.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Ticket(u64);
-
-impl Ticket {
-    fn new() -> Self {
-        static NEXT: AtomicU64 = AtomicU64::new(0);
-        Self(NEXT.fetch_add(1, Relaxed))
-    }
-}
-
-/// The load of a head that is under way.
-pub struct HeadLoad {
-    ticket: Ticket,
-    pub loading: Loading,
-    /// The head once it has been read. The project keeps it only if the renderer can prepare it.
-    pub on_trial: Option<Head>,
-}
 
 /// Loads a built-in head by its id, or a SOFA file, which joins the recent ones.
 pub fn load_head(shared: &Shared, name: PathBuf, preferences: Preferences) {

@@ -1,20 +1,19 @@
 //! What a project holds besides the parameters. The audio thread never comes here.
 
 mod loader;
+mod project;
 mod stored;
 
 use crate::link::Link;
 use crate::preferences::Preferences;
-use anyhow::{Context, Result};
-use loader::{HeadLoad, Ticket};
 use nice_plug::params::persist::PersistentField;
 use nice_plug::prelude::PluginState;
-use serde::Deserialize;
+use project::{Loading, Shared};
 use serde_json::Value;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use stored::{KeptHead, Stored, StoredHead, StoredHeadphones, VERSION};
-use tragus_dsp::{Head, Headphones, Mode, Remote, Renderer, Settings};
+use std::sync::Arc;
+use stored::{Stored, StoredHead, VERSION};
+use tragus_dsp::{Head, Headphones, Mode, Renderer, Settings};
 use tragus_files::heads::Reversal;
 
 /// The name of the state's field among the framework's.
@@ -22,35 +21,6 @@ const KEY: &str = "tragus";
 
 pub struct State {
     shared: Shared,
-}
-
-/// The state as the threads that load files share it.
-#[derive(Clone)]
-struct Shared {
-    inner: Arc<Mutex<Inner>>,
-    link: Arc<Link>,
-}
-
-#[derive(Default)]
-struct Inner {
-    head: KeptHead,
-    reversal: Reversal,
-    /// The head that is heard: the kept one after its reversal.
-    heard: Head,
-    headphones: Option<(StoredHeadphones, Headphones)>,
-    /// A state that could not be read whole. It is saved as it came until the user replaces it.
-    unread: Option<Value>,
-    error: Option<String>,
-    head_load: Option<HeadLoad>,
-    headphones_load: Option<Ticket>,
-    remote: Option<Remote>,
-}
-
-/// A head that is on its way.
-#[derive(Clone)]
-pub struct Loading {
-    pub name: String,
-    pub share: f32,
 }
 
 /// What there is to show of the state.
@@ -65,48 +35,6 @@ pub struct Status {
     pub loading: Option<Loading>,
     /// Whether any of this is about to change.
     pub is_busy: bool,
-}
-
-impl Shared {
-    fn lock(&self) -> MutexGuard<'_, Inner> {
-        self.inner.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Lets a change that the user has made to `inner` be heard, and tells the host of it.
-    fn commit(&self, inner: &mut Inner) {
-        inner.forget_trouble();
-        inner.apply();
-        self.link.mark_changed();
-    }
-}
-
-impl Inner {
-    /// Makes the renderer follow.
-    fn apply(&mut self) {
-        self.heard = self.reversal.of_head(&self.head.head);
-        if let Some(remote) = &self.remote {
-            let on_trial = self.head_load.as_ref().and_then(|load| load.on_trial.as_ref());
-            remote.set_head(on_trial.unwrap_or(&self.heard).clone());
-            remote.set_headphones(
-                self.headphones.as_ref().map(|(_, filters)| filters.clone()).unwrap_or_default(),
-            );
-        }
-    }
-
-    fn forget_trouble(&mut self) {
-        (self.unread, self.error) = (None, None);
-    }
-
-    fn restore(&mut self, value: &Value) -> Result<()> {
-        let stored = Stored::deserialize(value).ok().context("its state is damaged")?;
-        let parsed = stored.headphones.map(|stored| stored.read().map(|read| (stored, read)));
-        let correction = parsed.transpose().map(|parsed| self.headphones = parsed);
-        if stored.head != *self.head.stored {
-            self.head = KeptHead::restore(stored.head)?;
-        }
-        self.reversal = Reversal { mirror: stored.mirror, swap_ears: stored.swap_ears };
-        correction.context("its headphone correction is damaged")
-    }
 }
 
 impl State {

@@ -6,6 +6,7 @@ use crate::error::{Error, Result, refuse};
 use hdf5_pure::{AttrValue, Dataset, File};
 use std::collections::{BTreeMap, HashMap};
 use std::io::Read;
+use std::ops::ControlFlow;
 use std::path::Path;
 
 /// The most measurements in a file.

@@ -13,7 +13,7 @@ pub struct NetCdf {
 }
 
 /// The bytes of the file that `fill` makes.
-pub fn build(fill: impl FnOnce(&mut NetCdf) -> Result<()>) -> crate::Result<Vec<u8>> {
+pub fn build(fill: impl FnOnce(&mut NetCdf) -> Result<()>) -> crate::error::Result<Vec<u8>> {
     let write = || -> Result<Vec<u8>> {
         let folder = tempfile::tempdir()?;
         let path = folder.path().join("new.sofa");

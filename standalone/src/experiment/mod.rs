@@ -3,6 +3,7 @@
 mod menu;
 mod pages;
 mod questions;
+mod selection;
 
 use crate::engine::{Engine, Programme};
 use crate::task::Task;
@@ -10,28 +11,14 @@ use anyhow::Result;
 use egui::{Rect, Ui};
 use menu::Menu;
 use questions::Question;
+use selection::Selection;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use tragus_files::output::Output;
 use tragus_listening::report::{Report, Section};
 use tragus_listening::run::Run;
 use tragus_listening::stage::Stage;
 use tragus_plugin::{Panel, Parameters};
-
-/// The stimulus that the listener wants to hear, shared with the audio thread.
-#[derive(Clone, Default)]
-pub struct Selection(Arc<AtomicUsize>);
-
-impl Selection {
-    fn get(&self) -> Option<usize> {
-        self.0.load(Relaxed).checked_sub(1)
-    }
-
-    fn set(&self, stimulus: Option<usize>) {
-        self.0.store(stimulus.map_or(0, |stimulus| stimulus + 1), Relaxed);
-    }
-}
 
 struct Performance {
     stage: Stage,

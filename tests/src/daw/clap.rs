@@ -1,9 +1,10 @@
 //! clack-host as a [`Daw`].
 
-use super::{Daw, Notice, Point, Rendered, Take, lawful};
+use crate::daw::interface::{Daw, Point, Take, lawful};
 use serde_json::Value;
 use tragus_dsp::Mode;
 use xtask::host::Plugin;
+use xtask::host::{Notice, Rendered};
 
 /// A CLAP state has its length in front of its JSON.
 const LENGTH_BYTES: usize = 8;

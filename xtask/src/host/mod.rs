@@ -1,6 +1,8 @@
 //! A small CLAP host without a sound card, for the demo and the tests.
 
+mod playback;
 mod requests;
+mod serving;
 mod stream;
 pub mod watch;
 mod window;
@@ -20,17 +22,9 @@ use requests::{Host, Requests};
 use std::collections::HashMap;
 use std::ffi::CString;
 use std::path::Path;
-pub use stream::{Rendered, TEMPO};
+pub use stream::{Change, Rendered, TEMPO};
 use tragus_dsp::{Ears, Mode};
 use watch::on_audio_thread;
-
-/// A parameter's new value, from one sample on.
-#[derive(Clone, Copy, Debug)]
-pub struct Change {
-    sample: usize,
-    id: ClapId,
-    value: f64,
-}
 
 /// One instance of a plugin.
 pub struct Plugin {

@@ -1,7 +1,5 @@
 //! What the plugin tells its host, and asks of it.
 
-use super::Plugin;
-use anyhow::Result;
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::params::*;
@@ -35,12 +33,12 @@ pub struct Host;
 /// What has yet to be served. The audio thread touches only the atomics.
 pub struct Requests {
     main_thread: ThreadId,
-    wants_restart: AtomicBool,
-    wants_callback: AtomicBool,
-    wants_flush: AtomicBool,
-    has_new_tail: AtomicBool,
-    size: Mutex<Option<GuiSize>>,
-    notices: Mutex<Vec<Notice>>,
+    pub wants_restart: AtomicBool,
+    pub wants_callback: AtomicBool,
+    pub wants_flush: AtomicBool,
+    pub has_new_tail: AtomicBool,
+    pub size: Mutex<Option<GuiSize>>,
+    pub notices: Mutex<Vec<Notice>>,
 }
 
 impl Default for Requests {
@@ -57,7 +55,7 @@ impl Default for Requests {
     }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -164,39 +162,4 @@ pub fn gestures(said: &EventBuffer, names: &[(String, ClapId)]) -> Vec<String> {
         Some(format!("{word} {name}"))
     };
     said.iter().filter_map(UnknownEvent::as_core_event).filter_map(step).collect()
-}
-
-impl Plugin {
-    /// Does what the plugin has asked for, as one turn of a host's main loop does.
-    pub fn serve(&mut self) -> Result<()> {
-        if self.with_requests(|requests| requests.wants_callback.swap(false, SeqCst)) {
-            self.instance.call_on_main_thread_callback();
-        }
-        // Blocks that another thread is playing do the work of a flush.
-        let is_playing = self.instance.is_active() && self.processor.is_none();
-        if self.with_requests(|requests| requests.wants_flush.swap(false, SeqCst)) && !is_playing {
-            self.flush(&[])?;
-        }
-        let asked = self.with_requests(|requests| lock(&requests.size).take());
-        asked.map_or(Ok(()), |size| self.resize_editor([size.width, size.height]))
-    }
-
-    /// What the plugin has told the host since the last call.
-    pub fn take_notices(&mut self) -> Vec<Notice> {
-        self.with_requests(|requests| {
-            let mut notices = std::mem::take(&mut *lock(&requests.notices));
-            notices.extend(requests.wants_restart.swap(false, SeqCst).then_some(Notice::Restart));
-            notices.extend(requests.has_new_tail.swap(false, SeqCst).then_some(Notice::Tail));
-            notices
-        })
-    }
-
-    pub(super) fn note_edits(&self, said: &EventBuffer) {
-        let edits = gestures(said, &self.parameters).into_iter().map(Notice::Edit);
-        self.with_requests(|requests| lock(&requests.notices).extend(edits));
-    }
-
-    fn with_requests<T>(&self, work: impl FnOnce(&Requests) -> T) -> T {
-        self.instance.access_shared_handler(work)
-    }
 }

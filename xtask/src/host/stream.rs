@@ -1,21 +1,24 @@
 //! Audio through the plugin.
 
-use super::watch::{Offences, on_audio_thread, watch};
-use super::{Change, Host, Plugin};
-use anyhow::{Context, Result, anyhow};
+use super::requests::Host;
+use super::watch::{Offences, watch};
+use anyhow::Result;
 use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
 use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::*;
 use clack_host::utils::{BeatTime, SecondsTime};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Duration;
 use tragus_dsp::Ears;
 
 /// The song's beats a minute.
 pub const TEMPO: f64 = 100.0;
 
-/// More events than an editor sends in a test, so that taking one allocates nothing.
-const MOST_EDITS: usize = 4096;
+/// A parameter's new value, from one sample on.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    pub(super) sample: usize,
+    pub(super) id: ClapId,
+    pub(super) value: f64,
+}
 
 /// What the plugin gave for a stretch of input.
 pub struct Rendered {
@@ -29,8 +32,8 @@ pub struct Rendered {
 #[derive(Clone, Copy)]
 pub struct Transport {
     /// The song's sample at which the input begins.
-    start: i64,
-    sample_rate: f64,
+    pub start: i64,
+    pub sample_rate: f64,
 }
 
 impl Transport {
@@ -56,70 +59,6 @@ impl Transport {
             time_signature_numerator: 4,
             time_signature_denominator: 4,
         }
-    }
-}
-
-/// What the plugin gave while it ran on a thread of its own.
-#[derive(Default)]
-pub struct Stream {
-    /// The energy of each block.
-    pub energies: Vec<Ears<f32>>,
-    /// The editor's gestures, such as "begin Azimuth".
-    pub gestures: Vec<String>,
-}
-
-impl Plugin {
-    /// Does as [`Self::play`] on a thread of its own. The transport plays from the song's sample
-    /// `start`, or stands.
-    pub fn perform(
-        &mut self,
-        input: &[&[f32]],
-        block: usize,
-        changes: &[Change],
-        start: Option<i64>,
-    ) -> Result<Rendered> {
-        let transport = start.map(|start| Transport { start, sample_rate: self.sample_rate });
-        let processor = self.processor.as_mut().context("the plugin is not active")?;
-        let mut said = EventBuffer::with_capacity(MOST_EDITS);
-        let rendered = on_audio_thread(|| {
-            play(processor, input, block, changes, transport, &mut said.as_output())
-        });
-        self.note_edits(&said);
-        rendered
-    }
-
-    /// Plays the block `input` over and over on another thread, while this one does `work`.
-    pub fn play_during(&mut self, input: &[f32], work: impl FnOnce(&mut Self)) -> Result<Stream> {
-        /// Stops the other thread even if the work panics.
-        struct Stop<'a>(&'a AtomicBool);
-        impl Drop for Stop<'_> {
-            fn drop(&mut self) {
-                self.0.store(true, Relaxed);
-            }
-        }
-
-        let mut processor = self.processor.take().context("the plugin is not active")?;
-        let (is_over, names) = (AtomicBool::new(false), self.parameters.clone());
-        let run = || {
-            let (mut stream, mut said) = (Stream::default(), EventBuffer::new());
-            while !is_over.load(Relaxed) {
-                let events = &mut said.as_output();
-                let heard =
-                    play(&mut processor, &[input, input], input.len(), &[], None, events)?.ears;
-                stream.energies.push(heard.map(|ear| ear.iter().map(|x| x * x).sum()));
-                std::thread::sleep(Duration::from_millis(10));
-            }
-            stream.gestures = super::requests::gestures(&said, &names);
-            Ok(stream)
-        };
-        let stream = std::thread::scope(|scope| {
-            let (thread, stop) = (scope.spawn(run), Stop(&is_over));
-            work(self);
-            drop(stop);
-            thread.join().unwrap_or_else(|_| Err(anyhow!("the audio thread panicked")))
-        });
-        self.processor = Some(processor);
-        stream
     }
 }
 

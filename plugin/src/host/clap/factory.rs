@@ -1,8 +1,8 @@
 //! The CLAP library's entry, and the factory that lists and makes its plugins.
 
 use super::Facade;
-use crate::host::Insert;
 use crate::host::declaration::Declaration;
+use crate::host::insert::Insert;
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::host::clap_host;

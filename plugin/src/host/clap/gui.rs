@@ -2,8 +2,8 @@
 
 use super::Facade;
 use crate::editor::window::{Size, Window};
-use crate::host::Insert;
 use crate::host::edits::{Echo, HostedView};
+use crate::host::insert::Insert;
 use crate::platform::{CLAP_WINDOW_API, parent_window};
 use clap_sys::ext::gui::*;
 use clap_sys::plugin::clap_plugin;

@@ -7,11 +7,12 @@
 
 mod factory;
 mod gui;
+mod host;
 mod notices;
 mod process;
 
-use super::Insert;
 use super::declaration::{Declaration, wrap_instance};
+use super::insert::Insert;
 use super::instance::Instance;
 use crate::editor::window::Window;
 use atomic_float::AtomicF64;
@@ -25,8 +26,8 @@ use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::stream::clap_istream;
 pub use factory::{Class, Factory, entry};
+use host::{Host, call};
 use nice_plug::wrapper::clap::Wrapper;
-use notices::Host;
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::{from_ref, null};
@@ -60,14 +61,6 @@ struct Facade<I: Insert> {
     /// The tail at activation, or when a change was last announced.
     announced_tail: AtomicU32,
 }
-
-/// Calls a function in one of CLAP's tables, if it is there.
-macro_rules! call {
-    ($function:expr $(, $argument:expr)*) => {
-        $function.map(|function| function($($argument),*))
-    };
-}
-use call;
 
 impl<I: Insert> Facade<I> {
     const LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(Self::latency) };

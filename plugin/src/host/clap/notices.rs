@@ -1,91 +1,15 @@
 //! What the host is told: edits, a changed project, a new window size, latency or tail.
 
-use super::{Facade, call};
+use super::Facade;
+use super::host::call;
 use crate::editor::window::Size;
-use crate::host::Insert;
-use crate::host::edits::Edit;
+use crate::host::edit_queue::Edit;
+use crate::host::insert::Insert;
 use clap_sys::events::*;
-use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
-use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
-use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
-use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
-use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
-use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
-use std::ffi::CStr;
 use std::ptr::{from_ref, null_mut};
 use std::sync::atomic::Ordering::SeqCst;
 use tragus_gui::Gesture;
-
-/// A function of the host's that takes nothing but the host.
-type Signal = Option<unsafe extern "C" fn(*const clap_host)>;
-
-/// The host's functions. It need not have any of them.
-#[derive(Clone, Copy)]
-pub struct Host {
-    /// Not static in truth, but it outlives the facade and its waker.
-    raw: &'static clap_host,
-    request_flush: Signal,
-    mark_dirty: Signal,
-    latency_changed: Signal,
-    tail_changed: Signal,
-    gui: Option<clap_host_gui>,
-}
-
-impl Host {
-    /// # Safety
-    ///
-    /// `raw` outlives the result and its copies.
-    pub unsafe fn new(raw: *const clap_host) -> Self {
-        // SAFETY: The caller has promised this, and these are the types of those extensions.
-        unsafe {
-            let raw = &*raw;
-            Self {
-                raw,
-                request_flush: extension(raw, CLAP_EXT_PARAMS)
-                    .and_then(|params: clap_host_params| params.request_flush),
-                mark_dirty: extension(raw, CLAP_EXT_STATE)
-                    .and_then(|state: clap_host_state| state.mark_dirty),
-                latency_changed: extension(raw, CLAP_EXT_LATENCY)
-                    .and_then(|latency: clap_host_latency| latency.changed),
-                tail_changed: extension(raw, CLAP_EXT_TAIL)
-                    .and_then(|tail: clap_host_tail| tail.changed),
-                gui: extension(raw, CLAP_EXT_GUI),
-            }
-        }
-    }
-
-    /// For any thread.
-    pub fn request_callback(&self) {
-        self.signal(self.raw.request_callback);
-    }
-
-    /// For the main thread, during activation.
-    pub fn announce_latency(&self) {
-        self.signal(self.latency_changed);
-    }
-
-    fn request_resize(&self, size: Size) -> bool {
-        let request = self.gui.and_then(|gui| gui.request_resize);
-        // SAFETY: The function is this host's, which is alive.
-        unsafe { call!(request, self.raw, size.width, size.height) == Some(true) }
-    }
-
-    fn signal(&self, signal: Signal) {
-        if let Some(signal) = signal {
-            // SAFETY: The function is this host's, which is alive.
-            unsafe { signal(self.raw) };
-        }
-    }
-}
-
-/// # Safety
-///
-/// `T` is the type of the extension `id`.
-unsafe fn extension<T: Copy>(host: &clap_host, id: &CStr) -> Option<T> {
-    // SAFETY: The caller has promised this.
-    unsafe { call!(host.get_extension, host, id.as_ptr())?.cast::<T>().as_ref().copied() }
-}
 
 fn header<Event>(kind: clap_event_type) -> clap_event_header {
     clap_event_header {

@@ -1,8 +1,9 @@
 //! Blocks of audio, with their events, mode and transport.
 
-use super::{Facade, call};
-use crate::host::Insert;
+use super::Facade;
+use super::host::call;
 use crate::host::block::{Block, Buffers, Port};
+use crate::host::insert::Insert;
 use crate::orbit::Playhead;
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::events::*;

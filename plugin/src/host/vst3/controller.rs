@@ -2,7 +2,7 @@
 
 use super::view::PlugView;
 use super::{Facade, forward};
-use crate::host::Insert;
+use crate::host::insert::Insert;
 use std::ptr::null_mut;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;

@@ -1,8 +1,8 @@
 //! The VST3 module's entry points, and the factory that lists and makes its plugins.
 
 use super::Facade;
-use crate::host::Insert;
 use crate::host::declaration::Declaration;
+use crate::host::insert::Insert;
 use nice_plug::wrapper::vst3::PluginInfo;
 use std::cell::RefCell;
 use std::ffi::c_void;

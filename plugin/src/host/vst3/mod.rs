@@ -6,18 +6,19 @@
 
 mod controller;
 mod factory;
+mod lane;
 mod notices;
 mod process;
 mod timer;
 mod view;
 
-use super::Insert;
 use super::declaration::{Declaration, wrap_instance};
+use super::insert::Insert;
 use super::instance::Instance;
 pub use factory::{Class, factory};
+use lane::Lane;
 use nice_plug::wrapper::vst3::Wrapper;
 use notices::Notices;
-use process::Lane;
 use std::cell::RefCell;
 use std::sync::Arc;
 use timer::Timer;

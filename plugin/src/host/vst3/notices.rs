@@ -1,7 +1,7 @@
 //! What the host is told on its UI thread: edits, a changed project, and a new latency or tail.
 
-use crate::host::Insert;
-use crate::host::edits::Edit;
+use crate::host::edit_queue::Edit;
+use crate::host::insert::Insert;
 use crate::host::instance::Instance;
 use crate::link::lock;
 use crate::platform::thread_id;

@@ -1,50 +1,15 @@
 //! The processor: blocks of audio, with their automation, mode and transport.
 
+use super::lane::{Lane, Point};
 use super::{Facade, forward};
-use crate::host::Insert;
 use crate::host::block::{Buffers, Port};
+use crate::host::insert::Insert;
 use crate::orbit::Playhead;
 use tragus_dsp::Mode;
 use vst3::ComRef;
 use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as Flags;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-
-/// How far a block's automation of one parameter has been read.
-pub struct Lane {
-    /// The parameter's place in the list.
-    index: usize,
-    /// The host's queue of points, which is valid during the block.
-    queue: *mut IParamValueQueue,
-    points_read: i32,
-    /// The point that is due next.
-    next: Option<Point>,
-}
-
-#[derive(Clone, Copy)]
-struct Point {
-    sample: usize,
-    value: f32,
-}
-
-impl Lane {
-    /// # Safety
-    ///
-    /// The lane's block is still being processed.
-    unsafe fn advance(&mut self) {
-        let (mut sample, mut value) = (0, 0.0);
-        // SAFETY: The queue is an object during its block.
-        let is_read = unsafe {
-            ComRef::from_raw(self.queue).is_some_and(|queue| {
-                self.points_read < queue.getPointCount()
-                    && queue.getPoint(self.points_read, &mut sample, &mut value) == kResultOk
-            })
-        };
-        self.points_read += 1;
-        self.next =
-            is_read.then_some(Point { sample: sample.max(0) as usize, value: value as f32 });
-    }
-}
 
 impl<I: Insert> Facade<I> {
     /// Fills `lanes` with a block's `changes`, without making it grow.

@@ -2,8 +2,8 @@
 
 mod rating;
 
-use super::Selection;
 use super::pages::{go_on, pressed, tracker, waiting};
+use super::selection::Selection;
 use egui::*;
 use tragus_dsp::{Position, Settings};
 use tragus_gui::stage::{Action, Stage};

@@ -1,6 +1,8 @@
 //! Audio and automation through the plugin.
 
-use super::{Rendered, Take, Vst3, lend, ok};
+use super::com::{lend, ok};
+use super::instance::Vst3;
+use crate::daw::interface::Take;
 use std::collections::{BTreeMap, VecDeque};
 use std::ptr::null_mut;
 use tragus_dsp::Ears;
@@ -8,6 +10,7 @@ use vst3::ComWrapper;
 use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as Flags;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
+use xtask::host::Rendered;
 use xtask::host::TEMPO;
 use xtask::host::watch::{Offences, on_audio_thread, watch};
 

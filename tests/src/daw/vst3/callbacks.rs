@@ -1,6 +1,6 @@
 //! All that the plugin can call in the host: its handler, the editor's frame and the run loop.
 
-use super::{Notice, ok};
+use super::com::ok;
 use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet};
 use std::ptr::null_mut;
@@ -10,6 +10,7 @@ use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComRef};
+use xtask::host::Notice;
 
 /// A call on any thread but the UI thread is noted as a breach, and touches none of the cells.
 pub struct Callbacks {

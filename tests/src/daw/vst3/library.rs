@@ -1,6 +1,6 @@
 //! The plugin's library and its factory.
 
-use super::ok;
+use super::com::ok;
 use libloading::Library;
 use std::ffi::c_void;
 use std::path::Path;

@@ -8,11 +8,15 @@
 
 mod audio;
 mod callbacks;
+mod com;
+mod instance;
 mod library;
 mod stream;
 
-use super::{Daw, Notice, Rendered, Take, lawful};
+use crate::daw::interface::{Daw, Take, lawful};
 use callbacks::Callbacks;
+use com::{lend, ok, string};
+pub use instance::Vst3;
 use serde_json::Value;
 use std::path::Path;
 use std::ptr::null_mut;
@@ -20,33 +24,8 @@ use stream::Stream;
 use tragus_dsp::Mode;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{ComPtr, ComWrapper, Interface};
-
-pub struct Vst3 {
-    component: ComPtr<IComponent>,
-    processor: ComPtr<IAudioProcessor>,
-    controller: ComPtr<IEditController>,
-    view: Option<ComPtr<IPlugView>>,
-    callbacks: ComWrapper<Callbacks>,
-    parameters: Vec<ParameterInfo>,
-    process_mode: i32,
-    /// The rate at which the plugin is active, if it is.
-    sample_rate: Option<f64>,
-}
-
-#[track_caller]
-fn ok(outcome: tresult) {
-    assert_eq!(outcome, kResultOk);
-}
-
-fn string(text: &String128) -> String {
-    String::from_utf16_lossy(text.split(|&unit| unit == 0).next().unwrap_or_default())
-}
-
-/// One of the interfaces of an object of the host's, to lend to the plugin.
-fn lend<I: Interface>(object: &ComWrapper<impl vst3::Class>) -> *mut I {
-    object.as_com_ref().expect("the object has the interface").as_ptr()
-}
+use vst3::{ComPtr, ComWrapper};
+use xtask::host::{Notice, Rendered};
 
 fn info(controller: &ComPtr<IEditController>, index: i32) -> Option<ParameterInfo> {
     // SAFETY: See the top of this file. Zeros are a valid `ParameterInfo`.
@@ -78,10 +57,6 @@ impl Vst3 {
             process_mode: ProcessModes_::kRealtime as i32,
             sample_rate: None,
         }
-    }
-
-    fn parameter(&self, name: &str) -> &ParameterInfo {
-        self.parameters.iter().find(|info| string(&info.title) == name).expect("it is a parameter")
     }
 
     fn deactivate(&mut self) {

@@ -1,0 +1,55 @@
+//! The keys of a plan's file, before they are checked.
+
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use toml::{Spanned, Value};
+
+/// A table of a plan.
+pub type Keys = BTreeMap<Spanned<String>, Value>;
+
+/// What a test asks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Whether X is A or B.
+    Abx,
+    /// How near each stimulus comes to a reference, after ITU-R BS.1534.
+    Rating,
+    /// Where the sound is.
+    Localisation,
+    /// Which of a few HRTF sets is the best.
+    Tournament,
+}
+
+/// A plan as TOML gives it.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Written {
+    #[expect(dead_code, reason = "it is read before the rest")]
+    pub version: Option<u32>,
+    pub title: Option<String>,
+    pub kind: Spanned<String>,
+    pub instructions: Option<String>,
+    pub sound: Option<Spanned<String>>,
+    pub sounds: Option<Spanned<Vec<Spanned<String>>>>,
+    pub repeats: Option<Spanned<usize>>,
+    pub practice: Option<Spanned<usize>>,
+    pub seed: Option<u64>,
+    #[serde(alias = "match_loudness")]
+    pub match_loudness: Option<bool>,
+    #[serde(default, alias = "head_tracking")]
+    pub head_tracking: bool,
+    pub reference: Option<Spanned<String>>,
+    pub positions: Option<Spanned<Vec<Spanned<[f64; 3]>>>>,
+    pub folder: Option<Spanned<PathBuf>>,
+    #[serde(default)]
+    pub common: Keys,
+    #[serde(default)]
+    pub condition: Vec<Spanned<Keys>>,
+}
+
+/// The one key that every version has, so that a newer plan is refused for what it is.
+#[derive(Deserialize)]
+pub struct Versioned {
+    pub version: Option<Spanned<u32>>,
+}

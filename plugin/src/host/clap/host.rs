@@ -1,0 +1,88 @@
+//! The functions that a CLAP host offers the plugin.
+
+use crate::editor::window::Size;
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
+use clap_sys::host::clap_host;
+use std::ffi::CStr;
+
+/// Calls a function in one of CLAP's tables, if it is there.
+macro_rules! call {
+    ($function:expr $(, $argument:expr)*) => {
+        $function.map(|function| function($($argument),*))
+    };
+}
+pub(super) use call;
+
+/// A function of the host's that takes nothing but the host.
+pub type Signal = Option<unsafe extern "C" fn(*const clap_host)>;
+
+/// The host's functions. It need not have any of them.
+#[derive(Clone, Copy)]
+pub struct Host {
+    /// Not static in truth, but it outlives the facade and its waker.
+    raw: &'static clap_host,
+    pub request_flush: Signal,
+    pub mark_dirty: Signal,
+    pub latency_changed: Signal,
+    pub tail_changed: Signal,
+    pub gui: Option<clap_host_gui>,
+}
+
+impl Host {
+    /// # Safety
+    ///
+    /// `raw` outlives the result and its copies.
+    pub unsafe fn new(raw: *const clap_host) -> Self {
+        // SAFETY: The caller has promised this, and these are the types of those extensions.
+        unsafe {
+            let raw = &*raw;
+            Self {
+                raw,
+                request_flush: extension(raw, CLAP_EXT_PARAMS)
+                    .and_then(|params: clap_host_params| params.request_flush),
+                mark_dirty: extension(raw, CLAP_EXT_STATE)
+                    .and_then(|state: clap_host_state| state.mark_dirty),
+                latency_changed: extension(raw, CLAP_EXT_LATENCY)
+                    .and_then(|latency: clap_host_latency| latency.changed),
+                tail_changed: extension(raw, CLAP_EXT_TAIL)
+                    .and_then(|tail: clap_host_tail| tail.changed),
+                gui: extension(raw, CLAP_EXT_GUI),
+            }
+        }
+    }
+
+    /// For any thread.
+    pub fn request_callback(&self) {
+        self.signal(self.raw.request_callback);
+    }
+
+    /// For the main thread, during activation.
+    pub fn announce_latency(&self) {
+        self.signal(self.latency_changed);
+    }
+
+    pub fn request_resize(&self, size: Size) -> bool {
+        let request = self.gui.and_then(|gui| gui.request_resize);
+        // SAFETY: The function is this host's, which is alive.
+        unsafe { call!(request, self.raw, size.width, size.height) == Some(true) }
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        if let Some(signal) = signal {
+            // SAFETY: The function is this host's, which is alive.
+            unsafe { signal(self.raw) };
+        }
+    }
+}
+
+/// # Safety
+///
+/// `T` is the type of the extension `id`.
+unsafe fn extension<T: Copy>(host: &clap_host, id: &CStr) -> Option<T> {
+    // SAFETY: The caller has promised this.
+    unsafe { call!(host.get_extension, host, id.as_ptr())?.cast::<T>().as_ref().copied() }
+}

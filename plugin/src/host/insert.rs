@@ -1,0 +1,91 @@
+//! What a plugin must provide for the facades to offer it to hosts.
+
+use crate::link::Link;
+use crate::orbit::Playhead;
+use crate::parameters::Automation;
+use egui::{Rect, Ui};
+use nice_plug::prelude::{AudioIOLayout, ClapFeature, Params, PluginState};
+use std::sync::Arc;
+use tragus_dsp::Mode;
+
+/// A plugin's parameters, with all else that one instance keeps. The audio thread calls none of
+/// these methods but `link`.
+pub trait Insert: Params + Default {
+    const NAME: &'static str;
+    const DESCRIPTION: &'static str;
+    const CLAP_ID: &'static str;
+    const CLAP_FEATURES: &'static [ClapFeature];
+    const VST3_CLASS_ID: [u8; 16];
+    /// The channels of its one input and its one output. The first layout is the default.
+    const LAYOUTS: &'static [AudioIOLayout];
+
+    type Audio: Audio<Self>;
+    type View: View;
+
+    fn link(&self) -> &Arc<Link>;
+
+    /// The latency in samples, which depends on nothing but the rate.
+    fn latency(sample_rate: f64) -> u32;
+
+    /// Makes the audio thread's part in [`Mode::Live`], ready to play the present state from its
+    /// first sample.
+    fn prepare(&self, layout: &AudioIOLayout, sample_rate: f64) -> Option<Self::Audio>;
+
+    /// The tail in samples with the present state, once something has been prepared.
+    fn tail(&self) -> Option<u32>;
+
+    /// Mends a state before it is loaded.
+    fn filter_state(state: &mut PluginState);
+
+    /// Waits until the audio thread can play the present state from its next block on.
+    fn wait_until_ready(&self);
+
+    /// Whether a file is being loaded that will change the project.
+    fn is_loading(&self) -> bool;
+
+    fn view(self: Arc<Self>) -> Self::View;
+}
+
+/// The audio thread's part of the plugin `I`.
+pub trait Audio<I>: Send {
+    /// Forgets all sound and movement.
+    fn reset(&mut self);
+
+    fn set_mode(&mut self, mode: Mode);
+
+    /// Comes before the first block after a state has been loaded.
+    fn follow_loaded_state(&mut self);
+
+    /// Takes up parameters that have changed outside a block.
+    fn follow_parameters(&mut self, insert: &I);
+
+    fn process(&mut self, insert: &I, chunk: Chunk);
+
+    /// The tail in samples with what it has last taken up.
+    fn tail(&self) -> u32;
+
+    fn is_silent(&self) -> bool;
+}
+
+/// A stretch of audio in which no parameter changes, to be processed in place.
+pub struct Chunk<'a> {
+    /// As many as the input or the output has, whichever has more.
+    pub channels: &'a mut [Vec<f32>],
+    /// The channels that hold input. The others are silent.
+    pub inputs: usize,
+    /// The samples that count, from the start of each channel.
+    pub len: usize,
+    pub playhead: Playhead,
+}
+
+/// A plugin's editor.
+pub trait View: Send + 'static {
+    /// Begins to send gestures to `automation`.
+    fn open(&mut self, automation: impl Automation + 'static);
+
+    /// Draws one frame in `rect`.
+    fn show(&mut self, ui: &mut Ui, rect: Rect);
+
+    /// Ends the gestures that are under way.
+    fn close(&mut self);
+}

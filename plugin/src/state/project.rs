@@ -1,0 +1,101 @@
+//! The head and the headphone correction of a project, and the loads that will replace them.
+
+use super::stored::{KeptHead, Stored, StoredHeadphones};
+use crate::link::Link;
+use anyhow::{Context, Result};
+use serde::Deserialize;
+use serde_json::Value;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use tragus_dsp::{Head, Headphones, Remote};
+use tragus_files::heads::Reversal;
+
+/// The state as the threads that load files share it.
+#[derive(Clone)]
+pub struct Shared {
+    pub inner: Arc<Mutex<Inner>>,
+    pub link: Arc<Link>,
+}
+
+#[derive(Default)]
+pub struct Inner {
+    pub head: KeptHead,
+    pub reversal: Reversal,
+    /// The head that is heard: the kept one after its reversal.
+    pub heard: Head,
+    pub headphones: Option<(StoredHeadphones, Headphones)>,
+    /// A state that could not be read whole. It is saved as it came until the user replaces it.
+    pub unread: Option<Value>,
+    pub error: Option<String>,
+    pub head_load: Option<HeadLoad>,
+    pub headphones_load: Option<Ticket>,
+    pub remote: Option<Remote>,
+}
+
+/// A head that is on its way.
+#[derive(Clone)]
+pub struct Loading {
+    pub name: String,
+    pub share: f32,
+}
+
+impl Shared {
+    pub fn lock(&self) -> MutexGuard<'_, Inner> {
+        self.inner.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Lets a change that the user has made to `inner` be heard, and tells the host of it.
+    pub fn commit(&self, inner: &mut Inner) {
+        inner.forget_trouble();
+        inner.apply();
+        self.link.mark_changed();
+    }
+}
+
+impl Inner {
+    /// Makes the renderer follow.
+    pub fn apply(&mut self) {
+        self.heard = self.reversal.of_head(&self.head.head);
+        if let Some(remote) = &self.remote {
+            let on_trial = self.head_load.as_ref().and_then(|load| load.on_trial.as_ref());
+            remote.set_head(on_trial.unwrap_or(&self.heard).clone());
+            remote.set_headphones(
+                self.headphones.as_ref().map(|(_, filters)| filters.clone()).unwrap_or_default(),
+            );
+        }
+    }
+
+    pub fn forget_trouble(&mut self) {
+        (self.unread, self.error) = (None, None);
+    }
+
+    pub fn restore(&mut self, value: &Value) -> Result<()> {
+        let stored = Stored::deserialize(value).ok().context("its state is damaged")?;
+        let parsed = stored.headphones.map(|stored| stored.read().map(|read| (stored, read)));
+        let correction = parsed.transpose().map(|parsed| self.headphones = parsed);
+        if stored.head != *self.head.stored {
+            self.head = KeptHead::restore(stored.head)?;
+        }
+        self.reversal = Reversal { mirror: stored.mirror, swap_ears: stored.swap_ears };
+        correction.context("its headphone correction is damaged")
+    }
+}
+
+/// Tells one load from every other.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Ticket(u64);
+
+impl Ticket {
+    pub fn new() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Relaxed))
+    }
+}
+
+/// The load of a head that is under way.
+pub struct HeadLoad {
+    pub ticket: Ticket,
+    pub loading: Loading,
+    /// The head once it has been read. The project keeps it only if the renderer can prepare it.
+    pub on_trial: Option<Head>,
+}
