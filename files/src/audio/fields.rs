@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 pub const DAMAGED_HEADER: &str = "has a header that is damaged or cut short";
 
 /// The four letters that name a chunk, a box or a codec.
-pub type Id = [u8; 4];
+pub type FourCc = [u8; 4];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum ByteOrder {
@@ -45,7 +45,7 @@ impl<'a> Fields<'a> {
         Ok(self)
     }
 
-    pub fn id(&mut self) -> Result<Id> {
+    pub fn id(&mut self) -> Result<FourCc> {
         Ok(self.bytes(4)?.try_into()?)
     }
 

@@ -21,9 +21,9 @@ mod tags;
 mod timeline;
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
-use demuxer::Container;
+use demuxer::Demuxer;
 pub use format::Format;
-use source::Source;
+use source::ByteSource;
 use std::io::Read;
 use std::path::Path;
 use timeline::Timeline;
@@ -38,9 +38,9 @@ pub const EXTENSIONS: &[&str] = &[
 /// An audio file that is being read. Its kind is told from its contents.
 pub struct AudioReader {
     name: String,
-    source: Source,
+    source: ByteSource,
     /// It is gone once it has been read to its end.
-    container: Option<Box<dyn Container>>,
+    demuxer: Option<Box<dyn Demuxer>>,
     timeline: Timeline,
     format: Format,
     /// The piece that was last handed out.
@@ -52,29 +52,28 @@ impl AudioReader {
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         ensure!(!path.is_dir(), "{name} is a folder, not an audio file");
-        let source = Source::open(path).with_context(|| format!("cannot read {name}"))?;
+        let source = ByteSource::open(path).with_context(|| format!("cannot read {name}"))?;
         Self::start(name, source)
     }
 
     /// Starts on a pipe or the like, which messages call `name`.
     pub fn from_stream(name: &str, stream: impl Read + Send + 'static) -> Result<Self> {
-        Self::start(name.into(), Source::from_stream(stream))
+        Self::start(name.into(), ByteSource::from_stream(stream))
     }
 
-    fn start(name: String, mut source: Source) -> Result<Self> {
+    fn start(name: String, mut source: ByteSource) -> Result<Self> {
         let mut timeline = Timeline::default();
-        let mut container = probe::open(&mut source).map_err(|error| named(&name, error))?;
+        let mut demuxer = probe::open(&mut source).map_err(|error| named(&name, error))?;
         let mut has_more = true;
         while has_more && timeline.format().is_none() {
-            has_more = container
-                .advance(&mut source, &mut timeline)
-                .map_err(|error| named(&name, error))?;
+            has_more =
+                demuxer.advance(&mut source, &mut timeline).map_err(|error| named(&name, error))?;
         }
         let Some(format) = timeline.format() else {
             bail!("{name} holds no samples{}", timeline.why_empty());
         };
-        let container = has_more.then_some(container);
-        Ok(Self { name, source, container, timeline, format, piece: Vec::new() })
+        let demuxer = has_more.then_some(demuxer);
+        Ok(Self { name, source, demuxer, timeline, format, piece: Vec::new() })
     }
 
     /// What messages call the file.
@@ -105,10 +104,10 @@ impl AudioReader {
                 self.piece = piece;
                 return Ok(Some(&self.piece));
             }
-            let Some(container) = &mut self.container else { return Ok(None) };
-            let has_more = container.advance(&mut self.source, &mut self.timeline);
+            let Some(demuxer) = &mut self.demuxer else { return Ok(None) };
+            let has_more = demuxer.advance(&mut self.source, &mut self.timeline);
             if !has_more.map_err(|error| named(&self.name, error))? {
-                self.container = None;
+                self.demuxer = None;
             }
         }
     }

@@ -2,9 +2,9 @@
 
 use super::codec::Decoder;
 use super::codec::aac::SbrDetector;
-use super::demuxer::Container;
-use super::source::Source;
-use super::timeline::{Fault, Length, Timeline};
+use super::demuxer::Demuxer;
+use super::source::ByteSource;
+use super::timeline::{Fault, GapLength, Timeline};
 use anyhow::Result;
 use std::vec::IntoIter;
 
@@ -23,7 +23,7 @@ pub struct Packet {
 
 /// A stretch of the packets' sound that is to be heard. All three are in frames.
 #[derive(Clone, Copy, Default)]
-pub struct Edit {
+pub struct EditListEntry {
     /// The silence before it.
     pub pause: u64,
     pub start: u64,
@@ -34,7 +34,7 @@ pub struct Edit {
 pub struct Packets {
     decoder: Decoder,
     packets: Vec<Packet>,
-    edits: IntoIter<Edit>,
+    edits: IntoIter<EditListEntry>,
     /// The packet that is decoded next, and the first that the present edit lets be heard.
     next: usize,
     first_heard: usize,
@@ -50,7 +50,7 @@ impl Packets {
     pub fn new(
         decoder: Decoder,
         packets: Vec<Packet>,
-        edits: Vec<Edit>,
+        edits: Vec<EditListEntry>,
         faults: Vec<Fault>,
     ) -> Self {
         let (edits, sbr) = (edits.into_iter(), SbrDetector::default());
@@ -67,7 +67,7 @@ impl Packets {
         }
     }
 
-    fn begin(&mut self, edit: Edit) {
+    fn begin(&mut self, edit: EditListEntry) {
         (self.first_heard, self.to_skip) = (0, edit.start);
         for frames in self.packets.iter().map(|packet| u64::from(packet.frames)) {
             let Some(rest) = self.to_skip.checked_sub(frames.max(1)) else { break };
@@ -81,7 +81,7 @@ impl Packets {
     fn lose(&mut self, frames: u64, timeline: &mut Timeline) {
         let heard = frames.saturating_sub(self.to_skip).min(self.to_hear);
         (self.to_skip, self.to_hear) = (self.to_skip.saturating_sub(frames), self.to_hear - heard);
-        timeline.lose(heard, Length::Exact);
+        timeline.lose(heard, GapLength::Exact);
     }
 
     fn play(&mut self, bytes: &[u8], frames: u64, timeline: &mut Timeline) -> Result<()> {
@@ -115,8 +115,8 @@ impl Packets {
     }
 }
 
-impl Container for Packets {
-    fn advance(&mut self, source: &mut Source, timeline: &mut Timeline) -> Result<bool> {
+impl Demuxer for Packets {
+    fn advance(&mut self, source: &mut ByteSource, timeline: &mut Timeline) -> Result<bool> {
         let Some(&packet) = self.packets.get(self.next).filter(|_| self.to_hear > 0) else {
             let Some(edit) = self.edits.next() else {
                 self.faults.drain(..).for_each(|fault| timeline.note(fault));

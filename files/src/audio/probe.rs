@@ -1,9 +1,9 @@
 //! Tells a file's container from its first bytes.
 
 use super::chunked::{aiff, caf, wav};
-use super::demuxer::Container;
+use super::demuxer::Demuxer;
 use super::format::unsupported;
-use super::source::Source;
+use super::source::ByteSource;
 use super::{flac, mp4, mpeg, ogg, tags};
 use anyhow::{Result, bail, ensure};
 
@@ -23,7 +23,7 @@ const OTHERS: [(&[u8], &str); 11] = [
 ];
 
 /// Reads the header of whatever `source` holds.
-pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {
+pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
     ensure!(!source.peek(1)?.is_empty(), "is empty");
     while tags::skip(source)? {
         // Some taggers leave padding that their tag's size does not count.

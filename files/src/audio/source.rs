@@ -17,7 +17,7 @@ enum Medium {
     Stream(Box<dyn Read + Send>),
 }
 
-pub struct Source {
+pub struct ByteSource {
     medium: Medium,
     /// The bytes from `start` to `end` have been fetched, and come next.
     buffer: Vec<u8>,
@@ -28,7 +28,7 @@ pub struct Source {
     limit: u64,
 }
 
-impl Source {
+impl ByteSource {
     pub fn open(path: &Path) -> Result<Self> {
         let file = File::open(path)?;
         let metadata = file.metadata()?;

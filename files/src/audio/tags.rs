@@ -1,7 +1,7 @@
 //! Passes over the tags that programs put before, after and between the parts of any audio file.
 
 use super::fields::{Fields, find};
-use super::source::Source;
+use super::source::ByteSource;
 use anyhow::Result;
 
 /// So many bytes tell whether a tag begins.
@@ -16,7 +16,7 @@ pub fn begins(bytes: &[u8]) -> bool {
 }
 
 /// Passes a tag if one comes next, and says whether it did.
-pub fn skip(source: &mut Source) -> Result<bool> {
+pub fn skip(source: &mut ByteSource) -> Result<bool> {
     let start = source.peek(SIGNATURE_BYTES)?;
     let size = if start.starts_with(b"TAG") {
         // Three letters also occur by chance, so what follows must be the start of something.

@@ -14,12 +14,12 @@ const MOST_TOLD: usize = 5;
 const LARGEST_SAMPLE: f32 = 1e6;
 
 /// Some decoded frames.
-pub struct Block {
+pub struct DecodedBlock {
     pub format: Format,
     pub channels: Vec<Vec<f32>>,
 }
 
-impl Block {
+impl DecodedBlock {
     pub fn frames(&self) -> u64 {
         self.channels.first().map_or(0, Vec::len) as u64
     }
@@ -47,7 +47,7 @@ impl Block {
 
 /// How well the length of a gap is known.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Length {
+pub enum GapLength {
     Exact,
     Estimated,
 }
@@ -62,7 +62,7 @@ pub enum Fault {
     Other(String),
 }
 
-enum Piece {
+enum Segment {
     Sound(Vec<Vec<f32>>),
     Silence(u64),
 }
@@ -81,7 +81,7 @@ struct Gaps {
 pub struct Timeline {
     /// That of the first sound.
     format: Option<Format>,
-    pieces: VecDeque<Piece>,
+    pieces: VecDeque<Segment>,
     /// The frames that have been added, which is the time of the next.
     now: u64,
     gaps: Gaps,
@@ -96,7 +96,7 @@ impl Timeline {
         self.format
     }
 
-    pub fn push(&mut self, mut block: Block) -> Result<()> {
+    pub fn push(&mut self, mut block: DecodedBlock) -> Result<()> {
         if block.frames() == 0 {
             return Ok(());
         }
@@ -127,25 +127,25 @@ impl Timeline {
             }
         }
         self.now += block.frames();
-        self.pieces.push_back(Piece::Sound(block.channels));
+        self.pieces.push_back(Segment::Sound(block.channels));
         Ok(())
     }
 
     /// Adds silence that the file asks for.
     pub fn pause(&mut self, frames: u64) {
         if frames > LONGEST_GAP {
-            return self.lose(frames, Length::Estimated);
+            return self.lose(frames, GapLength::Estimated);
         }
         self.now += frames;
         match self.pieces.back_mut() {
-            Some(Piece::Silence(earlier)) => *earlier += frames,
-            _ if frames > 0 => self.pieces.push_back(Piece::Silence(frames)),
+            Some(Segment::Silence(earlier)) => *earlier += frames,
+            _ if frames > 0 => self.pieces.push_back(Segment::Silence(frames)),
             _ => {}
         }
     }
 
     /// Adds silence in place of what was damaged, which keeps the rest in time.
-    pub fn lose(&mut self, frames: u64, length: Length) {
+    pub fn lose(&mut self, frames: u64, length: GapLength) {
         let (gaps, filled) = (&mut self.gaps, if frames > LONGEST_GAP { 0 } else { frames });
         if gaps.last_end != Some(self.now) {
             gaps.count += 1;
@@ -153,7 +153,7 @@ impl Timeline {
         }
         gaps.last_end = Some(self.now + filled);
         gaps.frames += filled;
-        gaps.has_estimate |= length == Length::Estimated || filled != frames;
+        gaps.has_estimate |= length == GapLength::Estimated || filled != frames;
         self.pause(filled);
     }
 
@@ -166,10 +166,10 @@ impl Timeline {
     pub fn pop(&mut self) -> Option<Vec<Vec<f32>>> {
         let channels = self.format?.channels;
         match self.pieces.pop_front()? {
-            Piece::Sound(sound) => Some(sound),
-            Piece::Silence(frames) => {
+            Segment::Sound(sound) => Some(sound),
+            Segment::Silence(frames) => {
                 if frames > SILENT_PIECE {
-                    self.pieces.push_front(Piece::Silence(frames - SILENT_PIECE));
+                    self.pieces.push_front(Segment::Silence(frames - SILENT_PIECE));
                 }
                 Some(vec![vec![0.0; frames.min(SILENT_PIECE) as usize]; channels])
             }

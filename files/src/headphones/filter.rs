@@ -13,7 +13,7 @@ const USUAL_NOTCH_Q: f64 = 30.0;
 const FULL_SLOPE_DB: f64 = 12.0;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum FilterKind {
     Plain(Shape),
     /// `LS` and `HS`. With a slope, their frequency is the corner where the shelf begins.
     CornerShelf(Shape),
@@ -22,7 +22,7 @@ enum Kind {
 
 /// What a line gives after the kind of its filter.
 #[derive(Default)]
-struct Values {
+struct FilterParameters {
     hz: Option<f64>,
     gain_db: Option<f64>,
     q: Option<f64>,
@@ -43,18 +43,18 @@ pub fn bands(words: &[&str]) -> Result<Vec<Band>> {
     };
     // REW names some kinds with a Q of their own, as in "LS Q Fc 105 Hz".
     let rest = if let ["q", "fc", ..] = rest { &rest[1..] } else { rest };
-    let values = Values::parse(rest)?;
+    let values = FilterParameters::parse(rest)?;
     let hz = values.hz.context("Fc is missing")?;
     let mut bands = match kind {
-        Kind::Plain(shape) => vec![values.band(shape, hz)?],
-        Kind::CornerShelf(shape) => {
+        FilterKind::Plain(shape) => vec![values.band(shape, hz)?],
+        FilterKind::CornerShelf(shape) => {
             let mut band = values.band(shape, hz)?;
             let to_middle =
                 values.slope.map_or(1.0, |slope| 10_f64.powf(band.gain_db.abs() / 80.0 / slope));
             band.hz *= if shape == Shape::LowShelf { to_middle } else { to_middle.recip() };
             vec![band]
         }
-        Kind::LinkwitzTransform => values.linkwitz_transform(hz)?,
+        FilterKind::LinkwitzTransform => values.linkwitz_transform(hz)?,
     };
     bands.retain(|band| !has_gain(band.shape) || band.gain_db != 0.0);
     Ok(bands)
@@ -62,7 +62,7 @@ pub fn bands(words: &[&str]) -> Result<Vec<Band>> {
 
 /// Whether `words` begin with a kind of filter that has a gain.
 pub fn takes_gain(words: &[&str]) -> bool {
-    matches!(kind(words), Ok((Kind::Plain(shape) | Kind::CornerShelf(shape), _)) if has_gain(shape))
+    matches!(kind(words), Ok((FilterKind::Plain(shape) | FilterKind::CornerShelf(shape), _)) if has_gain(shape))
 }
 
 fn has_gain(shape: Shape) -> bool {
@@ -70,8 +70,8 @@ fn has_gain(shape: Shape) -> bool {
 }
 
 /// The kind that `words` begin with, and the words after it.
-fn kind<'a>(words: &'a [&'a str]) -> Result<(Kind, &'a [&'a str])> {
-    use {Kind::*, Shape::*};
+fn kind<'a>(words: &'a [&'a str]) -> Result<(FilterKind, &'a [&'a str])> {
+    use {FilterKind::*, Shape::*};
     Ok(match words {
         ["pk" | "peq" | "pa" | "peak" | "peaking" | "bell" | "modal", rest @ ..] => {
             (Plain(Peak), rest)
@@ -106,7 +106,7 @@ fn kind<'a>(words: &'a [&'a str]) -> Result<(Kind, &'a [&'a str])> {
     })
 }
 
-impl Values {
+impl FilterParameters {
     fn parse(words: &[&str]) -> Result<Self> {
         let (mut values, mut rest) = (Self::default(), words);
         while let [first, after @ ..] = rest {

@@ -4,13 +4,13 @@ use std::fmt;
 
 /// A line without its comment.
 #[derive(Clone, Copy)]
-pub struct Line<'a> {
+pub struct ConfigLine<'a> {
     /// Counted from 1.
     pub number: usize,
     pub text: &'a str,
 }
 
-impl fmt::Display for Line<'_> {
+impl fmt::Display for ConfigLine<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "line {} (\"{:.70}\")", self.number, self.text)
     }

@@ -4,10 +4,10 @@
 mod correction;
 mod filter;
 mod graphic;
+mod interpreter;
 mod line;
 mod rew;
 mod routing;
-mod script;
 mod statement;
 mod version_1;
 mod words;
@@ -15,8 +15,8 @@ mod words;
 use anyhow::{Context, Result, ensure};
 pub use correction::Correction;
 use correction::USUAL_RATE;
-use line::Line;
-use script::Script;
+use interpreter::Interpreter;
+use line::ConfigLine;
 pub use version_1::parse_version_1;
 
 /// No real correction adds more than this many decibels anywhere.
@@ -33,16 +33,16 @@ pub fn parse(text: &str) -> Result<Correction> {
         "it is over {} MB, the limit for a headphone correction",
         MAX_BYTES / 1_000_000
     );
-    let mut script = Script::default();
+    let mut interpreter = Interpreter::default();
     for (number, text) in (1..).zip(text.lines()) {
         let text = text.split('#').next().unwrap_or_default();
         let text = text.trim_matches(|c: char| c.is_whitespace() || "\"\u{200b}".contains(c));
-        let line = Line { number, text };
+        let line = ConfigLine { number, text };
         if !text.is_empty() {
-            script.read(line).with_context(|| line.to_string())?;
+            interpreter.read(line).with_context(|| line.to_string())?;
         }
     }
-    let Correction { headphones, mut warnings } = script.finish()?;
+    let Correction { headphones, mut warnings } = interpreter.finish()?;
 
     let ten_octaves = (0..240).map(|step| 20.0 * (f64::from(step) / 24.0).exp2());
     let loudest =

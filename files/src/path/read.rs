@@ -26,15 +26,15 @@ pub fn points(text: &str, fixed: Position) -> Result<Vec<(f64, Position)>> {
     let known = |row: &Row| row.cells().filter(|cell| column_of(cell).is_some()).count();
     let table = Table::parse(text, Comments::PassedOver, MAX_ROWS, known)?
         .context("no line names the columns; begin with time,azimuth,elevation,distance")?;
-    let survey = Survey::of(&table)?;
+    let statistics = RowStatistics::of(&table)?;
     let header = table.header.line;
-    let columns = columns(&table.header, &survey).with_context(|| format!("line {header}"))?;
-    ensure!(survey.rows > 0, "there are no positions below the header on line {header}");
+    let columns = columns(&table.header, &statistics).with_context(|| format!("line {header}"))?;
+    ensure!(statistics.rows > 0, "there are no positions below the header on line {header}");
 
-    let mut points: Vec<(f64, Position)> = Vec::with_capacity(survey.rows);
+    let mut points: Vec<(f64, Position)> = Vec::with_capacity(statistics.rows);
     for row in table.rows() {
         let row = row?;
-        let point = point(&row, &columns, fixed, survey.marks).and_then(|(time, position)| {
+        let point = point(&row, &columns, fixed, statistics.marks).and_then(|(time, position)| {
             let last = points.last().map_or(time, |&(last, _)| last);
             ensure!(time >= last, "the time goes back from {last} s to {time} s");
             Ok((time, position))
@@ -45,14 +45,14 @@ pub fn points(text: &str, fixed: Position) -> Result<Vec<(f64, Position)>> {
 }
 
 /// What must be known of all the rows before any of them can be read.
-struct Survey {
+struct RowStatistics {
     rows: usize,
     /// For each column that is none of [`COLUMNS`], how many of its cells are numbers.
     numbers: Vec<usize>,
     marks: DecimalMarks,
 }
 
-impl Survey {
+impl RowStatistics {
     fn of(table: &Table) -> Result<Self> {
         let is_known: Vec<bool> =
             table.header.cells().map(|cell| column_of(cell).is_some()).collect();
@@ -97,7 +97,7 @@ fn column_of(cell: &str) -> Option<usize> {
     COLUMNS.iter().position(|(main, others, _)| name == *main || others.contains(&name.as_str()))
 }
 
-fn columns(header: &Row, survey: &Survey) -> Result<Columns> {
+fn columns(header: &Row, statistics: &RowStatistics) -> Result<Columns> {
     let mut columns: Columns = [None; 4];
     for (index, cell) in header.cells().enumerate() {
         let (name, unit) = name_and_unit(cell);
@@ -106,7 +106,7 @@ fn columns(header: &Row, survey: &Survey) -> Result<Columns> {
             ensure!(
                 name.is_empty()
                     || NOTES.contains(&name.as_str())
-                    || survey.numbers[index] < survey.rows,
+                    || statistics.numbers[index] < statistics.rows,
                 "the column \"{cell}\" is none of time, azimuth, elevation, distance and comment"
             );
             continue;

@@ -4,7 +4,7 @@
 //! shuffles. The reader says where the chunks are, and the crate that writes our files has the
 //! filters.
 
-use super::progress::Progress;
+use super::progress::ProgressCallback;
 use hdf5_pure::{Dataset, Datatype, DatatypeByteOrder};
 use rust_hdf5::format::FormatError;
 use rust_hdf5::format::messages::filter::{
@@ -31,7 +31,7 @@ pub fn are_plain(dataset: &Dataset) -> bool {
 pub fn unpack(
     dataset: &Dataset,
     path: &Path,
-    progress: Progress,
+    progress: ProgressCallback,
     mut store: impl FnMut(usize, f64),
 ) -> Result<()> {
     let (shape, chunk_shape) = (dataset.shape()?, dataset.chunk_shape()?.unwrap_or_default());
@@ -112,17 +112,17 @@ fn undo(filter: &hdf5_pure::Filter, bytes: &[u8], chunk_bytes: usize) -> Result<
 
 /// The size in bytes of a number of `datatype`, and a function that reads one.
 fn decoder(datatype: &Datatype) -> Option<(usize, impl Fn(&[u8]) -> f64 + use<>)> {
-    enum Kind {
+    enum DataKind {
         Float,
         Signed,
         Unsigned,
     }
     let (size, order, kind) = match datatype {
         Datatype::FloatingPoint { size: size @ (4 | 8), byte_order, .. } => {
-            (*size, byte_order, Kind::Float)
+            (*size, byte_order, DataKind::Float)
         }
         Datatype::FixedPoint { size: size @ 1..=8, byte_order, layout } => {
-            (*size, byte_order, if layout.signed { Kind::Signed } else { Kind::Unsigned })
+            (*size, byte_order, if layout.signed { DataKind::Signed } else { DataKind::Unsigned })
         }
         _ => return None,
     };
@@ -135,10 +135,10 @@ fn decoder(datatype: &Datatype) -> Option<(usize, impl Fn(&[u8]) -> f64 + use<>)
         };
         let spare = 64 - 8 * size;
         match kind {
-            Kind::Float if size == 4 => f32::from_bits(bits as u32).into(),
-            Kind::Float => f64::from_bits(bits),
-            Kind::Signed => ((bits << spare).cast_signed() >> spare) as f64,
-            Kind::Unsigned => bits as f64,
+            DataKind::Float if size == 4 => f32::from_bits(bits as u32).into(),
+            DataKind::Float => f64::from_bits(bits),
+            DataKind::Signed => ((bits << spare).cast_signed() >> spare) as f64,
+            DataKind::Unsigned => bits as f64,
         }
     };
     Some((size as usize, number))

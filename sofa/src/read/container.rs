@@ -1,7 +1,7 @@
 //! The HDF5 file under a SOFA file: its attributes and variables, checked before they are read.
 
 use super::chunks;
-use super::progress::Progress;
+use super::progress::ProgressCallback;
 use crate::error::{Error, Result, refuse};
 use hdf5_pure::{AttrValue, Dataset, File};
 use std::collections::{BTreeMap, HashMap};
@@ -19,7 +19,7 @@ const BATCH: u64 = 1 << 21;
 /// netCDF gives a number that was never written a value just over this.
 const NEVER_WRITTEN: f64 = 9.9e36;
 
-pub struct Container<'a> {
+pub struct Hdf5File<'a> {
     file: File,
     path: &'a Path,
 }
@@ -35,7 +35,7 @@ fn damaged(error: impl std::fmt::Display) -> Error {
     Error(format!("it is damaged ({error})"))
 }
 
-impl<'a> Container<'a> {
+impl<'a> Hdf5File<'a> {
     pub fn open(path: &'a Path) -> Result<Self> {
         let unreadable = |error: std::io::Error| Error(error.to_string());
         let metadata = path.metadata().map_err(unreadable)?;
@@ -149,7 +149,7 @@ impl Variable<'_> {
     }
 
     /// The same for the data, which has two dimensions or more.
-    pub fn samples(&self, progress: Progress) -> Result<Vec<f32>> {
+    pub fn samples(&self, progress: ProgressCallback) -> Result<Vec<f32>> {
         let (rows, row_len) = (self.shape[0] as u64, self.shape[1..].iter().product::<usize>());
         let mut samples = Vec::new();
         if samples.try_reserve_exact(rows as usize * row_len).is_err() {
@@ -175,7 +175,7 @@ impl Variable<'_> {
         Ok(samples)
     }
 
-    fn unpack(&self, progress: Progress, store: impl FnMut(usize, f64)) -> Result<()> {
+    fn unpack(&self, progress: ProgressCallback, store: impl FnMut(usize, f64)) -> Result<()> {
         chunks::unpack(&self.dataset, self.path, progress, store)
             .map_err(|error| Error(format!("its {} cannot be read ({error})", self.name)))
     }

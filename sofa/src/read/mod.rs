@@ -12,10 +12,10 @@ mod spectra;
 mod warning;
 
 use crate::error::{Error, Result, refuse};
-use container::{Container, MAX_MEASUREMENTS};
-use geometry::{Evidence, Extent, Scene};
-use progress::Progress;
-use responses::Data;
+use container::{Hdf5File, MAX_MEASUREMENTS};
+use geometry::{InterauralEvidence, MeasurementGeometry, ResponseCount};
+use progress::ProgressCallback;
+use responses::ResponseData;
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -68,11 +68,11 @@ pub fn read_with_progress(
 #[doc(hidden)]
 pub fn read_positions(path: &Path) -> Result<(Vec<Position>, Vec<Warning>)> {
     guarded(path, || {
-        let (file, mut notes) = (Container::open(path)?, Notes::default());
-        let data = Data::find(&file)?;
+        let (file, mut notes) = (Hdf5File::open(path)?, Notes::default());
+        let data = ResponseData::find(&file)?;
         let extent =
             data.as_ref().map_or_else(|| extent_without_data(&file), |data| Ok(data.extent))?;
-        let scene = Scene::read(&file, extent, &mut notes)?;
+        let scene = MeasurementGeometry::read(&file, extent, &mut notes)?;
         let go_on = &mut |_| ControlFlow::Continue(());
         let responses =
             data.and_then(|data| Responses::read(&file, &data, &mut Notes::default(), go_on).ok());
@@ -87,13 +87,13 @@ pub fn read_positions(path: &Path) -> Result<(Vec<Position>, Vec<Warning>)> {
 }
 
 /// How many positions a file has that holds nothing else.
-fn extent_without_data(file: &Container) -> Result<Extent> {
+fn extent_without_data(file: &Hdf5File) -> Result<ResponseCount> {
     let rows = |name: &str| -> Result<usize> {
         Ok(file.variable(name)?.filter(|at| at.shape.len() > 1).map_or(1, |at| at.shape[0]))
     };
     let measurements = rows("SourcePosition")?.max(rows("ListenerView")?);
     let measurements = file.dimension("M").unwrap_or(measurements);
-    let extent = Extent { measurements, emitters: rows("EmitterPosition")? };
+    let extent = ResponseCount { measurements, emitters: rows("EmitterPosition")? };
     if extent.responses() > MAX_MEASUREMENTS {
         refuse!("its {} positions are over the limit of {MAX_MEASUREMENTS}", extent.responses());
     }
@@ -120,7 +120,12 @@ struct Responses {
 }
 
 impl Responses {
-    fn read(file: &Container, data: &Data, notes: &mut Notes, progress: Progress) -> Result<Self> {
+    fn read(
+        file: &Hdf5File,
+        data: &ResponseData,
+        notes: &mut Notes,
+        progress: ProgressCallback,
+    ) -> Result<Self> {
         let (all, sample_rate) = data.read(file, notes, progress)?;
         let first_fault = all.first().and_then(checks::fault);
         let usable = all.into_iter().enumerate().filter(|(_, m)| checks::fault(m).is_none());
@@ -137,8 +142,8 @@ impl Responses {
         Ok(Self { measurements, indices, sample_rate })
     }
 
-    fn evidence(&self) -> Evidence {
-        Evidence::new(&self.measurements, &self.indices, self.sample_rate)
+    fn evidence(&self) -> InterauralEvidence {
+        InterauralEvidence::new(&self.measurements, &self.indices, self.sample_rate)
     }
 
     /// The measurements that have a valid one among the file's `positions`.
@@ -156,8 +161,8 @@ impl Responses {
     }
 }
 
-fn parse(path: &Path, progress: Progress) -> Result<Sofa> {
-    let file = Container::open(path)?;
+fn parse(path: &Path, progress: ProgressCallback) -> Result<Sofa> {
+    let file = Hdf5File::open(path)?;
     let convention = file.convention()?;
     if convention.contains("headphone") {
         refuse!("it holds the responses of headphones, not of a head");
@@ -166,10 +171,10 @@ fn parse(path: &Path, progress: Progress) -> Result<Sofa> {
     } else if convention.is_empty() && file.variable("SourcePosition")?.is_none() {
         refuse!("it is an HDF5 file, but not a SOFA file");
     }
-    let Some(data) = Data::find(&file)? else { refuse!("it holds no responses") };
+    let Some(data) = ResponseData::find(&file)? else { refuse!("it holds no responses") };
 
     let mut notes = Notes::default();
-    let scene = Scene::read(&file, data.extent, &mut notes)?;
+    let scene = MeasurementGeometry::read(&file, data.extent, &mut notes)?;
     let responses = Responses::read(&file, &data, &mut notes, progress)?;
     let (positions, rate) =
         (scene.positions(&responses.evidence(), &mut notes), responses.sample_rate);

@@ -3,4 +3,4 @@
 use std::ops::ControlFlow;
 
 /// Hears the share that has been read, and says whether to go on.
-pub type Progress<'a> = &'a mut dyn FnMut(f32) -> ControlFlow<()>;
+pub type ProgressCallback<'a> = &'a mut dyn FnMut(f32) -> ControlFlow<()>;

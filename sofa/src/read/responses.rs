@@ -1,10 +1,10 @@
 //! Impulse responses from each of the three ways in which a file can hold its data.
 
 use super::checks;
-use super::container::{Container, MAX_MEASUREMENTS, Variable};
-use super::geometry::Extent;
-use super::progress::Progress;
-use super::spectra::{Synthesis, mend_ends};
+use super::container::{Hdf5File, MAX_MEASUREMENTS, Variable};
+use super::geometry::ResponseCount;
+use super::progress::ProgressCallback;
+use super::spectra::{ResponseSynthesis, mend_ends};
 use super::warning::Notes;
 use crate::error::{Result, refuse};
 use biquad::{Biquad, Coefficients, DirectForm2Transposed};
@@ -17,17 +17,17 @@ const SECTIONS_SECONDS: f64 = 0.01;
 const MAX_SECTIONS: usize = 512;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum DataKind {
     ImpulseResponses,
     Spectra,
     Sections,
 }
 
 /// A file's data, of which only the shape has been read.
-pub struct Data<'a> {
-    kind: Kind,
+pub struct ResponseData<'a> {
+    kind: DataKind,
     variable: Variable<'a>,
-    pub extent: Extent,
+    pub extent: ResponseCount,
     receivers: usize,
     /// The values in one response.
     len: usize,
@@ -35,14 +35,14 @@ pub struct Data<'a> {
     is_interleaved: bool,
 }
 
-impl<'a> Data<'a> {
+impl<'a> ResponseData<'a> {
     /// Goes by the variables and dimensions that are there, which is surer than `DataType`.
-    pub fn find(file: &Container<'a>) -> Result<Option<Self>> {
+    pub fn find(file: &Hdf5File<'a>) -> Result<Option<Self>> {
         let mut found = None;
         for (name, kind) in [
-            ("Data.SOS", Kind::Sections),
-            ("Data.Real", Kind::Spectra),
-            ("Data.IR", Kind::ImpulseResponses),
+            ("Data.SOS", DataKind::Sections),
+            ("Data.Real", DataKind::Spectra),
+            ("Data.IR", DataKind::ImpulseResponses),
         ] {
             found = file.variable(name)?.map(|variable| (kind, variable)).or(found);
         }
@@ -59,7 +59,7 @@ impl<'a> Data<'a> {
             [m, r, e, n] => (m, r, n, e),
             _ => refuse!("its data is not arranged by measurement, receiver and sample"),
         };
-        let extent = Extent { measurements, emitters };
+        let extent = ResponseCount { measurements, emitters };
         if extent.responses() > MAX_MEASUREMENTS {
             let count = extent.responses();
             refuse!("its {count} measurements are over the limit of {MAX_MEASUREMENTS}");
@@ -70,19 +70,19 @@ impl<'a> Data<'a> {
     /// Reads the measurements, which have no positions yet, and gives their sample rate.
     pub fn read(
         &self,
-        file: &Container,
+        file: &Hdf5File,
         notes: &mut Notes,
-        progress: Progress,
+        progress: ProgressCallback,
     ) -> Result<(Vec<Measurement>, f64)> {
         match self.receivers {
             2 => {}
             1 => refuse!("it holds one ear only"),
             receivers => refuse!("it has {receivers} receivers, not two ears"),
         }
-        if self.kind == Kind::Spectra {
+        if self.kind == DataKind::Spectra {
             return self.read_spectra(file, notes, progress);
         }
-        if self.kind == Kind::Sections
+        if self.kind == DataKind::Sections
             && (!self.len.is_multiple_of(6) || self.len > 6 * MAX_SECTIONS)
         {
             refuse!("its Data.SOS is not a list of second-order sections");
@@ -93,7 +93,7 @@ impl<'a> Data<'a> {
         let measurements = (0..self.extent.responses()).map(|index| Measurement {
             position: Position::default(),
             responses: self.pair(&values, index).map(|values| match self.kind {
-                Kind::Sections => ring(&values, (SECTIONS_SECONDS * rate) as usize),
+                DataKind::Sections => ring(&values, (SECTIONS_SECONDS * rate) as usize),
                 _ => values,
             }),
             delays: delays(index).map(|samples| samples / rate),
@@ -103,9 +103,9 @@ impl<'a> Data<'a> {
 
     fn read_spectra(
         &self,
-        file: &Container,
+        file: &Hdf5File,
         notes: &mut Notes,
-        progress: Progress,
+        progress: ProgressCallback,
     ) -> Result<(Vec<Measurement>, f64)> {
         let (axis, imaginary) = (file.required("N")?, file.required("Data.Imag")?);
         let unit = if axis.attribute("Units").starts_with('k') { 1000.0 } else { 1.0 };
@@ -113,7 +113,7 @@ impl<'a> Data<'a> {
         if frequencies.len() != self.len || imaginary.shape != self.variable.shape {
             refuse!("its frequencies, real parts and imaginary parts do not match");
         }
-        let synthesis = Synthesis::new(&frequencies)?;
+        let synthesis = ResponseSynthesis::new(&frequencies)?;
         let real = self.variable.samples(&mut |share| progress(0.5 * share))?;
         let imaginary = imaginary.samples(&mut |share| progress(0.5 + 0.5 * share))?;
         let mut was_mended = false;
@@ -152,7 +152,7 @@ impl<'a> Data<'a> {
     }
 
     /// Each response's delays in samples. Measurements, ears and emitters may each share theirs.
-    fn delays(&self, file: &Container) -> Result<impl Fn(usize) -> Ears<f64>> {
+    fn delays(&self, file: &Hdf5File) -> Result<impl Fn(usize) -> Ears<f64>> {
         let (mut shape, mut values) = match file.variable("Data.Delay")? {
             Some(delay) => (delay.shape.clone(), delay.values()?),
             None => (Vec::new(), Vec::new()),
@@ -160,7 +160,7 @@ impl<'a> Data<'a> {
         if values.iter().all(|delay| delay.total_cmp(&values[0]).is_eq()) {
             (shape, values) = (vec![1, 1], vec![0.0]);
         }
-        let Extent { measurements, emitters } = self.extent;
+        let ResponseCount { measurements, emitters } = self.extent;
         let (rows, ears, width) = match shape[..] {
             [r] => (1, r, 1),
             [m, r] => (m, r, 1),
@@ -177,7 +177,7 @@ impl<'a> Data<'a> {
     }
 }
 
-fn sample_rate(file: &Container) -> Result<f64> {
+fn sample_rate(file: &Hdf5File) -> Result<f64> {
     let variable = file.required("Data.SamplingRate")?;
     let rates = variable.values()?;
     let rate = rates[0] * if variable.attribute("Units").starts_with('k') { 1000.0 } else { 1.0 };

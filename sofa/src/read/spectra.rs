@@ -30,14 +30,14 @@ pub fn mend_ends(spectrum: &mut [Complex64]) -> bool {
     was_mended
 }
 
-pub struct Synthesis<'a> {
+pub struct ResponseSynthesis<'a> {
     frequencies: &'a [f64],
     /// If the frequencies are bins of a Fourier transform, the number of the first.
     first_bin: Option<usize>,
     fourier: Fourier,
 }
 
-impl<'a> Synthesis<'a> {
+impl<'a> ResponseSynthesis<'a> {
     pub fn new(frequencies: &'a [f64]) -> Result<Self> {
         let count = frequencies.len();
         if count < FEWEST_FREQUENCIES {

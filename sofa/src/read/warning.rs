@@ -18,7 +18,7 @@ pub enum Warning {
     /// were given that of the built-in sphere.
     #[error("it has almost no delay between the ears, so it was given the ITD of a sphere")]
     NoDelays,
-    /// `Data.Delay` was read in this unit, and not in samples as the standard has it.
+    /// `ResponseData.Delay` was read in this unit, and not in samples as the standard has it.
     #[error("its Data.Delay seems to be in {0} and not in samples, and was read so")]
     DelayUnit(&'static str),
     /// A variable's values do not go with its label, and were read as what they seem to be.

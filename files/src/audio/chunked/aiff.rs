@@ -1,21 +1,21 @@
 //! AIFF, and AIFF-C, which adds the name of a codec.
 
-use super::samples::Samples;
-use super::{Header, Syntax, caf, checked_channels, name};
+use super::samples::SampleChunk;
+use super::{ChunkLayout, HeaderChunks, caf, checked_channels, name};
 use crate::audio::codec::gsm::{Gsm, Packing};
-use crate::audio::codec::pcm::{self, Sample};
+use crate::audio::codec::pcm::{self, SampleEncoding};
 use crate::audio::codec::{BlockCodec, adpcm};
-use crate::audio::demuxer::Container;
+use crate::audio::demuxer::Demuxer;
 use crate::audio::fields::ByteOrder::{Big, Little};
-use crate::audio::fields::{Fields, Id};
+use crate::audio::fields::{Fields, FourCc};
 use crate::audio::format::{Format, unsupported};
-use crate::audio::source::Source;
+use crate::audio::source::ByteSource;
 use anyhow::Result;
 
-pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {
-    let (syntax, names_codec) = (Syntax::Iff(Big), source.take(12)?.ends_with(b"AIFC"));
-    let is_enough = |header: &Header| header.get(b"COMM").is_some();
-    let header = Header::read(source, syntax, b"SSND", &[b"COMM", b"CHAN"], is_enough)?;
+pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
+    let (syntax, names_codec) = (ChunkLayout::Iff(Big), source.take(12)?.ends_with(b"AIFC"));
+    let is_enough = |header: &HeaderChunks| header.get(b"COMM").is_some();
+    let header = HeaderChunks::read(source, syntax, b"SSND", &[b"COMM", b"CHAN"], is_enough)?;
     let mut common = Fields::big_endian(header.require(b"COMM")?);
     // The count of frames is passed over: the size of the samples is right more often.
     let (channels, bits) = (checked_channels(common.u16()?.into())?, common.skip(4)?.u16()?);
@@ -27,7 +27,7 @@ pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {
     source.skip(offset)?;
     let channel_mask = header.get(b"CHAN").and_then(caf::channel_mask);
     let format = Format { sample_rate, channels, channel_mask };
-    Samples::open(source, syntax, header.stated_size.saturating_sub(8 + offset), format, codec)
+    SampleChunk::open(source, syntax, header.stated_size.saturating_sub(8 + offset), format, codec)
 }
 
 /// An IEEE 754 number of 80 bits.
@@ -36,19 +36,19 @@ fn extended_float(exponent: u16, mantissa: u64) -> f64 {
     mantissa as f64 * 2_f64.powi(i32::from(exponent) - BIAS - 63)
 }
 
-fn codec(id: Id, bytes: usize, channels: usize) -> Result<Box<dyn BlockCodec>> {
+fn codec(id: FourCc, bytes: usize, channels: usize) -> Result<Box<dyn BlockCodec>> {
     let (sample, order) = match &id.map(|letter| letter.to_ascii_lowercase()) {
-        b"none" | b"twos" => (Sample::Signed(bytes), Big),
-        b"sowt" => (Sample::Signed(bytes), Little),
-        b"in24" => (Sample::Signed(3), Big),
-        b"in32" => (Sample::Signed(4), Big),
-        b"42n1" | b"42ni" => (Sample::Signed(3), Little),
-        b"23ni" => (Sample::Signed(4), Little),
-        b"raw " => (Sample::Unsigned, Big),
-        b"fl32" => (Sample::Float(4), Big),
-        b"fl64" => (Sample::Float(8), Big),
-        b"alaw" => (Sample::ALaw, Big),
-        b"ulaw" => (Sample::MuLaw, Big),
+        b"none" | b"twos" => (SampleEncoding::Signed(bytes), Big),
+        b"sowt" => (SampleEncoding::Signed(bytes), Little),
+        b"in24" => (SampleEncoding::Signed(3), Big),
+        b"in32" => (SampleEncoding::Signed(4), Big),
+        b"42n1" | b"42ni" => (SampleEncoding::Signed(3), Little),
+        b"23ni" => (SampleEncoding::Signed(4), Little),
+        b"raw " => (SampleEncoding::Unsigned, Big),
+        b"fl32" => (SampleEncoding::Float(4), Big),
+        b"fl64" => (SampleEncoding::Float(8), Big),
+        b"alaw" => (SampleEncoding::ALaw, Big),
+        b"ulaw" => (SampleEncoding::MuLaw, Big),
         b"ima4" => return Ok(Box::new(adpcm::ImaQuickTime::new(channels))),
         b"gsm " => return Ok(Box::new(Gsm::new(Packing::Standard, channels)?)),
         _ => return Err(unsupported(&format!("the AIFF-C codec {}", name(&id)))),

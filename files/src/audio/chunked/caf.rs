@@ -1,54 +1,55 @@
 //! Apple's Core Audio Format.
 
-use super::samples::Samples;
-use super::{Header, Syntax, checked_channels, name};
+use super::samples::SampleChunk;
+use super::{ChunkLayout, HeaderChunks, checked_channels, name};
 use crate::audio::codec::aac::{self, Descriptor};
-use crate::audio::codec::pcm::{self, Sample};
+use crate::audio::codec::pcm::{self, SampleEncoding};
 use crate::audio::codec::{BlockCodec, Decoder, adpcm};
-use crate::audio::demuxer::Container;
-use crate::audio::fields::{ByteOrder, Fields, Id};
+use crate::audio::demuxer::Demuxer;
+use crate::audio::fields::{ByteOrder, Fields, FourCc};
 use crate::audio::format::{Format, unsupported};
 use crate::audio::mpeg;
-use crate::audio::packets::{Edit, Packet, Packets};
-use crate::audio::source::Source;
+use crate::audio::packets::{EditListEntry, Packet, Packets};
+use crate::audio::source::ByteSource;
 use anyhow::Result;
 
 /// The count of edits that stands before the samples.
 const EDIT_COUNT_BYTES: u64 = 4;
 
 /// The `desc` chunk. A size or a length of zero varies from packet to packet.
-struct Description {
+struct CafDescription {
     sample_rate: u32,
-    codec: Id,
+    codec: FourCc,
     flags: u32,
     packet_bytes: u32,
     packet_frames: u32,
     channels: usize,
 }
 
-pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {
+pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
     source.skip(8)?;
-    let describe = |header: &Header| Description::parse(header.require(b"desc")?);
+    let describe = |header: &HeaderChunks| CafDescription::parse(header.require(b"desc")?);
     // The table of packets may follow them.
-    let is_enough = |header: &Header| describe(header).is_ok_and(|found| !found.needs_table());
+    let is_enough =
+        |header: &HeaderChunks| describe(header).is_ok_and(|found| !found.needs_table());
     let wanted = [b"desc", b"kuki", b"pakt", b"chan"];
-    let header = Header::read(source, Syntax::Caf, b"data", &wanted, is_enough)?;
+    let header = HeaderChunks::read(source, ChunkLayout::Caf, b"data", &wanted, is_enough)?;
     let description = describe(&header)?;
     source.skip(EDIT_COUNT_BYTES)?;
     let size = header.stated_size.saturating_sub(EDIT_COUNT_BYTES);
     if description.needs_table() {
         return description.packets(&header, source.position());
     } else if matches!(&description.codec, b".mp1" | b".mp2" | b".mp3") {
-        let size = super::samples::true_size(source, Syntax::Caf, size)?;
+        let size = super::samples::true_size(source, ChunkLayout::Caf, size)?;
         return Ok(mpeg::open_within(source, size));
     }
-    let Description { sample_rate, channels, .. } = description;
+    let CafDescription { sample_rate, channels, .. } = description;
     let channel_mask = header.get(b"chan").and_then(channel_mask);
     let format = Format { sample_rate, channels, channel_mask };
-    Samples::open(source, Syntax::Caf, size, format, description.block_codec()?)
+    SampleChunk::open(source, ChunkLayout::Caf, size, format, description.block_codec()?)
 }
 
-impl Description {
+impl CafDescription {
     fn parse(bytes: &[u8]) -> Result<Self> {
         let mut fields = Fields::big_endian(bytes);
         Ok(Self {
@@ -70,10 +71,10 @@ impl Description {
         const IS_LITTLE_ENDIAN: u32 = 2;
         let bytes = self.packet_bytes as usize / self.channels;
         let sample = match &self.codec {
-            b"lpcm" if self.flags & IS_FLOAT == 0 => Sample::Signed(bytes),
-            b"lpcm" => Sample::Float(bytes),
-            b"alaw" => Sample::ALaw,
-            b"ulaw" => Sample::MuLaw,
+            b"lpcm" if self.flags & IS_FLOAT == 0 => SampleEncoding::Signed(bytes),
+            b"lpcm" => SampleEncoding::Float(bytes),
+            b"alaw" => SampleEncoding::ALaw,
+            b"ulaw" => SampleEncoding::MuLaw,
             b"ima4" => return Ok(Box::new(adpcm::ImaQuickTime::new(self.channels))),
             b"aach" | b"aacp" => return Err(unsupported("HE-AAC")),
             codec => return Err(unsupported(&format!("the CAF codec {}", name(codec)))),
@@ -87,7 +88,7 @@ impl Description {
     }
 
     /// The packets, of which the first is at `offset`.
-    fn packets(&self, header: &Header, mut offset: u64) -> Result<Box<dyn Container>> {
+    fn packets(&self, header: &HeaderChunks, mut offset: u64) -> Result<Box<dyn Demuxer>> {
         let mut table = Fields::big_endian(header.require(b"pakt")?);
         let (decoder, _) = match &self.codec {
             b"alac" => Decoder::alac(header.require(b"kuki")?)?,
@@ -112,7 +113,7 @@ impl Description {
             }
         }
         let frames = Some(valid_frames).filter(|&frames| frames > 0 && decoder.pads_its_end());
-        let edit = Edit { pause: 0, start: priming_frames.into(), frames };
+        let edit = EditListEntry { pause: 0, start: priming_frames.into(), frames };
         Ok(Box::new(Packets::new(decoder, packets, vec![edit], Vec::new())))
     }
 }

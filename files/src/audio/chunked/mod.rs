@@ -7,8 +7,8 @@ pub mod caf;
 mod samples;
 pub mod wav;
 
-use super::fields::{ByteOrder, DAMAGED_HEADER, Fields, Id};
-use super::source::Source;
+use super::fields::{ByteOrder, DAMAGED_HEADER, Fields, FourCc};
+use super::source::ByteSource;
 use anyhow::{Context, Result, ensure};
 use std::collections::HashMap;
 
@@ -17,7 +17,7 @@ const LARGEST_DESCRIPTION: u64 = 1 << 26;
 
 /// How a file's chunks are laid out.
 #[derive(Clone, Copy, PartialEq)]
-enum Syntax {
+enum ChunkLayout {
     /// Four letters and a size of 32 bits, padded to an even length: WAV and AIFF.
     Iff(ByteOrder),
     /// A GUID and a size of 64 bits that counts the header, padded to eight bytes.
@@ -27,11 +27,11 @@ enum Syntax {
 }
 
 struct Chunk {
-    id: Id,
+    id: FourCc,
     size: u64,
 }
 
-impl Syntax {
+impl ChunkLayout {
     fn header_bytes(self) -> usize {
         match self {
             Self::Iff(_) => 8,
@@ -41,7 +41,7 @@ impl Syntax {
     }
 
     /// The header that comes next, if there are bytes enough for one.
-    fn peek(self, source: &mut Source) -> Result<Option<Chunk>> {
+    fn peek(self, source: &mut ByteSource) -> Result<Option<Chunk>> {
         let bytes = source.peek(self.header_bytes())?;
         let Some((&id, rest)) = bytes.split_first_chunk() else { return Ok(None) };
         let size = match self {
@@ -56,7 +56,7 @@ impl Syntax {
     }
 
     /// The header that comes next, if it looks like one rather than like samples.
-    fn peek_plausible(self, source: &mut Source) -> Result<Option<Chunk>> {
+    fn peek_plausible(self, source: &mut ByteSource) -> Result<Option<Chunk>> {
         let is_plausible = |chunk: &Chunk| is_text(&chunk.id) && chunk.size <= LARGEST_DESCRIPTION;
         let Some(chunk) = self.peek(source)?.filter(is_plausible) else { return Ok(None) };
         // Samples can look like a header, but seldom like one that leads to a name or to the end.
@@ -71,7 +71,7 @@ impl Syntax {
     }
 
     /// Passes the padding after a chunk of `size` bytes.
-    fn skip_padding(self, source: &mut Source, size: u64) -> Result<()> {
+    fn skip_padding(self, source: &mut ByteSource, size: u64) -> Result<()> {
         let padding = match self {
             // Some writers forget the padding, and some fill it with anything.
             Self::Iff(_) if size % 2 == 1 => match *source.peek(5)? {
@@ -87,26 +87,26 @@ impl Syntax {
     }
 }
 
-fn is_text(id: &Id) -> bool {
+fn is_text(id: &FourCc) -> bool {
     id.iter().all(|byte| byte.is_ascii_alphanumeric() || b" _-()".contains(byte))
 }
 
 /// The chunks that describe the samples.
 #[derive(Default)]
-struct Header {
-    chunks: HashMap<Id, Vec<u8>>,
+struct HeaderChunks {
+    chunks: HashMap<FourCc, Vec<u8>>,
     /// What the chunk of samples gives as its size.
     stated_size: u64,
 }
 
-impl Header {
+impl HeaderChunks {
     /// Keeps the `wanted` chunks, and stops at the start of the contents of the chunk `samples`.
     /// Unless the header `is_enough` by then, the chunks after the samples are searched first.
     fn read(
-        source: &mut Source,
-        syntax: Syntax,
-        samples: &Id,
-        wanted: &[&Id],
+        source: &mut ByteSource,
+        syntax: ChunkLayout,
+        samples: &FourCc,
+        wanted: &[&FourCc],
         is_enough: impl Fn(&Self) -> bool,
     ) -> Result<Self> {
         let (mut header, mut samples_start) = (Self::default(), None);
@@ -136,18 +136,18 @@ impl Header {
         Ok(header)
     }
 
-    fn get(&self, id: &Id) -> Option<&[u8]> {
+    fn get(&self, id: &FourCc) -> Option<&[u8]> {
         self.chunks.get(id).map(Vec::as_slice)
     }
 
-    fn require(&self, id: &Id) -> Result<&[u8]> {
+    fn require(&self, id: &FourCc) -> Result<&[u8]> {
         self.get(id).with_context(|| {
             format!("lacks its {} chunk, so it is damaged or was never finished", name(id))
         })
     }
 }
 
-fn name(id: &Id) -> String {
+fn name(id: &FourCc) -> String {
     format!("\"{}\"", id.trim_ascii().escape_ascii())
 }
 

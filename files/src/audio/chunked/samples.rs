@@ -1,12 +1,12 @@
 //! The chunk that holds the samples, and where it truly ends.
 
-use super::Syntax;
+use super::ChunkLayout;
 use crate::audio::codec::BlockCodec;
-use crate::audio::demuxer::Container;
+use crate::audio::demuxer::Demuxer;
 use crate::audio::format::Format;
-use crate::audio::source::Source;
+use crate::audio::source::ByteSource;
 use crate::audio::tags;
-use crate::audio::timeline::{Block, Fault, Timeline};
+use crate::audio::timeline::{DecodedBlock, Fault, Timeline};
 use anyhow::Result;
 
 /// About so many bytes are decoded at once.
@@ -14,7 +14,7 @@ const PIECE_BYTES: usize = 1 << 16;
 
 /// How many bytes of samples come next, given the `stated` number. `None` means all that follow:
 /// the writer could not go back to fill in the size, or never came to.
-pub fn true_size(source: &mut Source, syntax: Syntax, stated: u64) -> Result<Option<u64>> {
+pub fn true_size(source: &mut ByteSource, syntax: ChunkLayout, stated: u64) -> Result<Option<u64>> {
     // ffmpeg, SoX, arecord and GStreamer each have their own number near the largest that fits.
     const MARGIN: u64 = 1 << 17;
     const PLACEHOLDERS: [u64; 3] = [0x7f00_0000, 1 << 31, 1 << 32];
@@ -26,27 +26,27 @@ pub fn true_size(source: &mut Source, syntax: Syntax, stated: u64) -> Result<Opt
         return Ok(None);
     }
     // Past 4 GB, a size of 32 bits has wrapped round.
-    let wrapped = excess.filter(|_| matches!(syntax, Syntax::Iff(_))).unwrap_or(0) >> 32 << 32;
+    let wrapped = excess.filter(|_| matches!(syntax, ChunkLayout::Iff(_))).unwrap_or(0) >> 32 << 32;
     Ok(Some(stated + wrapped))
 }
 
-pub struct Samples {
+pub struct SampleChunk {
     codec: Box<dyn BlockCodec>,
     format: Format,
-    syntax: Syntax,
+    syntax: ChunkLayout,
     size: Option<u64>,
     bytes_read: u64,
 }
 
-impl Samples {
+impl SampleChunk {
     /// Starts on the samples that come next in `source`, of which there are `stated` bytes.
     pub fn open(
-        source: &mut Source,
-        syntax: Syntax,
+        source: &mut ByteSource,
+        syntax: ChunkLayout,
         stated: u64,
         format: Format,
         codec: Box<dyn BlockCodec>,
-    ) -> Result<Box<dyn Container>> {
+    ) -> Result<Box<dyn Demuxer>> {
         let size = true_size(source, syntax, stated)?;
         Ok(Box::new(Self { codec, format, syntax, size, bytes_read: 0 }))
     }
@@ -57,7 +57,7 @@ impl Samples {
     }
 
     /// Looks for sound after the samples that the header counts, where only tags should be.
-    fn check_rest(&self, source: &mut Source, timeline: &mut Timeline) -> Result<()> {
+    fn check_rest(&self, source: &mut ByteSource, timeline: &mut Timeline) -> Result<()> {
         // So few bytes are a writer's slip in padding.
         const SLIP: u64 = 16;
         self.syntax.skip_padding(source, self.bytes_read)?;
@@ -95,8 +95,8 @@ impl Samples {
     }
 }
 
-impl Container for Samples {
-    fn advance(&mut self, source: &mut Source, timeline: &mut Timeline) -> Result<bool> {
+impl Demuxer for SampleChunk {
+    fn advance(&mut self, source: &mut ByteSource, timeline: &mut Timeline) -> Result<bool> {
         let remaining = self.size.unwrap_or(u64::MAX) - self.bytes_read;
         let piece = PIECE_BYTES.next_multiple_of(self.codec.block_bytes());
         let bytes = source.take(remaining.min(piece as u64) as usize)?;
@@ -111,6 +111,6 @@ impl Container for Samples {
         self.bytes_read += bytes.len() as u64;
         let mut channels = vec![Vec::new(); self.format.channels];
         self.codec.decode(bytes, &mut channels);
-        timeline.push(Block { format: self.format, channels }).map(|()| true)
+        timeline.push(DecodedBlock { format: self.format, channels }).map(|()| true)
     }
 }

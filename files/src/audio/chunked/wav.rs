@@ -1,15 +1,15 @@
 //! WAV, with its big-endian form RIFX and its long forms RF64, BW64 and Wave64.
 
-use super::samples::{Samples, true_size};
-use super::{Header, Syntax, checked_channels};
+use super::samples::{SampleChunk, true_size};
+use super::{ChunkLayout, HeaderChunks, checked_channels};
 use crate::audio::codec::gsm::{Gsm, Packing};
-use crate::audio::codec::pcm::{self, Sample};
+use crate::audio::codec::pcm::{self, SampleEncoding};
 use crate::audio::codec::{BlockCodec, adpcm};
-use crate::audio::demuxer::Container;
+use crate::audio::demuxer::Demuxer;
 use crate::audio::fields::{ByteOrder, Fields};
 use crate::audio::format::{Format, unsupported};
 use crate::audio::mpeg;
-use crate::audio::source::Source;
+use crate::audio::source::ByteSource;
 use anyhow::Result;
 
 /// Format tags, from RFC 2361.
@@ -25,7 +25,7 @@ const MPEG_LAYER_3: u16 = 0x55;
 const EXTENSIBLE: u16 = 0xfffe;
 
 /// The `fmt ` chunk.
-struct Description {
+struct WavDescription {
     tag: u16,
     format: Format,
     bytes_per_second: u32,
@@ -34,16 +34,16 @@ struct Description {
     order: ByteOrder,
 }
 
-pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {
+pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
     let (syntax, order, preamble) = match source.peek(4)? {
-        b"riff" => (Syntax::Wave64, ByteOrder::Little, 40),
-        b"RIFX" => (Syntax::Iff(ByteOrder::Big), ByteOrder::Big, 12),
-        _ => (Syntax::Iff(ByteOrder::Little), ByteOrder::Little, 12),
+        b"riff" => (ChunkLayout::Wave64, ByteOrder::Little, 40),
+        b"RIFX" => (ChunkLayout::Iff(ByteOrder::Big), ByteOrder::Big, 12),
+        _ => (ChunkLayout::Iff(ByteOrder::Little), ByteOrder::Little, 12),
     };
     source.skip(preamble)?;
-    let is_enough = |header: &Header| header.get(b"fmt ").is_some();
-    let header = Header::read(source, syntax, b"data", &[b"fmt ", b"ds64"], is_enough)?;
-    let description = Description::parse(header.require(b"fmt ")?, order)?;
+    let is_enough = |header: &HeaderChunks| header.get(b"fmt ").is_some();
+    let header = HeaderChunks::read(source, syntax, b"data", &[b"fmt ", b"ds64"], is_enough)?;
+    let description = WavDescription::parse(header.require(b"fmt ")?, order)?;
     let long_size = header.get(b"ds64").map(|sizes| Fields::little_endian(sizes).skip(8)?.u64());
     let size = long_size.transpose()?.filter(|&size| size > 0).unwrap_or(header.stated_size);
     if matches!(description.tag, MPEG | MPEG_LAYER_3) {
@@ -51,10 +51,10 @@ pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {
         return Ok(mpeg::open_within(source, size));
     }
     let codec = description.codec(source)?;
-    Samples::open(source, syntax, size, description.format, codec)
+    SampleChunk::open(source, syntax, size, description.format, codec)
 }
 
-impl Description {
+impl WavDescription {
     fn parse(bytes: &[u8], order: ByteOrder) -> Result<Self> {
         let mut fields = Fields::new(bytes, order);
         let (mut tag, channels) = (fields.u16()?, checked_channels(fields.u16()?.into())?);
@@ -71,14 +71,14 @@ impl Description {
         Ok(Self { tag, format, bytes_per_second, block_bytes, bits, order })
     }
 
-    fn codec(&self, source: &mut Source) -> Result<Box<dyn BlockCodec>> {
+    fn codec(&self, source: &mut ByteSource) -> Result<Box<dyn BlockCodec>> {
         let Self { block_bytes, bits, format: Format { channels, .. }, .. } = *self;
         let sample = match self.tag {
             PCM => self.integer(source)?,
-            FLOAT => Sample::Float(bits.div_ceil(8)),
-            A_LAW => Sample::ALaw,
-            MU_LAW => Sample::MuLaw,
-            MS_ADPCM => return Ok(Box::new(adpcm::Microsoft::new(block_bytes, channels)?)),
+            FLOAT => SampleEncoding::Float(bits.div_ceil(8)),
+            A_LAW => SampleEncoding::ALaw,
+            MU_LAW => SampleEncoding::MuLaw,
+            MS_ADPCM => return Ok(Box::new(adpcm::MsAdpcm::new(block_bytes, channels)?)),
             IMA_ADPCM if bits == 4 => {
                 return Ok(Box::new(adpcm::ImaWav::new(block_bytes, channels)?));
             }
@@ -89,13 +89,13 @@ impl Description {
     }
 
     /// The bits decide a sample's width, since the size of a block is often wrong.
-    fn integer(&self, source: &mut Source) -> Result<Sample> {
+    fn integer(&self, source: &mut ByteSource) -> Result<SampleEncoding> {
         const INSPECTED_BYTES: usize = 1 << 20;
         let Format { sample_rate, channels, .. } = self.format;
         let has_four_bytes = self.block_bytes == 4 * channels
             && u64::from(self.bytes_per_second) == self.block_bytes as u64 * u64::from(sample_rate);
         Ok(match self.bits.div_ceil(8) {
-            1 => Sample::Unsigned,
+            1 => SampleEncoding::Unsigned,
             3 if has_four_bytes && self.order == ByteOrder::Little => {
                 // The spare byte should be the lowest, but ALSA's is the highest.
                 let samples = source.peek(INSPECTED_BYTES)?.as_chunks::<4>().0;
@@ -104,12 +104,12 @@ impl Description {
                 let mut sounding =
                     samples.iter().take_while(|sample| is_low(sample) || sample[0] == 0);
                 if sounding.any(|sample| sample[0] != 0) {
-                    Sample::Low24
+                    SampleEncoding::Low24
                 } else {
-                    Sample::Signed(4)
+                    SampleEncoding::Signed(4)
                 }
             }
-            bytes => Sample::Signed(bytes),
+            bytes => SampleEncoding::Signed(bytes),
         })
     }
 }

@@ -126,27 +126,27 @@ impl BlockCodec for ImaQuickTime {
 }
 
 /// A block has seven bytes of state for each channel. The channels then take turns of one code.
-pub struct Microsoft {
+pub struct MsAdpcm {
     block_bytes: usize,
     channels: usize,
 }
 
 #[derive(Clone, Copy, Default)]
-struct MicrosoftChannel {
+struct MsAdpcmChannel {
     predictor: [i32; 2],
     step: i32,
     /// The last sample, and the one before it.
     history: [i16; 2],
 }
 
-impl Microsoft {
+impl MsAdpcm {
     pub fn new(block_bytes: usize, channels: usize) -> Result<Self> {
         ensure!(block_bytes >= 7 * channels && channels <= 2, DAMAGED_HEADER);
         Ok(Self { block_bytes, channels })
     }
 
-    fn read_states(&self, fields: &mut Fields) -> Result<Vec<MicrosoftChannel>> {
-        let mut states = vec![MicrosoftChannel::default(); self.channels];
+    fn read_states(&self, fields: &mut Fields) -> Result<Vec<MsAdpcmChannel>> {
+        let mut states = vec![MsAdpcmChannel::default(); self.channels];
         for state in &mut states {
             state.predictor = *MS_PREDICTORS.get(usize::from(fields.u8()?)).unwrap_or(&[0, 0]);
         }
@@ -162,7 +162,7 @@ impl Microsoft {
     }
 }
 
-impl MicrosoftChannel {
+impl MsAdpcmChannel {
     fn decode(&mut self, code: u8) -> i16 {
         // Any larger step would saturate every sample, and overflow.
         const LARGEST_STEP: i32 = 1 << 20;
@@ -176,7 +176,7 @@ impl MicrosoftChannel {
     }
 }
 
-impl BlockCodec for Microsoft {
+impl BlockCodec for MsAdpcm {
     fn block_bytes(&self) -> usize {
         self.block_bytes
     }

@@ -2,7 +2,7 @@
 
 use crate::audio::fields::{DAMAGED_HEADER, Fields, find};
 use crate::audio::format::{Format, unsupported};
-use crate::audio::timeline::Block;
+use crate::audio::timeline::DecodedBlock;
 use anyhow::{Result, anyhow, ensure};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use symphonia::core::audio::Channels;
@@ -98,7 +98,7 @@ impl Decoder {
 
     /// As [`Self::decode`], but it also finds the damage that the lossless decoders would turn into
     /// noise. It is for containers that have no checksum.
-    pub fn decode_checked(&mut self, packet: &[u8]) -> Option<Block> {
+    pub fn decode_checked(&mut self, packet: &[u8]) -> Option<DecodedBlock> {
         let is_damaged = match self.codec {
             // Only an end mark of three bits follows the samples, so they reach the last two bytes.
             CODEC_ID_ALAC => self.decode(&packet[..packet.len().saturating_sub(2)]).is_some(),
@@ -113,7 +113,7 @@ impl Decoder {
     }
 
     /// The sound of `packet`, unless it is damaged.
-    pub fn decode(&mut self, packet: &[u8]) -> Option<Block> {
+    pub fn decode(&mut self, packet: &[u8]) -> Option<DecodedBlock> {
         let packet = PacketRef::new(0, Timestamp::ZERO, Duration::ZERO, packet);
         let decode = || {
             let decoded = self.inner.decode_ref(&packet).ok()?;
@@ -125,7 +125,7 @@ impl Decoder {
             };
             let format =
                 Format { sample_rate: spec.rate(), channels: channels.len(), channel_mask };
-            Some(Block { format: self.format.unwrap_or(format), channels })
+            Some(DecodedBlock { format: self.format.unwrap_or(format), channels })
         };
         // A decoder that panics has met a damaged packet, like one that fails.
         catch_unwind(AssertUnwindSafe(decode)).ok().flatten()

@@ -8,7 +8,7 @@ use anyhow::Result;
 const FULL_SCALE: f32 = 2_147_483_648.0;
 
 #[derive(Clone, Copy)]
-pub enum Sample {
+pub enum SampleEncoding {
     /// An integer of so many bytes, with any unused bits at the bottom.
     Signed(usize),
     /// A float of so many bytes.
@@ -22,20 +22,26 @@ pub enum Sample {
 }
 
 struct Pcm {
-    sample: Sample,
+    sample: SampleEncoding,
     order: ByteOrder,
     frame_bytes: usize,
 }
 
 /// The codec for interleaved `channels` of such samples.
-pub fn codec(sample: Sample, order: ByteOrder, channels: usize) -> Result<Box<dyn BlockCodec>> {
+pub fn codec(
+    sample: SampleEncoding,
+    order: ByteOrder,
+    channels: usize,
+) -> Result<Box<dyn BlockCodec>> {
     let bytes = match sample {
-        Sample::Signed(bytes @ (1..=4 | 8)) | Sample::Float(bytes @ (4 | 8)) => bytes,
-        Sample::Signed(bytes) | Sample::Float(bytes) => {
+        SampleEncoding::Signed(bytes @ (1..=4 | 8)) | SampleEncoding::Float(bytes @ (4 | 8)) => {
+            bytes
+        }
+        SampleEncoding::Signed(bytes) | SampleEncoding::Float(bytes) => {
             return Err(unsupported(&format!("samples of {} bits", 8 * bytes)));
         }
-        Sample::Low24 => 4,
-        Sample::Unsigned | Sample::ALaw | Sample::MuLaw => 1,
+        SampleEncoding::Low24 => 4,
+        SampleEncoding::Unsigned | SampleEncoding::ALaw | SampleEncoding::MuLaw => 1,
     };
     Ok(Box::new(Pcm { sample, order, frame_bytes: bytes * channels }))
 }
@@ -53,19 +59,21 @@ impl BlockCodec for Pcm {
         let (bytes, out) = (&bytes[..bytes.len() - bytes.len() % self.frame_bytes], channels);
         let integer = |bytes| i32::from_le_bytes(bytes) as f32 / FULL_SCALE;
         match self.sample {
-            Sample::Signed(1) => self.unpack(bytes, out, |[a]| integer([0, 0, 0, a])),
-            Sample::Signed(2) => self.unpack(bytes, out, |x| from_16_bits(i16::from_le_bytes(x))),
-            Sample::Signed(3) => self.unpack(bytes, out, |[a, b, c]| integer([0, a, b, c])),
-            Sample::Signed(4) => self.unpack(bytes, out, integer),
-            Sample::Signed(_) => self.unpack(bytes, out, |x| {
+            SampleEncoding::Signed(1) => self.unpack(bytes, out, |[a]| integer([0, 0, 0, a])),
+            SampleEncoding::Signed(2) => {
+                self.unpack(bytes, out, |x| from_16_bits(i16::from_le_bytes(x)))
+            }
+            SampleEncoding::Signed(3) => self.unpack(bytes, out, |[a, b, c]| integer([0, a, b, c])),
+            SampleEncoding::Signed(4) => self.unpack(bytes, out, integer),
+            SampleEncoding::Signed(_) => self.unpack(bytes, out, |x| {
                 i64::from_le_bytes(x) as f32 / (2.0 * FULL_SCALE * FULL_SCALE)
             }),
-            Sample::Float(4) => self.unpack(bytes, out, f32::from_le_bytes),
-            Sample::Float(_) => self.unpack(bytes, out, |x| f64::from_le_bytes(x) as f32),
-            Sample::Unsigned => self.unpack(bytes, out, |[a]| integer([0, 0, 0, a ^ 0x80])),
-            Sample::Low24 => self.unpack(bytes, out, |[a, b, c, _]| integer([0, a, b, c])),
-            Sample::ALaw => self.unpack(bytes, out, |[a]| from_16_bits(a_law(a))),
-            Sample::MuLaw => self.unpack(bytes, out, |[a]| from_16_bits(mu_law(a))),
+            SampleEncoding::Float(4) => self.unpack(bytes, out, f32::from_le_bytes),
+            SampleEncoding::Float(_) => self.unpack(bytes, out, |x| f64::from_le_bytes(x) as f32),
+            SampleEncoding::Unsigned => self.unpack(bytes, out, |[a]| integer([0, 0, 0, a ^ 0x80])),
+            SampleEncoding::Low24 => self.unpack(bytes, out, |[a, b, c, _]| integer([0, a, b, c])),
+            SampleEncoding::ALaw => self.unpack(bytes, out, |[a]| from_16_bits(a_law(a))),
+            SampleEncoding::MuLaw => self.unpack(bytes, out, |[a]| from_16_bits(mu_law(a))),
         }
     }
 }

@@ -3,8 +3,8 @@
 use super::StreamInfo;
 use crate::audio::codec::Decoder;
 use crate::audio::fields::Fields;
-use crate::audio::source::Source;
-use crate::audio::timeline::Block;
+use crate::audio::source::ByteSource;
+use crate::audio::timeline::DecodedBlock;
 use anyhow::Result;
 use symphonia::core::checksum::{Crc8Ccitt, Crc16Ansi};
 use symphonia::core::io::Monitor;
@@ -17,14 +17,14 @@ const SAMPLE_RATES: [u64; 11] =
     [88_200, 176_400, 192_000, 8000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 96_000];
 
 #[derive(Clone, Copy)]
-pub struct Header {
+pub struct FlacFrameHeader {
     /// The number of the frame, or that of its first sample if it `counts_samples`.
     pub number: u64,
     pub counts_samples: bool,
     pub frames: u64,
 }
 
-impl Header {
+impl FlacFrameHeader {
     /// The header at the start of `bytes`, if it is intact and belongs to the stream (section 9.1).
     pub fn parse(bytes: &[u8], info: &StreamInfo) -> Option<Self> {
         let [0xff, strategy @ (0xf8 | 0xf9), size_and_rate, layout, first, ref rest @ ..] = *bytes
@@ -64,11 +64,11 @@ impl Header {
 
 /// Passes and decodes the frame with `header` that comes next, unless it is damaged.
 pub fn take(
-    source: &mut Source,
-    header: &Header,
+    source: &mut ByteSource,
+    header: &FlacFrameHeader,
     info: &StreamInfo,
     decoder: &mut Decoder,
-) -> Result<Option<Block>> {
+) -> Result<Option<DecodedBlock>> {
     // Zeros keep a checksum right, so without a limit a run of them would be tried byte by byte.
     const MOST_TRIES: usize = 32;
     // An encoder stores samples as they are when coding would make them larger.
@@ -86,7 +86,7 @@ pub fn take(
         let contents = &view[..end - CHECKSUM_BYTES];
         let block = decoder.decode(contents)?;
         // That also happens by chance, so a header must follow, or the samples need every byte.
-        let is_end = Header::parse(&view[end..], info).is_some()
+        let is_end = FlacFrameHeader::parse(&view[end..], info).is_some()
             || decoder.decode(&contents[..contents.len() - 1]).is_none();
         is_end.then_some((end, block))
     });

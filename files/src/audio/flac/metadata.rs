@@ -3,7 +3,7 @@
 use crate::audio::codec::Decoder;
 use crate::audio::fields::{DAMAGED_HEADER, Fields, find};
 use crate::audio::format::Format;
-use crate::audio::source::Source;
+use crate::audio::source::ByteSource;
 use anyhow::{Context, Result, ensure};
 
 const STREAM_INFO: u8 = 0;
@@ -31,7 +31,7 @@ impl StreamInfo {
     }
 
     /// Passes the signature and all the blocks.
-    pub fn read(source: &mut Source) -> Result<Self> {
+    pub fn read(source: &mut ByteSource) -> Result<Self> {
         source.skip(4)?;
         let mut info = None;
         // Some writers forget to mark the last block, but a frame cannot be taken for one.

@@ -6,33 +6,33 @@ mod metadata;
 pub use metadata::StreamInfo;
 
 use super::codec::Decoder;
-use super::demuxer::Container;
-use super::source::Source;
+use super::demuxer::Demuxer;
+use super::source::ByteSource;
 use super::tags;
-use super::timeline::{Fault, Length, Timeline};
+use super::timeline::{Fault, GapLength, Timeline};
 use anyhow::Result;
-use frame::Header;
+use frame::FlacFrameHeader;
 
-pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {
-    Ok(Box::new(Stream::open(source)?))
+pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
+    Ok(Box::new(FlacStream::open(source)?))
 }
 
-struct Stream {
+struct FlacStream {
     info: StreamInfo,
     decoder: Decoder,
-    previous: Option<Header>,
+    previous: Option<FlacFrameHeader>,
     /// The frames of sound so far, including lost ones.
     frames: u64,
 }
 
-impl Stream {
-    fn open(source: &mut Source) -> Result<Self> {
+impl FlacStream {
+    fn open(source: &mut ByteSource) -> Result<Self> {
         let info = StreamInfo::read(source)?;
         Ok(Self { decoder: info.decoder()?, info, previous: None, frames: 0 })
     }
 
     /// Fills or tells of whatever is missing before the frame with `header`.
-    fn place(&mut self, header: &Header, stray_bytes: u64, timeline: &mut Timeline) {
+    fn place(&mut self, header: &FlacFrameHeader, stray_bytes: u64, timeline: &mut Timeline) {
         // The smallest frame is a header, one constant sample and a checksum.
         const SMALLEST_FRAME: u64 = 10;
         let step = match (self.info.fixed_block, self.previous) {
@@ -57,7 +57,7 @@ impl Stream {
             None => Some(header.number * step),
         };
         match lost {
-            Some(lost @ 1..) => timeline.lose(lost, Length::Exact),
+            Some(lost @ 1..) => timeline.lose(lost, GapLength::Exact),
             _ if stray_bytes > 0 => timeline.note(Fault::StrayBytes(stray_bytes)),
             // Numbers also start again where streams were joined without their headers.
             _ => {}
@@ -76,8 +76,8 @@ impl Stream {
     }
 }
 
-impl Container for Stream {
-    fn advance(&mut self, source: &mut Source, timeline: &mut Timeline) -> Result<bool> {
+impl Demuxer for FlacStream {
+    fn advance(&mut self, source: &mut ByteSource, timeline: &mut Timeline) -> Result<bool> {
         let (mut stray_bytes, mut has_junk) = (0, false);
         loop {
             let start = source.peek(frame::LONGEST_HEADER)?;
@@ -91,7 +91,7 @@ impl Container for Stream {
                 *self = Self::open(source)?;
                 return Ok(true);
             }
-            if let Some(header) = Header::parse(start, &self.info)
+            if let Some(header) = FlacFrameHeader::parse(start, &self.info)
                 && let Some(block) = frame::take(source, &header, &self.info, &mut self.decoder)?
             {
                 self.place(&header, stray_bytes, timeline);

@@ -1,7 +1,7 @@
 //! The nested boxes that an MP4 file is made of.
 
-use crate::audio::fields::{DAMAGED_HEADER, Fields, Id};
-use crate::audio::source::Source;
+use crate::audio::fields::{DAMAGED_HEADER, Fields, FourCc};
+use crate::audio::source::ByteSource;
 use anyhow::{Context, Result, ensure};
 
 /// The index of a week of sound is smaller.
@@ -9,7 +9,7 @@ const LARGEST_INDEX: u64 = 1 << 28;
 
 /// Takes a box's header, and returns its id and the size of its contents. A box that states no size
 /// runs to the end.
-fn header(fields: &mut Fields) -> Result<(Id, Option<u64>)> {
+fn header(fields: &mut Fields) -> Result<(FourCc, Option<u64>)> {
     let (size, id) = (fields.number(4)?, fields.id()?);
     let contents = match size {
         0 => return Ok((id, None)),
@@ -20,17 +20,17 @@ fn header(fields: &mut Fields) -> Result<(Id, Option<u64>)> {
 }
 
 /// A box at the top of the file, which may be too large to read.
-pub struct TopLevel {
-    pub id: Id,
+pub struct TopLevelBox {
+    pub id: FourCc,
     pub start: u64,
     pub end: u64,
     /// Whether the file holds all of it.
     pub is_whole: bool,
 }
 
-impl TopLevel {
+impl TopLevelBox {
     /// Passes the header of the next box, if there is one.
-    pub fn next(source: &mut Source) -> Result<Option<Self>> {
+    pub fn next(source: &mut ByteSource) -> Result<Option<Self>> {
         let (start, file_end) = (source.position(), source.size().unwrap_or(0));
         let bytes = source.peek(16)?;
         let mut fields = Fields::big_endian(bytes);
@@ -42,7 +42,7 @@ impl TopLevel {
     }
 
     /// Passes and returns its contents.
-    pub fn read(&self, source: &mut Source) -> Result<Vec<u8>> {
+    pub fn read(&self, source: &mut ByteSource) -> Result<Vec<u8>> {
         let size = self.end.saturating_sub(source.position());
         ensure!(size <= LARGEST_INDEX, "has an index of over {} MB", LARGEST_INDEX >> 20);
         Ok(source.take(size as usize)?.to_vec())
@@ -54,7 +54,7 @@ impl TopLevel {
 pub struct Boxes<'a>(pub &'a [u8]);
 
 impl<'a> Boxes<'a> {
-    pub fn children(self) -> impl Iterator<Item = (Id, Self)> {
+    pub fn children(self) -> impl Iterator<Item = (FourCc, Self)> {
         let mut fields = Fields::big_endian(self.0);
         std::iter::from_fn(move || {
             let (id, size) = header(&mut fields).ok()?;
@@ -63,26 +63,26 @@ impl<'a> Boxes<'a> {
         })
     }
 
-    pub fn all(self, wanted: &Id) -> impl Iterator<Item = Self> + use<'a> {
+    pub fn all(self, wanted: &FourCc) -> impl Iterator<Item = Self> + use<'a> {
         let wanted = *wanted;
         self.children().filter_map(move |(id, child)| (id == wanted).then_some(child))
     }
 
     /// The first box at the end of `path`.
-    pub fn get(self, path: &[&Id]) -> Option<Self> {
+    pub fn get(self, path: &[&FourCc]) -> Option<Self> {
         path.iter().try_fold(self, |parent, id| parent.all(id).next())
     }
 
-    pub fn require(self, path: &[&Id]) -> Result<Self> {
+    pub fn require(self, path: &[&FourCc]) -> Result<Self> {
         self.get(path).context(DAMAGED_HEADER)
     }
 
     /// For a box that begins with a version and flags: those, and its further fields.
-    pub fn versioned(self) -> Result<Versioned<'a>> {
+    pub fn versioned(self) -> Result<FullBox<'a>> {
         let mut fields = Fields::big_endian(self.0);
         // Version 1 has times of 64 bits.
         let time_bytes = if fields.u8()? == 1 { 8 } else { 4 };
-        Ok(Versioned { time_bytes, flags: fields.number(3)? as u32, fields })
+        Ok(FullBox { time_bytes, flags: fields.number(3)? as u32, fields })
     }
 
     /// The fields that follow its version and flags.
@@ -91,13 +91,13 @@ impl<'a> Boxes<'a> {
     }
 }
 
-pub struct Versioned<'a> {
+pub struct FullBox<'a> {
     pub time_bytes: usize,
     pub flags: u32,
     pub fields: Fields<'a>,
 }
 
-impl Versioned<'_> {
+impl FullBox<'_> {
     /// Takes a field of so many `bytes`, which is only there if `flag` is set.
     pub fn optional(&mut self, flag: u32, bytes: usize) -> Result<Option<u64>> {
         (self.flags & flag != 0).then(|| self.fields.number(bytes)).transpose()

@@ -1,16 +1,21 @@
 //! Which parts of a track are heard. This is also how an encoder's delay and padding are marked.
 
 use super::boxes::Boxes;
-use super::clock::Clock;
-use super::table::{Table, rows};
-use crate::audio::packets::Edit;
+use super::clock::MediaClock;
+use super::table::{PacketTable, rows};
+use crate::audio::packets::EditListEntry;
 use anyhow::{Result, ensure};
 
 /// Each edit searches the packets anew, so there is a limit.
 const MOST_EDITS: usize = 4096;
 
 /// The edits of `track`: those of its list, or else of iTunes' tag, or else one for all of it.
-pub fn read(movie: Boxes, track: Boxes, movie_clock: Clock, table: &Table) -> Result<Vec<Edit>> {
+pub fn read(
+    movie: Boxes,
+    track: Boxes,
+    movie_clock: MediaClock,
+    table: &PacketTable,
+) -> Result<Vec<EditListEntry>> {
     let mut edits = match track.get(&[b"edts", b"elst"]) {
         Some(list) => from_list(list, movie_clock, table)?,
         None => Vec::new(),
@@ -19,13 +24,17 @@ pub fn read(movie: Boxes, track: Boxes, movie_clock: Clock, table: &Table) -> Re
         // The list was written before the fragments, so it cannot know their length.
         last.frames = None;
     }
-    if let [] | [Edit { start: 0, frames: None, .. }] = edits[..] {
+    if let [] | [EditListEntry { start: 0, frames: None, .. }] = edits[..] {
         edits = vec![from_itunes(movie, table).unwrap_or_default()];
     }
     Ok(edits)
 }
 
-fn from_list(list: Boxes, movie_clock: Clock, table: &Table) -> Result<Vec<Edit>> {
+fn from_list(
+    list: Boxes,
+    movie_clock: MediaClock,
+    table: &PacketTable,
+) -> Result<Vec<EditListEntry>> {
     const NORMAL_SPEED: u32 = 1 << 16;
     let (time_bytes, end) = (list.versioned()?.time_bytes, table.clock.frames(table.ticks));
     let (mut edits, mut pause) = (Vec::new(), 0_u64);
@@ -43,13 +52,13 @@ fn from_list(list: Boxes, movie_clock: Clock, table: &Table) -> Result<Vec<Edit>
         let is_to_end =
             frames == 0 || start.saturating_add(frames).saturating_add(movie_clock.frames(1)) > end;
         let frames = (!is_to_end).then_some(frames);
-        edits.push(Edit { pause: std::mem::take(&mut pause), start, frames });
+        edits.push(EditListEntry { pause: std::mem::take(&mut pause), start, frames });
     }
     Ok(edits)
 }
 
 /// The tag `iTunSMPB` holds hexadecimal numbers: zero, the delay, the padding and the length.
-fn from_itunes(movie: Boxes, table: &Table) -> Option<Edit> {
+fn from_itunes(movie: Boxes, table: &PacketTable) -> Option<EditListEntry> {
     let tags = Boxes(movie.get(&[b"udta", b"meta"])?.fields().ok()?.rest()).get(&[b"ilst"])?;
     let is_wanted =
         |tag: &Boxes| tag.get(&[b"name"]).is_some_and(|name| name.0.ends_with(b"iTunSMPB"));
@@ -63,5 +72,9 @@ fn from_itunes(movie: Boxes, table: &Table) -> Option<Edit> {
     let sum = start.checked_add(padding)?.checked_add(frames)?;
     let slack = u64::from(table.packets.first()?.frames);
     let fits = frames > 0 && sum.abs_diff(table.clock.frames(table.ticks)) <= padding.max(slack);
-    (start < 16 * slack).then_some(Edit { pause: 0, start, frames: fits.then_some(frames) })
+    (start < 16 * slack).then_some(EditListEntry {
+        pause: 0,
+        start,
+        frames: fits.then_some(frames),
+    })
 }

@@ -6,24 +6,24 @@ mod edits;
 mod entry;
 mod table;
 
-use super::demuxer::Container;
+use super::demuxer::Demuxer;
 use super::fields::DAMAGED_HEADER;
 use super::packets::Packets;
-use super::source::Source;
+use super::source::ByteSource;
 use super::timeline::Fault;
 use anyhow::{Context, Result, ensure};
-use boxes::{Boxes, TopLevel};
-use clock::Clock;
-use table::Table;
+use boxes::{Boxes, TopLevelBox};
+use clock::MediaClock;
+use table::PacketTable;
 
 const NO_INDEX: &str =
     "lacks its index (the \"moov\" box), so it is cut short or was never finished";
 
-pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {
+pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
     // The index may be anywhere, and may list the packets in any order.
     source.make_seekable()?;
     let movie = loop {
-        let found = TopLevel::next(source)?.context(NO_INDEX)?;
+        let found = TopLevelBox::next(source)?.context(NO_INDEX)?;
         if &found.id == b"moov" {
             ensure!(found.is_whole, "is cut short within its index (the \"moov\" box)");
             break found.read(source)?;
@@ -38,10 +38,11 @@ pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {
     let movie_timescale = after_dates(movie.require(&[b"mvhd"])?)?;
     ensure!(timescale > 0 && movie_timescale > 0, DAMAGED_HEADER);
 
-    let mut table = Table::new(Clock { timescale, sample_rate }, source.size().unwrap_or(0));
+    let mut table =
+        PacketTable::new(MediaClock { timescale, sample_rate }, source.size().unwrap_or(0));
     table.add_index(tables)?;
     let track_id = after_dates(track.require(&[b"tkhd"])?)?;
-    while let Some(found) = TopLevel::next(source)? {
+    while let Some(found) = TopLevelBox::next(source)? {
         if &found.id == b"moov" {
             let sentence = "has another file joined to its end, which was left out";
             faults.push(Fault::Other(sentence.into()));
@@ -58,7 +59,7 @@ pub fn open(source: &mut Source) -> Result<Box<dyn Container>> {
         }
         source.seek(found.end)?;
     }
-    let movie_clock = Clock { timescale: movie_timescale, sample_rate };
+    let movie_clock = MediaClock { timescale: movie_timescale, sample_rate };
     let edits = edits::read(movie, track, movie_clock, &table)?;
     Ok(Box::new(Packets::new(decoder, table.packets, edits, faults)))
 }

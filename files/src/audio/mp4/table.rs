@@ -1,7 +1,7 @@
 //! Where a track's packets lie and how long each lasts, from the index and from any fragments.
 
 use super::boxes::Boxes;
-use super::clock::Clock;
+use super::clock::MediaClock;
 use crate::audio::fields::{DAMAGED_HEADER, Fields};
 use crate::audio::packets::Packet;
 use anyhow::{Context, Result, ensure};
@@ -9,9 +9,9 @@ use anyhow::{Context, Result, ensure};
 /// Four days of AAC at 48 kHz, whose table takes 256 MB.
 const MOST_PACKETS: usize = 1 << 24;
 
-pub struct Table {
+pub struct PacketTable {
     pub packets: Vec<Packet>,
-    pub clock: Clock,
+    pub clock: MediaClock,
     /// The time at which the packets end.
     pub ticks: u64,
     /// The time that the first fragment gives itself, less the time of the packets before it.
@@ -21,13 +21,13 @@ pub struct Table {
 
 /// What a fragment's packets have unless they say otherwise.
 #[derive(Clone, Copy, Default)]
-struct Defaults {
+struct FragmentDefaults {
     ticks: u64,
     bytes: u64,
 }
 
-impl Table {
-    pub fn new(clock: Clock, file_bytes: u64) -> Self {
+impl PacketTable {
+    pub fn new(clock: MediaClock, file_bytes: u64) -> Self {
         Self { packets: Vec::new(), clock, ticks: 0, fragments_start: None, file_bytes }
     }
 
@@ -143,12 +143,15 @@ pub fn rows(table: Boxes<'_>, row_bytes: usize) -> Result<impl Iterator<Item = F
     Ok(fields.bytes(size)?.chunks_exact(row_bytes).map(Fields::big_endian))
 }
 
-fn track_defaults(movie: Boxes, track_id: u32) -> Result<Defaults> {
+fn track_defaults(movie: Boxes, track_id: u32) -> Result<FragmentDefaults> {
     for track in movie.require(&[b"mvex"])?.all(b"trex") {
         let mut fields = track.fields()?;
         if fields.u32()? == track_id {
-            return Ok(Defaults { ticks: fields.skip(4)?.number(4)?, bytes: fields.number(4)? });
+            return Ok(FragmentDefaults {
+                ticks: fields.skip(4)?.number(4)?,
+                bytes: fields.number(4)?,
+            });
         }
     }
-    Ok(Defaults::default())
+    Ok(FragmentDefaults::default())
 }

@@ -2,7 +2,7 @@
 //! damage.
 
 use crate::audio::codec::aac;
-use crate::audio::source::Source;
+use crate::audio::source::ByteSource;
 use crate::audio::tags;
 use anyhow::Result;
 
@@ -22,7 +22,7 @@ const BIT_RATES: [[u16; 14]; 5] = [
 ];
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Codec {
+pub enum FrameCodec {
     Mpeg {
         layer: u8,
         is_mono: bool,
@@ -32,8 +32,8 @@ pub enum Codec {
 }
 
 #[derive(Clone, Copy)]
-pub struct Header {
-    pub codec: Codec,
+pub struct MpegFrameHeader {
+    pub codec: FrameCodec,
     pub sample_rate: u32,
     /// The samples of each channel that the frame decodes to.
     pub samples: u64,
@@ -42,7 +42,7 @@ pub struct Header {
     pub packet_start: usize,
 }
 
-impl Header {
+impl MpegFrameHeader {
     pub fn parse(bytes: &[u8]) -> Option<Self> {
         match *bytes {
             [0xff, second, ..] if second & 0xf6 == 0xf0 => Self::parse_adts(bytes.first_chunk()?),
@@ -67,7 +67,7 @@ impl Header {
         };
         let slots = 125 * u32::from(*bit_rate) * (samples / slot_bytes) / sample_rate;
         Some(Self {
-            codec: Codec::Mpeg { layer, is_mono: fourth >> 6 == 3 },
+            codec: FrameCodec::Mpeg { layer, is_mono: fourth >> 6 == 3 },
             sample_rate,
             samples: samples.into(),
             bytes: ((slots + u32::from(third >> 1 & 1)) * slot_bytes) as usize,
@@ -82,7 +82,7 @@ impl Header {
         // A checksum may follow the header.
         let (bytes, packet_start) = (field(30, 13).into(), if field(15, 1) == 1 { 7 } else { 9 });
         (bytes > packet_start).then_some(Self {
-            codec: Codec::Aac(
+            codec: FrameCodec::Aac(
                 ((profile + 1) << 11 | rate_index << 7 | channels << 3).to_be_bytes(),
             ),
             sample_rate: *aac::SAMPLE_RATES.get(usize::from(rate_index))?,
@@ -101,9 +101,9 @@ impl Header {
 /// Whether `view` begins with a row of frames that is long, or that has at least `fewest` frames
 /// and ends neatly.
 pub fn begins_stream(mut view: &[u8], fewest: usize) -> bool {
-    let Some(first) = Header::parse(view) else { return false };
+    let Some(first) = MpegFrameHeader::parse(view) else { return false };
     for count in 0..CONFIRMING_FRAMES {
-        let header = Header::parse(view).filter(|header| header.matches(&first));
+        let header = MpegFrameHeader::parse(view).filter(|header| header.matches(&first));
         match header.map(|header| view.get(header.bytes..)) {
             Some(Some(rest)) => view = rest,
             // The file is cut within this frame.
@@ -116,9 +116,9 @@ pub fn begins_stream(mut view: &[u8], fewest: usize) -> bool {
 
 /// What lay before the next frame, or before the end.
 #[derive(Default)]
-pub struct Search {
+pub struct FrameSearch {
     /// That of the frame, which comes next in the source.
-    pub header: Option<Header>,
+    pub header: Option<MpegFrameHeader>,
     /// The bytes that were neither frames nor tags, and whether any of them was not zero.
     pub stray_bytes: u64,
     pub has_junk: bool,
@@ -128,12 +128,12 @@ pub struct Search {
 }
 
 /// Goes to the next frame after the one with the header `previous`.
-pub fn search(source: &mut Source, previous: Option<&Header>) -> Result<Search> {
-    let mut found = Search::default();
+pub fn search(source: &mut ByteSource, previous: Option<&MpegFrameHeader>) -> Result<FrameSearch> {
+    let mut found = FrameSearch::default();
     loop {
         let view = source.peek(VIEW_BYTES)?;
         let Some(&first_byte) = view.first() else { return Ok(found) };
-        if let Some(header) = Header::parse(view) {
+        if let Some(header) = MpegFrameHeader::parse(view) {
             let is_alike = previous.is_some_and(|previous| previous.matches(&header));
             let is_in_step = found.stray_bytes == 0;
             let is_frame = if is_alike && is_in_step {
@@ -142,7 +142,7 @@ pub fn search(source: &mut Source, previous: Option<&Header>) -> Result<Search> 
                 begins_stream(view, if is_alike || is_in_step { 1 } else { 2 })
             };
             if is_frame && header.bytes <= view.len() {
-                return Ok(Search { header: Some(header), ..found });
+                return Ok(FrameSearch { header: Some(header), ..found });
             }
             found.is_cut |= is_frame;
         }
@@ -157,10 +157,10 @@ pub fn search(source: &mut Source, previous: Option<&Header>) -> Result<Search> 
 }
 
 /// Whether the frame at the start of `view` has lost its end, so that others begin within it.
-fn is_interrupted(view: &[u8], header: &Header) -> bool {
+fn is_interrupted(view: &[u8], header: &MpegFrameHeader) -> bool {
     let Some(rest) = view.get(header.bytes..) else { return false };
     let is_followed = rest.is_empty()
         || tags::begins(rest)
-        || Header::parse(rest).is_some_and(|next| next.matches(header));
+        || MpegFrameHeader::parse(rest).is_some_and(|next| next.matches(header));
     !is_followed && (1..header.bytes).any(|at| begins_stream(&view[at..], CONFIRMING_FRAMES))
 }

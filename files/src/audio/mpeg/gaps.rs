@@ -1,9 +1,9 @@
 //! How many frames a damaged stretch held. Frames carry no time, so that has to be worked out.
 
-use super::frame::{self, Header};
-use super::info::Info;
-use crate::audio::source::Source;
-use crate::audio::timeline::Length;
+use super::frame::{self, MpegFrameHeader};
+use super::info::InfoFrame;
+use crate::audio::source::ByteSource;
+use crate::audio::timeline::GapLength;
 use anyhow::Result;
 
 #[derive(Default)]
@@ -25,7 +25,7 @@ struct Shortfall {
 }
 
 impl GapEstimator {
-    pub fn count_frame(&mut self, header: &Header) {
+    pub fn count_frame(&mut self, header: &MpegFrameHeader) {
         // At a constant bit rate, frames differ by a slot of padding.
         const SLOT_BYTES: f64 = 4.0;
         self.has_varying_size |= (self.mean_bytes(header) - header.bytes as f64).abs() > SLOT_BYTES;
@@ -33,7 +33,7 @@ impl GapEstimator {
         self.bytes += header.bytes as u64;
     }
 
-    fn mean_bytes(&self, next: &Header) -> f64 {
+    fn mean_bytes(&self, next: &MpegFrameHeader) -> f64 {
         (self.bytes + next.bytes as u64) as f64 / (self.frames + 1) as f64
     }
 
@@ -41,11 +41,11 @@ impl GapEstimator {
     /// still `due`.
     pub fn lost_frames(
         &mut self,
-        source: &mut Source,
-        next: &Header,
+        source: &mut ByteSource,
+        next: &MpegFrameHeader,
         stray_bytes: u64,
         due: Option<u64>,
-    ) -> Result<(u64, Length)> {
+    ) -> Result<(u64, GapLength)> {
         if let Some(due) = due.filter(|_| !self.has_looked_ahead) {
             self.has_looked_ahead = true;
             self.shortfall = look_ahead(source, next, stray_bytes, due)?;
@@ -63,15 +63,15 @@ impl GapEstimator {
         }
         // Bytes that were overwritten at a constant bit rate are a whole number of frames.
         is_exact |= !self.has_varying_size && frames > 0 && (by_size - frames as f64).abs() < 0.02;
-        Ok((frames, if is_exact { Length::Exact } else { Length::Estimated }))
+        Ok((frames, if is_exact { GapLength::Exact } else { GapLength::Estimated }))
     }
 }
 
 /// Counts the frames up to the end of the encoding, and comes back. Nothing is learnt if that end
 /// is damaged too, or if the count was too low.
 fn look_ahead(
-    source: &mut Source,
-    next: &Header,
+    source: &mut ByteSource,
+    next: &MpegFrameHeader,
     stray_bytes: u64,
     due: u64,
 ) -> Result<Option<Shortfall>> {
@@ -81,7 +81,7 @@ fn look_ahead(
     let is_known = loop {
         let found = frame::search(source, Some(next))?;
         let Some(header) = found.header.filter(|_| !found.has_tag) else { break !found.has_junk };
-        if Info::parse(source.take(header.bytes)?, &header).is_some() {
+        if InfoFrame::parse(source.take(header.bytes)?, &header).is_some() {
             break !found.has_junk;
         } else if shortfall.frames == 0 {
             break false;

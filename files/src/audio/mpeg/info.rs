@@ -1,7 +1,7 @@
 //! The silent frame in which an MP3 encoder describes the stream: Xing's with LAME's extension, or
 //! Fraunhofer's VBRI.
 
-use super::frame::{Codec, Header};
+use super::frame::{FrameCodec, MpegFrameHeader};
 use crate::audio::fields::Fields;
 use anyhow::Result;
 
@@ -9,7 +9,7 @@ use anyhow::Result;
 const DECODER_DELAY: u64 = 529;
 
 #[derive(Clone, Copy, Default)]
-pub struct Info {
+pub struct InfoFrame {
     /// How many frames follow, if the encoder went back to fill that in.
     pub frames: Option<u64>,
     /// The decoded samples before and after the sound. LAME and ffmpeg state them, and they also
@@ -23,10 +23,10 @@ pub struct Trim {
     pub end: u64,
 }
 
-impl Info {
+impl InfoFrame {
     /// What `frame` says, if it is such a frame.
-    pub fn parse(frame: &[u8], header: &Header) -> Option<Self> {
-        let Codec::Mpeg { layer: 3, is_mono } = header.codec else { return None };
+    pub fn parse(frame: &[u8], header: &MpegFrameHeader) -> Option<Self> {
+        let FrameCodec::Mpeg { layer: 3, is_mono } = header.codec else { return None };
         let side_information = match (header.samples, is_mono) {
             (1152, false) => 32,
             (1152, true) | (_, false) => 17,

@@ -9,38 +9,41 @@ mod info;
 
 use super::codec::Decoder;
 use super::codec::aac::{self, SbrDetector};
-use super::demuxer::Container;
-use super::source::Source;
-use super::timeline::{Block, Fault, Length, Timeline};
+use super::demuxer::Demuxer;
+use super::source::ByteSource;
+use super::timeline::{DecodedBlock, Fault, GapLength, Timeline};
 use anyhow::Result;
-use frame::{Codec, Header, Search};
+use frame::{FrameCodec, FrameSearch, MpegFrameHeader};
 use gaps::GapEstimator;
-use info::Info;
+use info::InfoFrame;
 
 /// Whether a stream begins soon enough for the source to be taken for one.
-pub fn is_near(source: &mut Source) -> Result<bool> {
+pub fn is_near(source: &mut ByteSource) -> Result<bool> {
     const SEARCHED_BYTES: usize = 1 << 20;
     let view = source.peek(SEARCHED_BYTES + frame::VIEW_BYTES)?;
     let mut starts = 0..view.len().min(SEARCHED_BYTES);
     Ok(starts.any(|at| frame::begins_stream(&view[at..], if at == 0 { 1 } else { usize::MAX })))
 }
 
-pub fn open() -> Box<dyn Container> {
-    Box::<Frames>::default()
+pub fn open() -> Box<dyn Demuxer> {
+    Box::<MpegStream>::default()
 }
 
 /// For frames that fill the next `size` bytes of another container, or all the rest of it.
-pub fn open_within(source: &mut Source, size: Option<u64>) -> Box<dyn Container> {
+pub fn open_within(source: &mut ByteSource, size: Option<u64>) -> Box<dyn Demuxer> {
     source.limit_to(size.unwrap_or(u64::MAX));
-    Box::new(Frames { stated_end: size.map(|size| source.position() + size), ..Frames::default() })
+    Box::new(MpegStream {
+        stated_end: size.map(|size| source.position() + size),
+        ..MpegStream::default()
+    })
 }
 
 #[derive(Default)]
-struct Frames {
+struct MpegStream {
     /// The header of the last frame, and a decoder for such frames.
-    previous: Option<Header>,
+    previous: Option<MpegFrameHeader>,
     decoder: Option<Decoder>,
-    part: Part,
+    part: EncodedPart,
     sbr: SbrDetector,
     /// Where a surrounding container says that the frames end.
     stated_end: Option<u64>,
@@ -48,19 +51,19 @@ struct Frames {
 
 /// The frames of one encoding.
 #[derive(Default)]
-struct Part {
-    info: Info,
+struct EncodedPart {
+    info: InfoFrame,
     /// The frames so far, including lost ones.
     frames: u64,
     /// What is still to be dropped of the encoder's delay.
     to_skip: u64,
     /// The encoder's padding. It is held back in case the stated length proves too short.
-    padding: Vec<Block>,
+    padding: Vec<DecodedBlock>,
     gaps: GapEstimator,
 }
 
-impl Part {
-    fn new(info: Info) -> Self {
+impl EncodedPart {
+    fn new(info: InfoFrame) -> Self {
         Self { info, to_skip: info.trim.unwrap_or_default().start, ..Self::default() }
     }
 
@@ -69,14 +72,20 @@ impl Part {
         self.info.frames?.checked_sub(self.frames)
     }
 
-    fn lose(&mut self, frames: u64, header: &Header, length: Length, timeline: &mut Timeline) {
+    fn lose(
+        &mut self,
+        frames: u64,
+        header: &MpegFrameHeader,
+        length: GapLength,
+        timeline: &mut Timeline,
+    ) {
         let samples = frames * header.samples;
         timeline.lose(samples.saturating_sub(self.to_skip), length);
         self.to_skip = self.to_skip.saturating_sub(samples);
         self.frames += frames;
     }
 
-    fn push(&mut self, mut block: Block, timeline: &mut Timeline) -> Result<()> {
+    fn push(&mut self, mut block: DecodedBlock, timeline: &mut Timeline) -> Result<()> {
         match self.frames_due() {
             Some(due @ 1..) => {
                 let padding = self.info.trim.unwrap_or_default().end;
@@ -91,9 +100,9 @@ impl Part {
     }
 }
 
-impl Frames {
+impl MpegStream {
     /// Tells what is wrong with the end of the present part, after which `found` was found.
-    fn end_part(&mut self, found: &Search, timeline: &mut Timeline) {
+    fn end_part(&mut self, found: &FrameSearch, timeline: &mut Timeline) {
         let Some(previous) = self.previous else { return };
         // Other encoders may count the frame that holds the count.
         let tolerance = u64::from(self.part.info.trim.is_none());
@@ -109,11 +118,16 @@ impl Frames {
         }
     }
 
-    fn decode(&mut self, frame: &[u8], header: &Header, timeline: &mut Timeline) -> Result<()> {
+    fn decode(
+        &mut self,
+        frame: &[u8],
+        header: &MpegFrameHeader,
+        timeline: &mut Timeline,
+    ) -> Result<()> {
         let decoder = match (&mut self.decoder, header.codec) {
             (Some(decoder), _) => decoder,
-            (none, Codec::Mpeg { layer, .. }) => none.insert(Decoder::mpeg(layer)?),
-            (none, Codec::Aac(configuration)) => none.insert(aac::decoder(&configuration)?.0),
+            (none, FrameCodec::Mpeg { layer, .. }) => none.insert(Decoder::mpeg(layer)?),
+            (none, FrameCodec::Aac(configuration)) => none.insert(aac::decoder(&configuration)?.0),
         };
         let packet = &frame[header.packet_start..];
         if decoder.is_aac() {
@@ -122,21 +136,21 @@ impl Frames {
         self.part.gaps.count_frame(header);
         match decoder.decode(packet).filter(|block| block.frames() == header.samples) {
             Some(block) => self.part.push(block, timeline)?,
-            None => self.part.lose(1, header, Length::Exact, timeline),
+            None => self.part.lose(1, header, GapLength::Exact, timeline),
         }
         Ok(())
     }
 }
 
-impl Container for Frames {
-    fn advance(&mut self, source: &mut Source, timeline: &mut Timeline) -> Result<bool> {
+impl Demuxer for MpegStream {
+    fn advance(&mut self, source: &mut ByteSource, timeline: &mut Timeline) -> Result<bool> {
         let mut found = frame::search(source, self.previous.as_ref())?;
         let Some(header) = found.header else {
             found.is_cut |= self.stated_end.is_some_and(|end| source.position() < end);
             self.end_part(&found, timeline);
             return Ok(false);
         };
-        let info = Info::parse(source.peek(header.bytes)?, &header);
+        let info = InfoFrame::parse(source.peek(header.bytes)?, &header);
         let is_alike = self.previous.is_some_and(|previous| previous.matches(&header));
         let is_due = self.part.frames_due().is_some_and(|due| due > 0);
         let is_apart = found.has_tag || found.stray_bytes > 0 && self.part.frames_due() == Some(0);
@@ -145,14 +159,14 @@ impl Container for Frames {
             if self.previous.is_none() && info.is_none() && found.has_junk {
                 timeline.note(Fault::StrayBytes(found.stray_bytes));
             }
-            self.part = Part::new(info.unwrap_or_default());
+            self.part = EncodedPart::new(info.unwrap_or_default());
             // Tags may also stand between the frames of one encoding, as in a radio stream.
             self.decoder.take_if(|_| info.is_some() || !is_alike);
         } else if found.stray_bytes > 0 {
             let due = self.part.frames_due();
             let (frames, length) =
                 self.part.gaps.lost_frames(source, &header, found.stray_bytes, due)?;
-            if frames == 0 && length == Length::Exact {
+            if frames == 0 && length == GapLength::Exact {
                 timeline.note(Fault::StrayBytes(found.stray_bytes));
             } else {
                 self.part.lose(frames, &header, length, timeline);

@@ -3,25 +3,25 @@
 mod page;
 
 use super::codec::Decoder;
-use super::demuxer::Container;
+use super::demuxer::Demuxer;
 use super::fields::{DAMAGED_HEADER, Fields};
 use super::flac::StreamInfo;
 use super::format::unsupported;
-use super::source::Source;
-use super::timeline::{Block, Fault, Length, Timeline};
+use super::source::ByteSource;
+use super::timeline::{DecodedBlock, Fault, GapLength, Timeline};
 use anyhow::{Context, Result, bail};
-use page::Page;
+use page::OggPage;
 
 /// Codecs that are not read, by the start of their first packet.
 const OTHERS: [(&[u8], &str); 2] = [(b"OpusHead", "Opus"), (b"Speex", "Speex")];
 
-pub fn open() -> Box<dyn Container> {
-    Box::<Chain>::default()
+pub fn open() -> Box<dyn Demuxer> {
+    Box::<OggChain>::default()
 }
 
 #[derive(Default)]
-struct Chain {
-    link: Option<Link>,
+struct OggChain {
+    link: Option<LogicalStream>,
     /// Streams that play together have their first pages in a row. This says whether the last page
     /// was one of those, and what unreadable codec was among them.
     is_among_first_pages: bool,
@@ -32,16 +32,16 @@ struct Chain {
     serials: Vec<u32>,
 }
 
-enum Codec {
+enum OggCodec {
     /// With its identification header.
     Vorbis(Vec<u8>),
     Flac(StreamInfo),
 }
 
 /// One recording of the chain.
-struct Link {
+struct LogicalStream {
     serial: u32,
-    codec: Codec,
+    codec: OggCodec,
     /// It is made once the headers are through.
     decoder: Option<Decoder>,
     next_sequence: u32,
@@ -53,9 +53,9 @@ struct Link {
     has_ended: bool,
 }
 
-impl Container for Chain {
-    fn advance(&mut self, source: &mut Source, timeline: &mut Timeline) -> Result<bool> {
-        let page = Page::next(source)?;
+impl Demuxer for OggChain {
+    fn advance(&mut self, source: &mut ByteSource, timeline: &mut Timeline) -> Result<bool> {
+        let page = OggPage::next(source)?;
         if let Some(page) = page.as_ref().filter(|page| page.is_first) {
             return self.begin_stream(page, timeline).map(|()| true);
         }
@@ -84,8 +84,8 @@ impl Container for Chain {
     }
 }
 
-impl Chain {
-    fn begin_stream(&mut self, page: &Page, timeline: &mut Timeline) -> Result<()> {
+impl OggChain {
+    fn begin_stream(&mut self, page: &OggPage, timeline: &mut Timeline) -> Result<()> {
         const MOST_STREAMS: usize = 256;
         if !self.is_among_first_pages {
             self.link.iter().for_each(|link| link.end(timeline));
@@ -93,9 +93,9 @@ impl Chain {
         }
         self.serials.extend((self.serials.len() < MOST_STREAMS).then_some(page.serial));
         let codec = if page.body.starts_with(b"\x01vorbis") {
-            Codec::Vorbis(page.body.clone())
+            OggCodec::Vorbis(page.body.clone())
         } else if page.body.starts_with(b"\x7fFLAC") {
-            Codec::Flac(StreamInfo::parse(Fields::big_endian(&page.body).skip(17)?.rest())?)
+            OggCodec::Flac(StreamInfo::parse(Fields::big_endian(&page.body).skip(17)?.rest())?)
         } else {
             let other = OTHERS.iter().find(|(signature, _)| page.body.starts_with(signature));
             self.other_codec = self.other_codec.or(other.map(|(_, name)| *name));
@@ -104,7 +104,7 @@ impl Chain {
         if self.link.is_some() {
             timeline.note(Fault::Other("has several audio tracks; only the first was read".into()));
         }
-        self.link.get_or_insert(Link {
+        self.link.get_or_insert(LogicalStream {
             serial: page.serial,
             codec,
             decoder: None,
@@ -118,8 +118,8 @@ impl Chain {
     }
 }
 
-impl Link {
-    fn read(&mut self, page: &Page, timeline: &mut Timeline) -> Result<()> {
+impl LogicalStream {
+    fn read(&mut self, page: &OggPage, timeline: &mut Timeline) -> Result<()> {
         if page.sequence != self.next_sequence {
             self.unfinished_packet = None;
             if self.granule.is_some() || page.follows_damage {
@@ -155,13 +155,13 @@ impl Link {
     fn take_header(&mut self, packet: &[u8]) -> Result<bool> {
         const FLAC_COMMENTS: u8 = 4;
         match &mut self.codec {
-            Codec::Vorbis(identification) => {
+            OggCodec::Vorbis(identification) => {
                 if packet.starts_with(b"\x05vorbis") {
                     self.decoder = Some(Decoder::vorbis(&[identification, packet].concat())?);
                 }
                 Ok(packet[0] & 1 == 1)
             }
-            Codec::Flac(info) => {
+            OggCodec::Flac(info) => {
                 if packet[0] & 0x7f == FLAC_COMMENTS {
                     info.read_comments(packet);
                 } else if packet[0] == 0xff && self.decoder.is_none() {
@@ -173,19 +173,24 @@ impl Link {
     }
 
     /// Adds a page's sound, with what its time says about gaps and about the encoder's padding.
-    fn place(&mut self, blocks: Vec<Block>, page: &Page, timeline: &mut Timeline) -> Result<()> {
+    fn place(
+        &mut self,
+        blocks: Vec<DecodedBlock>,
+        page: &OggPage,
+        timeline: &mut Timeline,
+    ) -> Result<()> {
         let (decoded, start) =
-            (blocks.iter().map(Block::frames).sum::<u64>(), self.granule.unwrap_or(0));
+            (blocks.iter().map(DecodedBlock::frames).sum::<u64>(), self.granule.unwrap_or(0));
         let end = page.granule.unwrap_or(start.saturating_add(decoded));
         let (stated, is_padded) =
-            (end.saturating_sub(start), matches!(self.codec, Codec::Vorbis(_)));
+            (end.saturating_sub(start), matches!(self.codec, OggCodec::Vorbis(_)));
         let (mut to_skip, mut to_hear) = (0, u64::MAX);
         if std::mem::take(&mut self.has_gap) {
             // The last page's time leaves out its padding, so it does not tell where the page starts.
             let is_exact = stated >= decoded && !(page.is_last && is_padded && decoded > 0);
             timeline.lose(
                 stated.saturating_sub(decoded),
-                if is_exact { Length::Exact } else { Length::Estimated },
+                if is_exact { GapLength::Exact } else { GapLength::Estimated },
             );
         } else if is_padded && page.is_last {
             to_hear = stated;

@@ -1,7 +1,7 @@
 //! The pages of an Ogg file (RFC 3533).
 
 use crate::audio::fields::Fields;
-use crate::audio::source::Source;
+use crate::audio::source::ByteSource;
 use anyhow::Result;
 use symphonia::core::checksum::Crc32;
 use symphonia::core::io::Monitor;
@@ -10,7 +10,7 @@ const HEADER_BYTES: usize = 27;
 /// A segment of this size says that its packet goes on.
 const FULL_SEGMENT: usize = 255;
 
-pub struct Page {
+pub struct OggPage {
     pub continues_packet: bool,
     pub is_first: bool,
     pub is_last: bool,
@@ -24,9 +24,9 @@ pub struct Page {
     pub body: Vec<u8>,
 }
 
-impl Page {
+impl OggPage {
     /// Passes and returns the next intact page, and whatever lies before it.
-    pub fn next(source: &mut Source) -> Result<Option<Self>> {
+    pub fn next(source: &mut ByteSource) -> Result<Option<Self>> {
         let start = source.position();
         while !source.peek(1)?.is_empty() {
             if let Some(page) = Self::take(source, source.position() > start)? {
@@ -37,7 +37,7 @@ impl Page {
         Ok(None)
     }
 
-    fn take(source: &mut Source, follows_damage: bool) -> Result<Option<Self>> {
+    fn take(source: &mut ByteSource, follows_damage: bool) -> Result<Option<Self>> {
         let &[b'O', b'g', b'g', b'S', 0, flags, .., segments] = source.peek(HEADER_BYTES)? else {
             return Ok(None);
         };

@@ -19,7 +19,7 @@ const TELLING_RADIANS: f64 = 2.5;
 const TELLING_DEGREES: f64 = 60.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum System {
+pub enum CoordinateSystem {
     Cartesian,
     /// Azimuth, elevation and radius. The standard has only this one and the one above.
     Spherical,
@@ -33,16 +33,16 @@ pub enum System {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Coordinates {
-    pub system: System,
+    pub system: CoordinateSystem,
     in_radians: bool,
     /// How many of the units of length make a metre.
     per_metre: f64,
 }
 
 impl Coordinates {
-    pub const CARTESIAN: Self = Self { system: System::Cartesian, ..Self::SPHERICAL };
+    pub const CARTESIAN: Self = Self { system: CoordinateSystem::Cartesian, ..Self::SPHERICAL };
     pub const SPHERICAL: Self =
-        Self { system: System::Spherical, in_radians: false, per_metre: 1.0 };
+        Self { system: CoordinateSystem::Spherical, in_radians: false, per_metre: 1.0 };
 
     /// What a variable's `Type` and `Units`, in lower case, say, if it has either.
     pub fn labelled(kind: &str, units: &str) -> Option<Self> {
@@ -71,11 +71,11 @@ impl Coordinates {
     pub fn point(self, triple: Triple) -> Position {
         let ([first, second], radius) = (self.degrees(triple), triple[2] / self.per_metre);
         match self.system {
-            System::Cartesian => position(triple.map(|length| length / self.per_metre)),
-            System::Spherical => Position::new(first, second, radius),
-            System::Colatitude => Position::new(first, 90.0 - second, radius),
-            System::ElevationFirst => Position::new(second, first, radius),
-            System::InterauralPolar => {
+            CoordinateSystem::Cartesian => position(triple.map(|length| length / self.per_metre)),
+            CoordinateSystem::Spherical => Position::new(first, second, radius),
+            CoordinateSystem::Colatitude => Position::new(first, 90.0 - second, radius),
+            CoordinateSystem::ElevationFirst => Position::new(second, first, radius),
+            CoordinateSystem::InterauralPolar => {
                 let (left, across) = first.to_radians().sin_cos();
                 let (up, front) = second.to_radians().sin_cos();
                 Position { distance: radius, ..position([across * front, left, across * up]) }
@@ -87,33 +87,36 @@ impl Coordinates {
     pub fn likely(self, triples: &[Triple]) -> Self {
         let [first, second, _] = ranges(triples);
         let mut likely = self;
-        likely.in_radians &= first.reach().max(second.reach()) < MOST_RADIANS;
+        likely.in_radians &=
+            first.largest_magnitude().max(second.largest_magnitude()) < MOST_RADIANS;
         if triples.len() < 3 {
             return likely;
         }
         let span = first.span().max(second.span());
-        if self.system == System::Cartesian {
+        if self.system == CoordinateSystem::Cartesian {
             // The second angle may be a polar one, up to 270 degrees.
-            let are_angles = first.reach() <= 360.0 + SLACK && second.is_within(-90.0, 270.0);
+            let are_angles =
+                first.largest_magnitude() <= 360.0 + SLACK && second.is_within(-90.0, 270.0);
             if !(are_angles && span >= TELLING_DEGREES && self.has_radii(triples)) {
                 return self;
             }
-            likely.system = System::Spherical;
+            likely.system = CoordinateSystem::Spherical;
         } else if look_cartesian(triples) {
-            return self.with(System::Cartesian, false);
+            return self.with(CoordinateSystem::Cartesian, false);
         }
         let is_round = |triple: &Triple| triple[..2].iter().all(|x| (2.0 * x).fract() == 0.0);
-        let in_radians = [System::Spherical, System::Colatitude].map(|s| self.with(s, true));
+        let in_radians =
+            [CoordinateSystem::Spherical, CoordinateSystem::Colatitude].map(|s| self.with(s, true));
         likely.in_radians |= span > TELLING_RADIANS
             && !triples.iter().all(is_round)
             && in_radians.iter().any(|other| other.can_hold(triples));
-        let colatitude = likely.with(System::Colatitude, likely.in_radians);
+        let colatitude = likely.with(CoordinateSystem::Colatitude, likely.in_radians);
         if colatitude.can_hold(triples) && likely.folds(triples) { colatitude } else { likely }
     }
 
     /// All the coordinates that `triples` could have, the commoner first.
     pub fn possible(self, triples: &[Triple]) -> impl Iterator<Item = Self> {
-        use System::*;
+        use CoordinateSystem::*;
         let angular = [Spherical, Colatitude, InterauralPolar, ElevationFirst];
         let angular = angular.map(|system| [self.with(system, false), self.with(system, true)]);
         let all = [self, self.with(Cartesian, false)].into_iter().chain(angular.concat());
@@ -123,26 +126,30 @@ impl Coordinates {
     /// What a variable that has these coordinates holds, wherever its `label` says otherwise.
     pub fn differences(self, label: Self) -> impl Iterator<Item = &'static str> {
         let system = match (self.system, label.system) {
-            (System::Cartesian, System::Spherical) => {
+            (CoordinateSystem::Cartesian, CoordinateSystem::Spherical) => {
                 Some("cartesian and not spherical coordinates")
             }
-            (System::Spherical, System::Cartesian) => {
+            (CoordinateSystem::Spherical, CoordinateSystem::Cartesian) => {
                 Some("spherical and not cartesian coordinates")
             }
-            (System::Colatitude, _) => Some("colatitude (0 is up) and not elevation"),
-            (System::InterauralPolar, _) => Some("interaural-polar and not spherical coordinates"),
-            (System::ElevationFirst, _) => Some("the elevation before the azimuth"),
+            (CoordinateSystem::Colatitude, _) => Some("colatitude (0 is up) and not elevation"),
+            (CoordinateSystem::InterauralPolar, _) => {
+                Some("interaural-polar and not spherical coordinates")
+            }
+            (CoordinateSystem::ElevationFirst, _) => Some("the elevation before the azimuth"),
             _ => None,
         };
         let unit = match (self.in_radians, label.in_radians) {
             (true, false) => Some("radians and not degrees"),
-            (false, true) if self.system != System::Cartesian => Some("degrees and not radians"),
+            (false, true) if self.system != CoordinateSystem::Cartesian => {
+                Some("degrees and not radians")
+            }
             _ => None,
         };
         system.into_iter().chain(unit)
     }
 
-    fn with(self, system: System, in_radians: bool) -> Self {
+    fn with(self, system: CoordinateSystem, in_radians: bool) -> Self {
         Self { system, in_radians, ..self }
     }
 
@@ -160,14 +167,14 @@ impl Coordinates {
         let [first, second, third] = ranges(triples);
         let [lowest, highest] = [[first.lowest, second.lowest], [first.highest, second.highest]]
             .map(|[first, second]| self.degrees([first, second, 0.0]));
-        let [first, second] = [0, 1].map(|n| Range { lowest: lowest[n], highest: highest[n] });
-        let is_turn = |angle: Range| angle.is_within(-360.0, 360.0);
-        let is_elevation = |angle: Range| angle.is_within(-90.0, 90.0);
+        let [first, second] = [0, 1].map(|n| Extremes { lowest: lowest[n], highest: highest[n] });
+        let is_turn = |angle: Extremes| angle.is_within(-360.0, 360.0);
+        let is_elevation = |angle: Extremes| angle.is_within(-90.0, 90.0);
         let has_angles = match self.system {
-            System::Cartesian => return true,
-            System::Spherical => is_turn(first) && is_elevation(second),
-            System::Colatitude => is_turn(first) && second.is_within(0.0, 180.0),
-            System::InterauralPolar | System::ElevationFirst => {
+            CoordinateSystem::Cartesian => return true,
+            CoordinateSystem::Spherical => is_turn(first) && is_elevation(second),
+            CoordinateSystem::Colatitude => is_turn(first) && second.is_within(0.0, 180.0),
+            CoordinateSystem::InterauralPolar | CoordinateSystem::ElevationFirst => {
                 is_elevation(first) && is_turn(second) && !is_elevation(second)
             }
         };
@@ -192,9 +199,10 @@ impl Coordinates {
 /// Whether `triples` have a negative radius, or lie on a sphere, and have no large angles.
 fn look_cartesian(triples: &[Triple]) -> bool {
     let [first, second, third] = ranges(triples);
-    let lengths = Range::of(triples.iter().map(|triple| position(*triple).distance));
+    let lengths = Extremes::of(triples.iter().map(|triple| position(*triple).distance));
     let is_on_sphere = lengths.is_steady() && !third.is_steady();
-    first.reach().max(second.reach()) <= FURTHEST.max(3.0 * third.reach())
+    first.largest_magnitude().max(second.largest_magnitude())
+        <= FURTHEST.max(3.0 * third.largest_magnitude())
         && (third.lowest < -0.01 * lengths.highest || is_on_sphere)
 }
 
@@ -210,12 +218,12 @@ pub fn position(xyz: Triple) -> Position {
 
 /// The extremes of the finite ones among some values.
 #[derive(Clone, Copy)]
-pub struct Range {
+pub struct Extremes {
     pub lowest: f64,
     pub highest: f64,
 }
 
-impl Range {
+impl Extremes {
     pub fn of(values: impl Iterator<Item = f64>) -> Self {
         let empty = Self { lowest: f64::INFINITY, highest: f64::NEG_INFINITY };
         values.filter(|value| value.is_finite()).fold(empty, |range, value| Self {
@@ -233,7 +241,7 @@ impl Range {
         self.highest - self.lowest
     }
 
-    fn reach(self) -> f64 {
+    fn largest_magnitude(self) -> f64 {
         self.highest.max(-self.lowest)
     }
 
@@ -242,6 +250,6 @@ impl Range {
     }
 }
 
-fn ranges(triples: &[Triple]) -> [Range; 3] {
-    [0, 1, 2].map(|column| Range::of(triples.iter().map(|triple| triple[column])))
+fn ranges(triples: &[Triple]) -> [Extremes; 3] {
+    [0, 1, 2].map(|column| Extremes::of(triples.iter().map(|triple| triple[column])))
 }

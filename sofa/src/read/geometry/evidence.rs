@@ -9,14 +9,14 @@ use tragus_dsp::{Measurement, Position};
 const FEWEST: usize = 5;
 
 /// One interaural cue of the sampled measurements.
-struct Cue {
+struct InterauralCue {
     /// The values less their mean, which is a gain or a delay of one channel.
     values: Vec<f64>,
     /// What a head has for a source at its side.
     at_side: RangeInclusive<f64>,
 }
 
-impl Cue {
+impl InterauralCue {
     /// A cue tells something only if half of its values are at least `telling` from the mean.
     fn new(values: Vec<f64>, telling: f64, at_side: RangeInclusive<f64>) -> Option<Self> {
         let values = centred(values);
@@ -38,14 +38,14 @@ impl Cue {
 
 /// The cues of a few dozen of a file's responses.
 #[derive(Default)]
-pub struct Evidence {
+pub struct InterauralEvidence {
     /// Their places in the file.
     indices: Vec<usize>,
-    time: Option<Cue>,
-    level: Option<Cue>,
+    time: Option<InterauralCue>,
+    level: Option<InterauralCue>,
 }
 
-impl Evidence {
+impl InterauralEvidence {
     /// From `measurements`, whose places in the file are `indices`.
     pub fn new(measurements: &[Measurement], indices: &[usize], sample_rate: f64) -> Self {
         let cues: Vec<Interaural> =
@@ -53,8 +53,8 @@ impl Evidence {
         let (times, levels) = cues.iter().map(|cues| (cues.time, cues.level_db)).unzip();
         Self {
             indices: sample(indices).copied().collect(),
-            time: Cue::new(times, 100e-6, 0.5 * TYPICAL_ITD..=1.7 * TYPICAL_ITD),
-            level: Cue::new(levels, 2.5, 3.0..=40.0),
+            time: InterauralCue::new(times, 100e-6, 0.5 * TYPICAL_ITD..=1.7 * TYPICAL_ITD),
+            level: InterauralCue::new(levels, 2.5, 3.0..=40.0),
         }
     }
 

@@ -9,13 +9,13 @@ mod evidence;
 mod points;
 mod pose;
 
-use super::container::Container;
+use super::container::Hdf5File;
 use super::{Notes, Warning};
 use crate::error::{Result, refuse};
-use coordinates::{Coordinates, NOWHERE, Range, position};
-pub use evidence::Evidence;
+use coordinates::{Coordinates, Extremes, NOWHERE, position};
+pub use evidence::InterauralEvidence;
 use nalgebra::{Matrix3, Rotation3};
-use points::{Points, Rows, Vector, unit};
+use points::{FirstDimension, PointVariable, Vector, unit};
 use pose::Pose;
 use tragus_dsp::{Ears, Position};
 
@@ -41,46 +41,53 @@ const NO_FIT: f64 = 0.7;
 
 /// How many responses a file has for each receiver.
 #[derive(Clone, Copy)]
-pub struct Extent {
+pub struct ResponseCount {
     pub measurements: usize,
     pub emitters: usize,
 }
 
-impl Extent {
+impl ResponseCount {
     pub fn responses(self) -> usize {
         self.measurements * self.emitters
     }
 }
 
 /// All that a file says about where things were.
-pub struct Scene {
-    extent: Extent,
+pub struct MeasurementGeometry {
+    extent: ResponseCount,
     source: Pose,
-    emitters: Points,
+    emitters: PointVariable,
     listener: Pose,
     /// SOFA 0.3 and 0.4 keep the source still, and give each measurement a `ListenerRotation`.
-    rotation: Points,
+    rotation: PointVariable,
 }
 
-impl Scene {
-    pub fn read(file: &Container, extent: Extent, notes: &mut Notes) -> Result<Self> {
+impl MeasurementGeometry {
+    pub fn read(file: &Hdf5File, extent: ResponseCount, notes: &mut Notes) -> Result<Self> {
         let count = extent.measurements;
         let is_harmonic = |name: &str| -> Result<bool> {
             Ok(file.variable(name)?.is_some_and(|at| at.attribute("Type").contains("harmonic")))
         };
         let emitters = match is_harmonic("EmitterPosition")? {
-            false => Points::read(file, "EmitterPosition", Rows::Parts(extent.emitters), count)??,
+            false => PointVariable::read(
+                file,
+                "EmitterPosition",
+                FirstDimension::Parts(extent.emitters),
+                count,
+            )??,
             // A convention has this type by default, and files keep it for a plain source.
-            true if extent.emitters == 1 => Points::absent("EmitterPosition"),
+            true if extent.emitters == 1 => PointVariable::absent("EmitterPosition"),
             true => refuse!("it holds spherical harmonics; convert it to SimpleFreeFieldHRIR"),
         };
         file.required("SourcePosition")?;
-        let sources = Points::read(file, "SourcePosition", Rows::Measurements, count)??;
-        let mut optional = |name: &'static str| -> Result<Points> {
-            Ok(Points::read(file, name, Rows::Measurements, count)?.unwrap_or_else(|_| {
-                notes.warnings.push(Warning::Ignored(name));
-                Points::absent(name)
-            }))
+        let sources =
+            PointVariable::read(file, "SourcePosition", FirstDimension::Measurements, count)??;
+        let mut optional = |name: &'static str| -> Result<PointVariable> {
+            Ok(PointVariable::read(file, name, FirstDimension::Measurements, count)?
+                .unwrap_or_else(|_| {
+                    notes.warnings.push(Warning::Ignored(name));
+                    PointVariable::absent(name)
+                }))
         };
         let listener = Pose::new(
             optional("ListenerPosition")?,
@@ -90,7 +97,7 @@ impl Scene {
         let rotation = optional("ListenerRotation")?;
         // How the source is turned matters only for emitters that lie beside it.
         let [view, up] = match emitters.triples == [[0.0; 3]] {
-            true => ["SourceView", "SourceUp"].map(Points::absent),
+            true => ["SourceView", "SourceUp"].map(PointVariable::absent),
             false => [optional("SourceView")?, optional("SourceUp")?],
         };
         let source = Pose::new(sources, view, up);
@@ -104,18 +111,18 @@ impl Scene {
     fn doubt_offsets(&mut self, is_simple_free_field: bool) {
         let (sources, listener) = (&self.source.position, &mut self.listener.position);
         let all = || 0..self.extent.measurements;
-        let radii = Range::of(all().map(|m| sources.vector(0, m).norm()));
+        let radii = Extremes::of(all().map(|m| sources.vector(0, m).norm()));
         let offset = listener.vector(0, 0);
         // A ring at the height of the ears is as round about the origin as about the listener.
         let centre = all().map(|m| sources.vector(0, m)).sum::<Vector>() / all().len() as f64;
         let surround_listener = (centre - offset).norm() < centre.norm()
-            && Range::of(all().map(|m| (sources.vector(0, m) - offset).norm())).is_steady();
+            && Extremes::of(all().map(|m| (sources.vector(0, m) - offset).norm())).is_steady();
         let surround_origin = sources.varies() && radii.is_steady() && !surround_listener;
         if surround_origin && !listener.varies() && offset.norm() > 0.0 {
             let is_height = offset.xy().norm() < 1e-6 && offset.z >= 0.5 * radii.highest;
             match is_simple_free_field && (is_height || offset.norm() >= radii.lowest) {
                 true => listener.prefer(None),
-                false => listener.rivals.insert(0, None),
+                false => listener.alternatives.insert(0, None),
             }
         }
         let emitters = &mut self.emitters;
@@ -123,18 +130,18 @@ impl Scene {
             let repeats = |m: usize| (emitters.vector(0, m) - sources.vector(0, m)).norm() < 1e-6;
             match all().all(repeats) {
                 true => emitters.prefer(None),
-                false => emitters.rivals.insert(0, None),
+                false => emitters.alternatives.insert(0, None),
             }
         }
     }
 
     /// The position of each response, the emitters of one measurement in turn. One that cannot be
     /// told is not finite.
-    pub fn positions(mut self, evidence: &Evidence, notes: &mut Notes) -> Vec<Position> {
+    pub fn positions(mut self, evidence: &InterauralEvidence, notes: &mut Notes) -> Vec<Position> {
         let misfit = self.weigh_rivals(evidence);
         for points in self.doubtful() {
             notes.warnings.extend(points.warnings());
-            if points.reading.is_none() && !points.rivals.is_empty() {
+            if points.reading.is_none() && !points.alternatives.is_empty() {
                 notes.repairs.push(format!(
                     "{} was ignored, since the sources are given as the listener sees them",
                     points.name
@@ -151,16 +158,16 @@ impl Scene {
     }
 
     /// The variables that may need another reading.
-    fn doubtful(&mut self) -> [&mut Points; 5] {
+    fn doubtful(&mut self) -> [&mut PointVariable; 5] {
         let Pose { position, view, up } = &mut self.listener;
         [&mut self.source.position, &mut self.emitters, view, up, position]
     }
 
     /// Takes the readings that the responses clearly bear out, and gives the misfit that is left.
-    fn weigh_rivals(&mut self, evidence: &Evidence) -> Option<f64> {
+    fn weigh_rivals(&mut self, evidence: &InterauralEvidence) -> Option<f64> {
         let mut least = evidence.misfit(|index| self.position(index))?;
         for variable in 0..self.doubtful().len() {
-            for rival in self.doubtful()[variable].rivals.clone() {
+            for rival in self.doubtful()[variable].alternatives.clone() {
                 let points = &mut self.doubtful()[variable];
                 let is_mislabel = rival.and(points.reading).is_some() && rival != points.label;
                 if is_mislabel && least < GOOD_FIT {
@@ -192,7 +199,7 @@ impl Scene {
         let source = sources.at(0, measurement).unwrap_or(NOWHERE);
         let listener = self.listener.position.vector(0, measurement);
         // Angles that vary are directions, even if the file gives them no radius.
-        let is_bare = |points: &Points, at: Position| {
+        let is_bare = |points: &PointVariable, at: Position| {
             points.has_angles() && points.varies() && !at.distance.is_normal()
         };
         let seen = match emitters.at(emitter, measurement) {
@@ -233,8 +240,10 @@ impl Scene {
 
 /// Where a file of `count` measurements says that its two receivers are, in metres on the
 /// listener's axes.
-pub fn receivers(file: &Container, count: usize) -> Option<Ears<[f64; 3]>> {
-    let mut points = Points::read(file, "ReceiverPosition", Rows::Parts(2), count).ok()?.ok()?;
+pub fn receivers(file: &Hdf5File, count: usize) -> Option<Ears<[f64; 3]>> {
+    let mut points = PointVariable::read(file, "ReceiverPosition", FirstDimension::Parts(2), count)
+        .ok()?
+        .ok()?;
     // Some conventions label them as spherical by default, whatever is then put in.
     if points.vector(0, 0) == Vector::zeros() {
         points.reading = Some(Coordinates::CARTESIAN);

@@ -1,9 +1,9 @@
 //! A variable that holds positions or directions, in any of its shapes.
 
-use super::coordinates::{Coordinates, System, Triple};
+use super::coordinates::{CoordinateSystem, Coordinates, Triple};
 use crate::error::{Result, refuse};
 use crate::read::Warning;
-use crate::read::container::{Container, Variable};
+use crate::read::container::{Hdf5File, Variable};
 use nalgebra::Vector3;
 use tragus_dsp::Position;
 
@@ -11,7 +11,7 @@ pub type Vector = Vector3<f64>;
 
 /// What the first dimension of a variable counts.
 #[derive(Clone, Copy)]
-pub enum Rows {
+pub enum FirstDimension {
     /// `[I, C]` or `[M, C]`.
     Measurements,
     /// This many emitters or receivers: `[I, C]`, `[E, C]`, `[E, C, I]` or `[E, C, M]`.
@@ -19,9 +19,9 @@ pub enum Rows {
 }
 
 /// A way to read a variable. `None` leaves it out.
-pub type Reading = Option<Coordinates>;
+pub type CoordinateChoice = Option<Coordinates>;
 
-pub struct Points {
+pub struct PointVariable {
     pub name: &'static str,
     /// For each part in turn, its triple in each of [`Self::times`] measurements. If all are the
     /// same there is only one.
@@ -29,24 +29,24 @@ pub struct Points {
     times: usize,
     /// What the file says of the coordinates.
     pub label: Option<Coordinates>,
-    pub reading: Reading,
+    pub reading: CoordinateChoice,
     /// The other readings that the responses may bear out.
-    pub rivals: Vec<Reading>,
+    pub alternatives: Vec<CoordinateChoice>,
 }
 
-impl Points {
+impl PointVariable {
     /// A variable that the file does not have.
     pub fn absent(name: &'static str) -> Self {
-        let (triples, rivals) = (vec![[0.0; 3]], Vec::new());
-        Self { name, triples, times: 1, label: None, reading: None, rivals }
+        let (triples, alternatives) = (vec![[0.0; 3]], Vec::new());
+        Self { name, triples, times: 1, label: None, reading: None, alternatives }
     }
 
     /// Reads the variable called `name` of a file with `count` measurements. The inner error says
     /// why its shape is of no use.
     pub fn read(
-        file: &Container,
+        file: &Hdf5File,
         name: &'static str,
-        rows: Rows,
+        rows: FirstDimension,
         count: usize,
     ) -> Result<Result<Self>> {
         let Some(variable) = file.variable(name)? else { return Ok(Ok(Self::absent(name))) };
@@ -67,13 +67,13 @@ impl Points {
         };
         let label = self.label.unwrap_or(usual);
         self.reading = Some(label.likely(&self.triples));
-        self.rivals = label.possible(&self.triples).map(Some).collect();
+        self.alternatives = label.possible(&self.triples).map(Some).collect();
         self
     }
 
     /// Reads it as `reading`, unless the responses bear out what was taken so far.
-    pub fn prefer(&mut self, reading: Reading) {
-        self.rivals.insert(0, std::mem::replace(&mut self.reading, reading));
+    pub fn prefer(&mut self, reading: CoordinateChoice) {
+        self.alternatives.insert(0, std::mem::replace(&mut self.reading, reading));
     }
 
     /// The point of a `part` in a `measurement`.
@@ -101,7 +101,7 @@ impl Points {
     }
 
     pub fn has_angles(&self) -> bool {
-        self.reading.is_some_and(|coordinates| coordinates.system != System::Cartesian)
+        self.reading.is_some_and(|coordinates| coordinates.system != CoordinateSystem::Cartesian)
     }
 
     /// A warning for each way in which the reading departs from the label.
@@ -125,7 +125,7 @@ fn arrange(
     name: &str,
     shape: &[usize],
     values: &[f64],
-    rows: Rows,
+    rows: FirstDimension,
     count: usize,
 ) -> Result<(Vec<Triple>, usize)> {
     let depth = match *shape {
@@ -143,17 +143,19 @@ fn arrange(
         _ if triples.iter().all(|triple| *triple == triples[0]) => {
             return Ok((vec![triples[0]], 1));
         }
-        Rows::Measurements | Rows::Parts(1) if is_list && len == count => count,
-        Rows::Measurements => refuse!("its {name} has {len} points for {count} measurements"),
-        Rows::Parts(parts) if is_list && len == parts => 1,
+        FirstDimension::Measurements | FirstDimension::Parts(1) if is_list && len == count => count,
+        FirstDimension::Measurements => {
+            refuse!("its {name} has {len} points for {count} measurements")
+        }
+        FirstDimension::Parts(parts) if is_list && len == parts => 1,
         // Emitters that have no responses of their own sound together, and may be any number.
-        Rows::Parts(parts)
+        FirstDimension::Parts(parts)
             if [1, count].contains(&depth)
                 && (parts == 1 || [1, parts].contains(&(len / depth))) =>
         {
             depth
         }
-        Rows::Parts(parts) => {
+        FirstDimension::Parts(parts) => {
             refuse!("its {name} has the shape {shape:?}, for {parts} in {count} measurements")
         }
     };

@@ -1,7 +1,7 @@
 //! Where the listener or the source is, and how it is turned.
 
 use super::coordinates::{Coordinates, Triple};
-use super::points::{Points, Vector};
+use super::points::{PointVariable, Vector};
 use nalgebra::Matrix3;
 
 /// The values that the conventions give a view and an up. Writers leave them there when they change
@@ -10,17 +10,17 @@ const USUAL_VIEW: Triple = [1.0, 0.0, 0.0];
 const USUAL_UP: Triple = [0.0, 0.0, 1.0];
 
 pub struct Pose {
-    pub position: Points,
-    pub view: Points,
-    pub up: Points,
+    pub position: PointVariable,
+    pub view: PointVariable,
+    pub up: PointVariable,
 }
 
 impl Pose {
-    pub fn new(position: Points, mut view: Points, mut up: Points) -> Self {
+    pub fn new(position: PointVariable, mut view: PointVariable, mut up: PointVariable) -> Self {
         let shared_label = view.label;
         if view.triples == [USUAL_VIEW] {
             (view.label, view.reading) = (None, Some(Coordinates::CARTESIAN));
-            view.rivals.clear();
+            view.alternatives.clear();
         }
         if up.reading.is_some() {
             // By the standard, the up has no label of its own.
@@ -40,7 +40,7 @@ impl Pose {
 }
 
 /// The coordinates of an `up` that was not converted along with its `view`.
-fn other_type(view: &Points, up: &Points) -> Option<Coordinates> {
+fn other_type(view: &PointVariable, up: &PointVariable) -> Option<Coordinates> {
     if !up.has_angles() {
         let is_elevation = |&[_, second, third]: &Triple| second >= 45.0 && third == 1.0;
         return up.triples.iter().all(is_elevation).then_some(Coordinates::SPHERICAL);

@@ -1,7 +1,7 @@
 //! Carries out a file's commands line by line, as Equalizer APO would for a pair of headphones.
 
 use super::correction::Correction;
-use super::line::Line;
+use super::line::ConfigLine;
 use super::routing::{self, BOTH, NEITHER};
 use super::statement::{Statement, reads_as_filter};
 use super::words::words;
@@ -16,7 +16,7 @@ const PEACE_SECTIONS: [&str; 4] = ["[frequencies]", "[gains]", "[qualities]", "[
 
 /// Where a line stands in a file of REW's.
 #[derive(Clone, Copy, PartialEq)]
-enum Part {
+enum RewSection {
     /// In the heading, where the user's notes may say anything.
     Heading,
     /// Right below it, where the measurement's name may.
@@ -27,9 +27,9 @@ enum Part {
     Body,
 }
 
-pub struct Script<'a> {
+pub struct Interpreter<'a> {
     headphones: Headphones,
-    part: Part,
+    part: RewSection,
     /// Without it, a line such as `Notes:` may stand above the user's own commands.
     has_rews_title: bool,
     /// The DCX2496's name for a peak is BP.
@@ -37,9 +37,9 @@ pub struct Script<'a> {
     /// What the last `Channel`, `Stage` and `Device` lines have selected. No device means all.
     ears: Ears<bool>,
     is_playback: bool,
-    device: Option<Line<'a>>,
+    device: Option<ConfigLine<'a>>,
     /// The first `Device` line under which the sound was changed.
-    corrected_device: Option<Line<'a>>,
+    corrected_device: Option<ConfigLine<'a>>,
     /// Whether the sound was changed for all devices.
     corrects_all_devices: bool,
     /// Whether there were filters for other channels than the ears, or for recording.
@@ -49,11 +49,11 @@ pub struct Script<'a> {
     further_warnings: usize,
 }
 
-impl Default for Script<'_> {
+impl Default for Interpreter<'_> {
     fn default() -> Self {
         Self {
             headphones: Headphones::default(),
-            part: Part::Body,
+            part: RewSection::Body,
             has_rews_title: false,
             is_for_dcx2496: false,
             ears: BOTH,
@@ -69,9 +69,9 @@ impl Default for Script<'_> {
     }
 }
 
-impl<'a> Script<'a> {
+impl<'a> Interpreter<'a> {
     /// Takes a line that is not empty.
-    pub fn read(&mut self, line: Line<'a>) -> Result<()> {
+    pub fn read(&mut self, line: ConfigLine<'a>) -> Result<()> {
         let text = line.text.to_lowercase();
         ensure!(
             !PEACE_SECTIONS.contains(&text.as_str()),
@@ -83,9 +83,9 @@ impl<'a> Script<'a> {
         let part = self.part;
         let statement = Statement::split(&text);
         let is_filter = reads_as_filter(&text) || statement.begins_as_filter();
-        let is_free_text = matches!(part, Part::Heading | Part::Name) && !is_filter;
-        if part == Part::Name || (part == Part::Heading && is_filter) {
-            self.part = Part::Body;
+        let is_free_text = matches!(part, RewSection::Heading | RewSection::Name) && !is_filter;
+        if part == RewSection::Name || (part == RewSection::Heading && is_filter) {
+            self.part = RewSection::Body;
         }
         if is_free_text && !(statement.has_colon && statement.is_command()) {
             return Ok(());
@@ -106,13 +106,13 @@ impl<'a> Script<'a> {
     /// Takes the lines of REW's heading and tables. Returns whether `text` is one.
     fn read_layout(&mut self, text: &str) -> Result<bool> {
         if let Some(equaliser) = rew::equaliser(text) {
-            (self.part, self.is_for_dcx2496) = (Part::Name, equaliser.contains("dcx2496"));
+            (self.part, self.is_for_dcx2496) = (RewSection::Name, equaliser.contains("dcx2496"));
         } else if rew::is_heading(text) {
-            self.part = Part::Heading;
+            self.part = RewSection::Heading;
             self.has_rews_title |= rew::is_title(text);
         } else if rew::is_table_header(text) {
-            self.part = Part::Table { has_usual_columns: rew::has_usual_columns(text) };
-        } else if let Part::Table { has_usual_columns } = self.part
+            self.part = RewSection::Table { has_usual_columns: rew::has_usual_columns(text) };
+        } else if let RewSection::Table { has_usual_columns } = self.part
             && let Some(bands) = rew::row(text, has_usual_columns)?
         {
             self.has_filter_line = true;
@@ -124,7 +124,7 @@ impl<'a> Script<'a> {
     }
 
     /// Carries out a `statement` that is a command.
-    fn run(&mut self, line: Line<'a>, statement: Statement) -> Result<()> {
+    fn run(&mut self, line: ConfigLine<'a>, statement: Statement) -> Result<()> {
         let Statement { keyword, has_colon, parameters: text } = statement;
         let is_heard = self.is_playback && self.ears != NEITHER;
         match keyword {
