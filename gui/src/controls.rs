@@ -3,7 +3,7 @@
 use crate::theme::*;
 use crate::tips::tip;
 use crate::widgets::{self, arrows, entry, fineness, wheel};
-use crate::{Gesture, Host, Id};
+use crate::{Gesture, Id, ParameterHost};
 use egui::*;
 
 pub const KNOB_SIZE: Vec2 = vec2(80.0, 100.0);
@@ -14,17 +14,18 @@ const SWEEP: f32 = 4.7;
 
 /// Which way a knob turns as its value rises.
 #[derive(Clone, Copy, PartialEq)]
-enum Turning {
+enum KnobDirection {
     Clockwise,
     /// As a source does whose azimuth rises.
     Anticlockwise,
 }
 
 /// A knob, with its name above and its value to type into below.
-pub fn knob(ui: &mut Ui, host: &mut dyn Host, id: Id) {
+pub fn knob(ui: &mut Ui, host: &mut dyn ParameterHost, id: Id) {
     let parameter = host.parameter(id);
-    let turning = if id == "azimuth" { Turning::Anticlockwise } else { Turning::Clockwise };
-    let sign = if turning == Turning::Clockwise { 1.0 } else { -1.0 };
+    let turning =
+        if id == "azimuth" { KnobDirection::Anticlockwise } else { KnobDirection::Clockwise };
+    let sign = if turning == KnobDirection::Clockwise { 1.0 } else { -1.0 };
     let (rect, _) = ui.allocate_exact_size(KNOB_SIZE, Sense::hover());
     let dial = Rect::from_center_size(rect.center(), Vec2::splat(54.0));
     let response = ui.interact(dial, ui.scope_id().with(id), Sense::click_and_drag());
@@ -93,7 +94,7 @@ pub fn knob(ui: &mut Ui, host: &mut dyn Host, id: Id) {
     }
 }
 
-pub fn switch(ui: &mut Ui, host: &mut dyn Host, id: Id) {
+pub fn switch(ui: &mut Ui, host: &mut dyn ParameterHost, id: Id) {
     let parameter = host.parameter(id);
     let mut is_on = parameter.value > 0.5;
     if widgets::switch(ui, &mut is_on, &parameter.name, tip(id)) {
@@ -102,7 +103,7 @@ pub fn switch(ui: &mut Ui, host: &mut dyn Host, id: Id) {
 }
 
 /// A menu of a parameter's choices, under its name.
-pub fn choice(ui: &mut Ui, host: &mut dyn Host, id: Id) {
+pub fn choice(ui: &mut Ui, host: &mut dyn ParameterHost, id: Id) {
     let parameter = host.parameter(id);
     ui.vertical(|ui| {
         ui.label(&parameter.name);

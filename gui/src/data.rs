@@ -33,7 +33,7 @@ pub enum Gesture {
 
 /// What the user asks for, besides parameters.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Request {
+pub enum EditorRequest {
     /// A built-in head by its id, or a SOFA file.
     LoadHead(PathBuf),
     /// Keep the head that is playing.
@@ -93,7 +93,7 @@ impl SetupStep {
 }
 
 /// Whoever holds the parameters.
-pub trait Host {
+pub trait ParameterHost {
     /// The parameter `id`.
     fn parameter(&self, id: Id) -> Parameter;
     /// The value from 0 to 1 that typing `text` into the parameter `id` gives.
@@ -101,7 +101,7 @@ pub trait Host {
     /// Passes a gesture on.
     fn gesture(&mut self, id: Id, gesture: Gesture);
     /// Starts to carry out `request`, without waiting.
-    fn request(&mut self, request: Request);
+    fn request(&mut self, request: EditorRequest);
 
     /// Sets a parameter in one whole gesture.
     fn set(&mut self, id: Id, value: f32) {

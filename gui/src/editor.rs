@@ -1,12 +1,12 @@
 //! The whole editor: its layout, and what dragging the source does.
 
 use crate::controls::{KNOB_SIZE, knob};
+use crate::head_views::{HeadViews, ViewAction};
 use crate::pages::Pages;
 use crate::readouts::{self, Meters};
-use crate::stage::{Action, Stage};
 use crate::theme::*;
 use crate::widgets::{banner, card, from_right, row, split_left, split_top, switch, within};
-use crate::{Gesture, Host, Id, Request, Scene, globe, header};
+use crate::{EditorRequest, Gesture, Id, ParameterHost, Scene, globe, header};
 use egui::*;
 use std::collections::VecDeque;
 use tragus_dsp::Position;
@@ -36,7 +36,7 @@ pub struct Editor {
 
 impl Editor {
     /// Draws one frame in `rect`.
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn Host) {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn ParameterHost) {
         ui.painter().rect_filled(rect, 0.0, BACKDROP);
         let (top, rest) = split_top(rect.shrink(GAP), header::HEIGHT);
         let (middle, deck) = split_top(rest, rest.height() - DECK_HEIGHT - GAP);
@@ -53,11 +53,11 @@ impl Editor {
         });
         self.pages.show(ui, card(ui, pages, ""), scene, host);
         if scene.error.as_ref().is_some_and(|error| banner(ui, "editor", middle, error)) {
-            host.request(Request::DismissError);
+            host.request(EditorRequest::DismissError);
         }
     }
 
-    fn views(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn Host) {
+    fn views(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn ParameterHost) {
         let turned = |degrees: f64| Position {
             azimuth: scene.placed.azimuth + scene.orbit.unwrap_or(0.0) + degrees,
             ..scene.placed
@@ -67,7 +67,7 @@ impl Editor {
             None => vec![(turned(0.0), "")],
         };
         let trail = self.trail(ui, turned(0.0));
-        for action in (Stage {
+        for action in (HeadViews {
             handle: Some(scene.placed),
             sources: &sources,
             trail: &trail,
@@ -76,18 +76,18 @@ impl Editor {
         .show(ui, rect)
         {
             match action {
-                Action::Move(to) => self.drag(host, scene.placed, to),
-                Action::Release => {
+                ViewAction::Move(to) => self.drag(host, scene.placed, to),
+                ViewAction::Release => {
                     let held = POSITION.into_iter().zip(std::mem::take(&mut self.held));
                     held.filter(|&(_, is_held)| is_held)
                         .for_each(|(id, _)| host.gesture(id, Gesture::End));
                 }
-                Action::Scale(factor) => {
+                ViewAction::Scale(factor) => {
                     let value =
                         host.parse("distance", &(factor * scene.placed.distance).to_string());
                     value.into_iter().for_each(|value| host.set("distance", value));
                 }
-                Action::Reset => {
+                ViewAction::Reset => {
                     POSITION.into_iter().for_each(|id| host.set(id, host.parameter(id).default))
                 }
             }
@@ -95,7 +95,7 @@ impl Editor {
     }
 
     /// Takes hold only of the parameters that change, so that the others' automation plays on.
-    fn drag(&mut self, host: &mut dyn Host, from: Position, to: Position) {
+    fn drag(&mut self, host: &mut dyn ParameterHost, from: Position, to: Position) {
         let numbers = |p: Position| [p.azimuth, p.elevation, p.distance];
         for (index, id) in POSITION.into_iter().enumerate() {
             let (from, to) = (numbers(from)[index], numbers(to)[index]);
@@ -130,7 +130,7 @@ impl Editor {
             .collect()
     }
 
-    fn output(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn Host) {
+    fn output(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn ParameterHost) {
         let inside = card(ui, rect, "At the ears");
         let (title, rest) = split_top(inside, 16.0);
         row(ui, title.expand2(vec2(0.0, 4.0)), |ui| {

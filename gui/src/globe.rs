@@ -6,7 +6,7 @@ use egui::*;
 use tragus_dsp::Direction;
 
 /// The sine of the angle from the source to the nearest edge of the picture.
-const REACH: f32 = 0.42;
+const HALF_WIDTH: f32 = 0.42;
 
 pub fn show(ui: &Ui, rect: Rect, heard: &Heard) {
     let response = ui.interact(rect, ui.scope_id().with("globe"), Sense::hover());
@@ -19,7 +19,7 @@ pub fn show(ui: &Ui, rect: Rect, heard: &Heard) {
         Direction::from_degrees(azimuth, elevation + 90.0),
         source,
     ];
-    let scale = rect.size().min_elem() / 2.0 / REACH;
+    let scale = rect.size().min_elem() / 2.0 / HALF_WIDTH;
     let place = |direction: &Direction| {
         let along = |axis: Direction| {
             axis.to_cartesian()

@@ -2,12 +2,12 @@
 
 use crate::theme::*;
 use crate::widgets::{from_right, line, menu, progress, row};
-use crate::{Host, PRESETS, Scene, controls, presets};
+use crate::{PRESETS, ParameterHost, Scene, controls, presets};
 use egui::*;
 
 pub const HEIGHT: f32 = 30.0;
 
-pub fn show(ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn Host) {
+pub fn show(ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn ParameterHost) {
     row(ui, rect, |ui| {
         let (mark, _) = ui.allocate_exact_size(vec2(26.0, HEIGHT), Sense::hover());
         ui.painter().circle_stroke(mark.center() + vec2(2.0, 0.0), 9.0, Stroke::new(2.0, ACCENT));

@@ -1,17 +1,17 @@
 //! The views of the Tragus editor, over plain data. The interface is not stable.
 //!
-//! [`Editor::show`] draws a [`Scene`] and tells a [`Host`] what the user does.
+//! [`Editor::show`] draws a [`Scene`] and tells a [`ParameterHost`] what the user does.
 
 mod controls;
 mod data;
 mod editor;
 mod globe;
+pub mod head_views;
 mod header;
 mod pages;
 pub mod picker;
 mod presets;
 mod readouts;
-pub mod stage;
 pub mod theme;
 mod tips;
 mod tracking;

@@ -4,7 +4,7 @@ use crate::controls::{choice, knob, switch};
 use crate::picker::Picker;
 use crate::theme::*;
 use crate::widgets::{self, button, line, menu, row, split_left, split_top, within};
-use crate::{Host, Hrtf, Request, Scene, readouts, tracking};
+use crate::{EditorRequest, Hrtf, ParameterHost, Scene, readouts, tracking};
 use egui::*;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -31,7 +31,7 @@ const PAGES: [(Page, &str, &str); 7] = [
 
 /// What a picked file is for.
 #[derive(Clone, Copy)]
-enum Purpose {
+enum FilePurpose {
     Head,
     Headphones,
 }
@@ -39,11 +39,11 @@ enum Purpose {
 #[derive(Default)]
 pub struct Pages {
     page: Page,
-    picker: Option<(Purpose, Picker)>,
+    picker: Option<(FilePurpose, Picker)>,
 }
 
 impl Pages {
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn Host) {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn ParameterHost) {
         let (tabs, body) = split_top(rect.translate(vec2(0.0, -5.0)), 24.0);
         row(ui, tabs, |ui| self.tabs(ui));
         within(ui, body.translate(vec2(0.0, 5.0)), |ui| match self.page {
@@ -59,8 +59,10 @@ impl Pages {
             && let Some(picked) = picker.show(ui)
         {
             match (*purpose, picked) {
-                (Purpose::Head, Some(path)) => host.request(Request::LoadHead(path)),
-                (Purpose::Headphones, path @ Some(_)) => host.request(Request::Headphones(path)),
+                (FilePurpose::Head, Some(path)) => host.request(EditorRequest::LoadHead(path)),
+                (FilePurpose::Headphones, path @ Some(_)) => {
+                    host.request(EditorRequest::Headphones(path))
+                }
                 (_, None) => {}
             }
             self.picker = None;
@@ -88,7 +90,7 @@ impl Pages {
         }
     }
 
-    fn ears(&mut self, ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
+    fn ears(&mut self, ui: &mut Ui, scene: &Scene, host: &mut dyn ParameterHost) {
         let hrtf = &scene.hrtf;
         let (left, right) =
             split_left(ui.max_rect(), ui.max_rect().width() - crate::controls::KNOB_SIZE.x - GAP);
@@ -113,21 +115,21 @@ impl Pages {
                                 .on_hover_text(path.display().to_string())
                                 .clicked()
                             {
-                                host.request(Request::LoadHead(path));
+                                host.request(EditorRequest::LoadHead(path));
                             }
                         }
                     },
                 );
                 if hrtf.loading.is_some() {
                     button(ui, "Cancel", "Keep the set that is playing")
-                        .then(|| host.request(Request::CancelLoading));
+                        .then(|| host.request(EditorRequest::CancelLoading));
                 } else if button(
                     ui,
                     "Open…",
                     "Load your own HRTF from a SOFA file. The project keeps a copy.",
                 ) {
                     self.picker = Some((
-                        Purpose::Head,
+                        FilePurpose::Head,
                         Picker::file("Open a SOFA file", &["sofa"], hrtf.recent.first()),
                     ));
                 }
@@ -138,7 +140,7 @@ impl Pages {
                         &format!("Load the winner of Find my HRTF: {}", winner.display()),
                     )
                 {
-                    host.request(Request::LoadHead(winner.clone()));
+                    host.request(EditorRequest::LoadHead(winner.clone()));
                 }
             });
             line(ui, &hrtf.summary, SOFT);
@@ -151,19 +153,19 @@ impl Pages {
         });
     }
 
-    fn headphones(&mut self, ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
+    fn headphones(&mut self, ui: &mut Ui, scene: &Scene, host: &mut dyn ParameterHost) {
         let (left, right) = split_left(ui.max_rect(), 230.0);
         within(ui, left, |ui| {
             ui.horizontal(|ui| {
                 if button(ui, "Open…", "Load a text file from AutoEq, Equalizer APO, Peace or REW.")
                 {
                     self.picker = Some((
-                        Purpose::Headphones,
+                        FilePurpose::Headphones,
                         Picker::file("Open a headphone correction", &["txt"], None),
                     ));
                 }
                 if scene.headphones.is_some() && button(ui, "Remove", "Switch the correction off") {
-                    host.request(Request::Headphones(None));
+                    host.request(EditorRequest::Headphones(None));
                 }
             });
             match &scene.headphones {
@@ -183,13 +185,13 @@ fn across(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
     ui.horizontal_top(contents);
 }
 
-fn source(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
+fn source(ui: &mut Ui, scene: &Scene, host: &mut dyn ParameterHost) {
     choice(ui, host, "input");
     ui.add_enabled_ui(scene.width.is_some(), |ui| knob(ui, host, "width"));
     ["rolloff", "boost_limit", "gain"].into_iter().for_each(|id| knob(ui, host, id));
 }
 
-fn orbit(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
+fn orbit(ui: &mut Ui, scene: &Scene, host: &mut dyn ParameterHost) {
     choice(ui, host, "orbit");
     let rate = if host.parameter("orbit_sync").value > 0.5 { "orbit_beats" } else { "orbit_rate" };
     ui.add_enabled_ui(scene.orbit.is_some(), |ui| knob(ui, host, rate));
@@ -199,7 +201,7 @@ fn orbit(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
     });
 }
 
-fn room(ui: &mut Ui, host: &mut dyn Host) {
+fn room(ui: &mut Ui, host: &mut dyn ParameterHost) {
     knob(ui, host, "room");
     let is_on = host.parameter("room").value > 0.0;
     for id in ["room_size", "decay", "damping"] {
@@ -211,7 +213,7 @@ fn room(ui: &mut Ui, host: &mut dyn Host) {
     });
 }
 
-fn expert(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
+fn expert(ui: &mut Ui, scene: &Scene, host: &mut dyn ParameterHost) {
     ui.vertical(|ui| {
         across(ui, |ui| {
             ["engine", "near_field", "eq"].into_iter().for_each(|id| choice(ui, host, id))
@@ -222,7 +224,7 @@ fn expert(ui: &mut Ui, scene: &Scene, host: &mut dyn Host) {
 }
 
 /// The two cures for a set whose left and right are mirrored.
-fn reversal(ui: &mut Ui, hrtf: &Hrtf, host: &mut dyn Host) {
+fn reversal(ui: &mut Ui, hrtf: &Hrtf, host: &mut dyn ParameterHost) {
     let (mut mirror, mut swap_ears) = (hrtf.is_mirrored, hrtf.is_swapped);
     let mirror_tip =
         "Negates the set's azimuths, for a file that counts them clockwise. Try this first.";
@@ -230,7 +232,7 @@ fn reversal(ui: &mut Ui, hrtf: &Hrtf, host: &mut dyn Host) {
     if widgets::switch(ui, &mut mirror, "Mirror", mirror_tip)
         | widgets::switch(ui, &mut swap_ears, "Swap ears", swap_tip)
     {
-        host.request(Request::Reverse { mirror, swap_ears });
+        host.request(EditorRequest::Reverse { mirror, swap_ears });
     }
     if hrtf.seems_mirrored && mirror == swap_ears {
         line(ui, "Left and right seem to be mirrored", AMBER);

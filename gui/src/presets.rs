@@ -1,6 +1,6 @@
 //! The factory presets.
 
-use crate::{Host, Id};
+use crate::{Id, ParameterHost};
 
 /// The parameters that a preset sets. The listener's own settings and the gain are not among them.
 const SCOPE: [Id; 16] = [
@@ -92,7 +92,7 @@ pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
     ),
 ];
 
-pub fn apply(host: &mut dyn Host, preset: &[(Id, &str)]) {
+pub fn apply(host: &mut dyn ParameterHost, preset: &[(Id, &str)]) {
     for id in SCOPE {
         let parameter = host.parameter(id);
         let typed = preset
@@ -107,7 +107,7 @@ pub fn apply(host: &mut dyn Host, preset: &[(Id, &str)]) {
 }
 
 /// The name of the preset that the parameters stand at.
-pub fn current(host: &dyn Host) -> Option<&'static str> {
+pub fn current(host: &dyn ParameterHost) -> Option<&'static str> {
     let parameters = SCOPE.map(|id| (id, host.parameter(id)));
     let matches = |preset: &[(Id, &str)]| {
         parameters.iter().all(|(id, parameter)| {

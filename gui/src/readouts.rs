@@ -1,7 +1,7 @@
 //! Curves, figures and meters.
 
 use crate::theme::*;
-use crate::{Host, Request, Response as Heard};
+use crate::{EditorRequest, ParameterHost, Response as Heard};
 use egui::*;
 use std::ops::RangeInclusive;
 use tragus_dsp::Ears;
@@ -131,7 +131,7 @@ impl Meters {
         &mut self,
         ui: &Ui,
         rect: Rect,
-        host: &mut dyn Host,
+        host: &mut dyn ParameterHost,
         peaks: Ears<f32>,
         has_clipped: bool,
     ) {
@@ -180,7 +180,7 @@ impl Meters {
             .on_hover_text("Lights when the output is over full scale. Click to put it out.")
             .clicked()
         {
-            host.request(Request::ClearClip);
+            host.request(EditorRequest::ClearClip);
         }
     }
 }

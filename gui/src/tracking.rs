@@ -3,29 +3,31 @@
 use crate::controls::switch;
 use crate::theme::*;
 use crate::widgets::{self, button, entry, from_right, light, line, option};
-use crate::{Health, Host, Request, SetupAction, SetupStep, Tracker, TrackerSettings};
+use crate::{
+    EditorRequest, Health, ParameterHost, SetupAction, SetupStep, Tracker, TrackerSettings,
+};
 use egui::*;
 
-pub fn show(ui: &mut Ui, tracker: &Tracker, host: &mut dyn Host) {
+pub fn show(ui: &mut Ui, tracker: &Tracker, host: &mut dyn ParameterHost) {
     match tracker.setup {
         Some(step) => setup(ui, step, tracker, host),
         None => page(ui, tracker, host),
     }
 }
 
-fn page(ui: &mut Ui, tracker: &Tracker, host: &mut dyn Host) {
+fn page(ui: &mut Ui, tracker: &Tracker, host: &mut dyn ParameterHost) {
     let mut settings = tracker.settings;
     ui.horizontal(|ui| {
         switch(ui, host, "head_tracking");
         ui.add_space(GAP);
         if button(ui, "Recentre", "Look straight ahead and press this.") {
-            host.request(Request::Recentre);
+            host.request(EditorRequest::Recentre);
         }
         if button(ui, "Set up…", "Finds any tracker's axes from a few movements of your head.") {
             if tracker.health == Health::Off {
                 host.set("head_tracking", 1.0);
             }
-            host.request(Request::Setup(SetupAction::Start));
+            host.request(EditorRequest::Setup(SetupAction::Start));
         }
         ui.add_space(GAP);
         ui.label("Invert");
@@ -46,7 +48,7 @@ fn page(ui: &mut Ui, tracker: &Tracker, host: &mut dyn Host) {
                     &format!("Drops what was found out about {address}."),
                 )
             {
-                host.request(Request::Setup(SetupAction::Forget));
+                host.request(EditorRequest::Setup(SetupAction::Forget));
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 light(ui, tracker.health, &tracker.status)
@@ -54,7 +56,7 @@ fn page(ui: &mut Ui, tracker: &Tracker, host: &mut dyn Host) {
         })
     });
     if settings != tracker.settings {
-        host.request(Request::Tracker(settings));
+        host.request(EditorRequest::Tracker(settings));
     }
 }
 
@@ -84,7 +86,7 @@ fn connection(ui: &mut Ui, settings: &mut TrackerSettings) {
     );
 }
 
-fn setup(ui: &mut Ui, step: SetupStep, tracker: &Tracker, host: &mut dyn Host) {
+fn setup(ui: &mut Ui, step: SetupStep, tracker: &Tracker, host: &mut dyn ParameterHost) {
     let instruction = match step {
         SetupStep::Ahead => "1. Look straight ahead, and press Next.",
         SetupStep::Left => "2. Turn your head about 60° to the left, and press Next.",
@@ -99,7 +101,7 @@ fn setup(ui: &mut Ui, step: SetupStep, tracker: &Tracker, host: &mut dyn Host) {
     // one press too many could hit.
     let buttons = |ui: &mut Ui| {
         let mut offer = |label: &str, tip: &str, action: SetupAction| {
-            button(ui, label, tip).then(|| host.request(Request::Setup(action)));
+            button(ui, label, tip).then(|| host.request(EditorRequest::Setup(action)));
         };
         offer("Next", "Takes the pose that your head has now.", SetupAction::Next);
         if step == SetupStep::Tilt {

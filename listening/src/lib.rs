@@ -4,8 +4,8 @@
 
 mod loudness;
 pub mod plan;
+pub mod player;
 pub mod report;
 mod results;
 pub mod run;
-pub mod stage;
 pub mod trials;

@@ -1,17 +1,17 @@
 //! Results as tidy CSV.
 
-use crate::plan::{ANCHORS, Kind, Plan};
+use crate::plan::{ANCHORS, Plan, TestKind};
 use crate::trials::{Answer, Stimulus, Trial};
 
 /// A spreadsheet takes a cell that begins with one of these for a formula.
 const ACTIVE: [char; 5] = ['=', '+', '-', '@', '\''];
 
 /// The columns of a kind of test, between `listener,trial` and `sound,seconds`.
-pub fn columns(kind: Kind) -> &'static [&'static str] {
+pub fn columns(kind: TestKind) -> &'static [&'static str] {
     match kind {
-        Kind::Abx => &["a", "b", "x", "answer"],
-        Kind::Rating => &["condition", "role", "rating"],
-        Kind::Localisation => &[
+        TestKind::Abx => &["a", "b", "x", "answer"],
+        TestKind::Rating => &["condition", "role", "rating"],
+        TestKind::Localisation => &[
             "condition",
             "azimuth",
             "elevation",
@@ -20,7 +20,7 @@ pub fn columns(kind: Kind) -> &'static [&'static str] {
             "answer_elevation",
             "answer_distance",
         ],
-        Kind::Tournament => &["set", "chosen"],
+        TestKind::Tournament => &["set", "chosen"],
     }
 }
 
@@ -48,7 +48,7 @@ pub fn rows(plan: &Plan, names: &[String], trial: &Trial, answer: &Answer) -> Ve
     let letter = |is_a: bool| String::from(if is_a { "a" } else { "b" });
     let number = |value: f64| ((value * 1000.0).round() / 1000.0 + 0.0).to_string();
     match (answer, &trial.stimuli[..]) {
-        (Answer::Choice(place), [a, b, x]) if plan.kind == Kind::Abx => {
+        (Answer::Choice(place), [a, b, x]) if plan.kind == TestKind::Abx => {
             vec![vec![name(a), name(b), letter(x == a), letter(*place == 0)]]
         }
         (Answer::Choice(chosen), entrants) => entrants

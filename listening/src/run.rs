@@ -3,9 +3,9 @@
 //! The journal, a JSON file, holds the plan, the seed and every answer. The CSV file beside it is
 //! made from the journal. Both are replaced whole, so a kill at any moment leaves them sound.
 
-use crate::plan::{Condition, Kind, Plan, Script};
+use crate::plan::{Condition, Plan, Script, TestKind};
+use crate::player::TrialSetup;
 use crate::results::{columns, quoted, rows};
-use crate::stage::Cast;
 use crate::trials::{Answer, Random, Trial, schedule};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -88,7 +88,7 @@ impl Run {
         let plan = Plan::check(&script)?;
         // Short enough for every reader of JSON to hold exactly.
         let seed = plan.seed.unwrap_or_else(|| fastrand::u64(..1 << 48));
-        let (entrants, mut warnings) = if plan.kind == Kind::Tournament {
+        let (entrants, mut warnings) = if plan.kind == TestKind::Tournament {
             entrants(&plan.folder, seed)?
         } else {
             Default::default()
@@ -122,7 +122,7 @@ impl Run {
             Journal::read(path).with_context(|| format!("cannot resume {}", path.display()))?;
         let plan = Arc::new(Plan::check(&journal.plan)?);
         ensure!(
-            plan.kind != Kind::Tournament || journal.entrants.len() > 1,
+            plan.kind != TestKind::Tournament || journal.entrants.len() > 1,
             "{} is damaged",
             path.display()
         );
@@ -176,13 +176,13 @@ impl Run {
 
     /// What makes the sound of the next trial. It reads files and takes time, so it is for another
     /// thread.
-    pub fn casting(&self) -> impl Fn() -> Result<Cast> + Send + Sync + use<> {
+    pub fn trial_setup(&self) -> impl Fn() -> Result<TrialSetup> + Send + Sync + use<> {
         let (plan, trial, entrants) =
             (Arc::clone(&self.plan), self.trial().cloned(), self.journal.entrants.clone());
         move || {
             let mut trial = trial.clone().context("the test is over")?;
             let mut conditions = plan.conditions.clone();
-            if plan.kind == Kind::Tournament {
+            if plan.kind == TestKind::Tournament {
                 conditions.clear();
                 for stimulus in &mut trial.stimuli {
                     let (head, _) =
@@ -191,7 +191,7 @@ impl Run {
                     conditions.push(Condition { head, ..plan.conditions[0].clone() });
                 }
             }
-            Ok(Cast {
+            Ok(TrialSetup {
                 clip: plan.sounds[trial.sound].1.clone(),
                 matches_loudness: plan.matches_loudness,
                 conditions,
@@ -249,7 +249,7 @@ impl Run {
 
     fn table(&self) -> Result<Vec<u8>> {
         let names: Vec<String> = match self.plan.kind {
-            Kind::Tournament => self
+            TestKind::Tournament => self
                 .journal
                 .entrants
                 .iter()

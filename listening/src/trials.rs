@@ -1,6 +1,6 @@
 //! The trials of a run, which follow from its plan, its seed and the answers so far.
 
-use crate::plan::{ANCHORS, Kind, Plan};
+use crate::plan::{ANCHORS, Plan, TestKind};
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 use tragus_dsp::Position;
@@ -66,11 +66,13 @@ const fn plain(condition: usize) -> Stimulus {
 pub(crate) fn schedule(plan: &Plan, seed: u64, entrants: usize, answers: &[Answer]) -> Vec<Trial> {
     let mut random = Random(seed);
     let counted = match plan.kind {
-        Kind::Tournament => heats(plan, entrants, answers.get(plan.practice..).unwrap_or_default()),
+        TestKind::Tournament => {
+            heats(plan, entrants, answers.get(plan.practice..).unwrap_or_default())
+        }
         _ => shuffled(plan, plan.repeats, &mut random),
     };
     let mut trials = match plan.kind {
-        Kind::Tournament => vec![counted[0].clone(); plan.practice],
+        TestKind::Tournament => vec![counted[0].clone(); plan.practice],
         _ => shuffled(plan, plan.practice, &mut random),
     };
     trials.truncate(plan.practice);
@@ -86,10 +88,10 @@ fn shuffled(plan: &Plan, repeats: usize, random: &mut Random) -> Vec<Trial> {
         };
         match plan.kind {
             // Each X is a toss of its own, as the binomial test assumes.
-            Kind::Abx => (0..count)
+            TestKind::Abx => (0..count)
                 .flat_map(|a| (a + 1..count).map(move |b| [a, b]))
                 .for_each(|[a, b]| add([a, b, [a, b][random.below(2)]].map(plain).into(), None)),
-            Kind::Rating => {
+            TestKind::Rating => {
                 let anchors = (0..ANCHORS.len())
                     .map(|anchor| Stimulus { condition: 0, anchor: Some(anchor) });
                 let mut stimuli: Vec<Stimulus> =
@@ -128,15 +130,15 @@ fn heats(plan: &Plan, entrants: usize, answers: &[Answer]) -> Vec<Trial> {
 
 impl Trial {
     /// Whether `answer` is one to this question of a test of this `kind`.
-    pub(crate) fn takes(&self, kind: Kind, answer: &Answer) -> bool {
+    pub(crate) fn takes(&self, kind: TestKind, answer: &Answer) -> bool {
         match (kind, answer) {
-            (Kind::Abx, Answer::Choice(place)) => *place < 2,
-            (Kind::Tournament, Answer::Choice(place)) => *place < self.stimuli.len(),
-            (Kind::Rating, Answer::Ratings(ratings)) => {
+            (TestKind::Abx, Answer::Choice(place)) => *place < 2,
+            (TestKind::Tournament, Answer::Choice(place)) => *place < self.stimuli.len(),
+            (TestKind::Rating, Answer::Ratings(ratings)) => {
                 ratings.len() + 1 == self.stimuli.len()
                     && ratings.iter().all(|&rating| rating <= 100)
             }
-            (Kind::Localisation, Answer::Place(place)) => {
+            (TestKind::Localisation, Answer::Place(place)) => {
                 place.iter().all(|number| number.is_finite()) && place[2] > 0.0
             }
             _ => false,

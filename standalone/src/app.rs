@@ -1,7 +1,7 @@
 //! The whole window: a bar with the transport and the device, over the editor or a listening test.
 
 use crate::backend::Backend;
-use crate::engine::Engine;
+use crate::engine::AudioEngine;
 use crate::experiment::Experiment;
 use crate::playground::Playground;
 use egui::{Key, Modifiers, Ui, vec2};
@@ -15,7 +15,7 @@ use tragus_plugin::{Direct, Panel, Parameters};
 pub const BAR_HEIGHT: f32 = 40.0;
 
 /// What the program is started with.
-pub struct Start {
+pub struct StartOptions {
     /// An audio file to loop, or a plan.
     pub file: Option<PathBuf>,
     /// Part of the name of the sound device.
@@ -26,7 +26,7 @@ pub struct Start {
 
 /// The program. Dropping it stops the sound and completes a recording.
 pub struct App {
-    engine: Engine,
+    engine: AudioEngine,
     parameters: Arc<Parameters>,
     panel: Panel,
     playground: Playground,
@@ -38,10 +38,10 @@ pub struct App {
 
 impl App {
     /// Starts the sound.
-    pub fn new(parameters: Arc<Parameters>, backend: impl Backend, start: Start) -> Self {
+    pub fn new(parameters: Arc<Parameters>, backend: impl Backend, start: StartOptions) -> Self {
         let repaint = parameters.repaint_notifier();
         let mut app = Self {
-            engine: Engine::start(backend, start.device, move || repaint.request_repaint()),
+            engine: AudioEngine::start(backend, start.device, move || repaint.request_repaint()),
             panel: Panel::new(Arc::clone(&parameters)),
             playground: Playground::new(Arc::clone(&parameters)),
             experiment: None,
@@ -98,8 +98,8 @@ impl App {
     }
 
     fn enter_tests(&mut self, plan: Option<PathBuf>) {
-        self.engine.wish(|wishes| {
-            (wishes.recipe, wishes.live_input, wishes.recording) = (None, false, None)
+        self.engine.request(|requests| {
+            (requests.factory, requests.live_input, requests.recording) = (None, false, None)
         });
         self.experiment =
             Some(Experiment::new(Arc::clone(&self.parameters), self.folder.clone(), plan));
@@ -131,25 +131,28 @@ impl App {
     }
 
     fn device(&mut self, ui: &mut Ui) -> anyhow::Result<()> {
-        let (status, wished) = (self.engine.status(), self.engine.wishes().device);
+        let (status, requested) = (self.engine.status(), self.engine.requests().device);
         let shown = status
             .playing
             .as_ref()
             .map(|(name, ..)| name.as_str())
-            .or(wished.as_deref())
+            .or(requested.as_deref())
             .unwrap_or("Usual device");
         let mut chosen: Option<Option<String>> = None;
         menu(ui, "Device", "Where the sound goes.", shown, 150.0, |ui| {
             for device in [None].into_iter().chain(status.devices.iter().cloned().map(Some)) {
                 if ui
-                    .selectable_label(device == wished, device.as_deref().unwrap_or("Usual device"))
+                    .selectable_label(
+                        device == requested,
+                        device.as_deref().unwrap_or("Usual device"),
+                    )
                     .clicked()
                 {
                     chosen = Some(device);
                 }
             }
             if ui.selectable_label(false, "Look again").clicked() {
-                self.engine.wish(|wishes| wishes.device_list = true);
+                self.engine.request(|requests| requests.device_list = true);
             }
         });
         match &status.playing {
@@ -162,7 +165,7 @@ impl App {
             None => light(ui, Health::Bad, &format!("No sound: {}", status.problem)),
         }
         let Some(device) = chosen else { return Ok(()) };
-        self.engine.wish(|wishes| wishes.device.clone_from(&device));
+        self.engine.request(|requests| requests.device.clone_from(&device));
         self.parameters.preferences.update(|preferred| preferred.device = device)
     }
 }

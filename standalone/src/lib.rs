@@ -3,11 +3,11 @@
 mod app;
 pub mod backend;
 #[cfg(feature = "audio")]
-pub mod cards;
+pub mod cpal_backend;
 mod engine;
 mod experiment;
 mod playground;
 mod task;
 
-pub use app::{App, BAR_HEIGHT, Start};
+pub use app::{App, BAR_HEIGHT, StartOptions};
 pub use engine::Player;

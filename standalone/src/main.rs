@@ -10,8 +10,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use tragus_gui::{DEFAULT_SIZE, SMALLEST_SIZE, theme};
 use tragus_plugin::{FRAME, Parameters};
-use tragus_standalone::cards::Cards;
-use tragus_standalone::{App, BAR_HEIGHT, Start};
+use tragus_standalone::cpal_backend::CpalBackend;
+use tragus_standalone::{App, BAR_HEIGHT, StartOptions};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -31,9 +31,9 @@ struct Arguments {
 }
 
 /// The window's hold on the program, which outlives it so that a recording is always finished.
-struct Window(Arc<Mutex<Option<App>>>);
+struct AppWindow(Arc<Mutex<Option<App>>>);
 
-impl nice_plug_egui::App for Window {
+impl nice_plug_egui::App for AppWindow {
     fn build(&mut self, context: egui::Context, _frame: &mut Frame) -> Result<(), HandlerError> {
         #[cfg(target_os = "linux")]
         tragus_plugin::listen_for_frames(_frame.baseview_window());
@@ -90,10 +90,10 @@ fn main() -> ExitCode {
     });
     let app = Arc::new(Mutex::new(Some(App::new(
         parameters,
-        Cards,
-        Start { file, device: device.or(preferred.device), folder },
+        CpalBackend,
+        StartOptions { file, device: device.or(preferred.device), folder },
     ))));
-    let outcome = EguiWindow::create(settings, Window(Arc::clone(&app)))
+    let outcome = EguiWindow::create(settings, AppWindow(Arc::clone(&app)))
         .and_then(|window| window.run_until_closed());
     drop(app.lock().unwrap_or_else(PoisonError::into_inner).take());
     match outcome {

@@ -1,7 +1,7 @@
 //! Free play: a loop or the live input, through the editor's settings.
 
-use crate::engine::{Engine, Fade, Programme};
-use crate::task::Task;
+use crate::engine::{AudioEngine, Fade, Programme};
+use crate::task::BackgroundTask;
 use anyhow::{Context, Result};
 use egui::{Key, Modifiers, Ui};
 use std::path::{Path, PathBuf};
@@ -15,7 +15,7 @@ use tragus_plugin::{Parameters, Playhead, Processor};
 
 const LIVE: &str = "Live input";
 
-struct Loop {
+struct LoopProgramme {
     /// The sound, unless it is the live input, and the place in it.
     samples: Option<Ears<Vec<f32>>>,
     place: usize,
@@ -25,7 +25,7 @@ struct Loop {
     parameters: Arc<Parameters>,
 }
 
-impl Programme for Loop {
+impl Programme for LoopProgramme {
     fn play(&mut self, left: &mut [f32], right: &mut [f32]) {
         let is_open = self.is_open.load(Relaxed);
         if let Some(samples) = &self.samples {
@@ -47,7 +47,7 @@ pub struct Playground {
     /// Whether it plays, or the input is heard. Each programme has its own.
     is_open: Arc<AtomicBool>,
     picker: Option<Picker>,
-    reading: Task<Clip>,
+    reading: BackgroundTask<Clip>,
     last_file: Option<PathBuf>,
 }
 
@@ -59,18 +59,18 @@ impl Playground {
             clip,
             is_open: Arc::default(),
             picker: None,
-            reading: Task::NONE,
+            reading: BackgroundTask::NONE,
             last_file: None,
         }
     }
 
     /// Has `engine` play it, at once if `is_open`.
-    pub fn enter(&mut self, engine: &Engine, is_open: bool) {
+    pub fn enter(&mut self, engine: &AudioEngine, is_open: bool) {
         self.is_open = Arc::new(is_open.into());
         let (clip, is_open, parameters) =
             (self.clip.clone(), Arc::clone(&self.is_open), Arc::clone(&self.parameters));
-        let recipe = move |rate: f64| -> Result<Box<dyn Programme>> {
-            Ok(Box::new(Loop {
+        let factory = move |rate: f64| -> Result<Box<dyn Programme>> {
+            Ok(Box::new(LoopProgramme {
                 samples: clip.as_ref().map(|clip| clip.samples(rate)).transpose()?,
                 place: 0,
                 is_open: Arc::clone(&is_open),
@@ -80,20 +80,20 @@ impl Playground {
                 parameters: Arc::clone(&parameters),
             }))
         };
-        engine.wish(|wishes| {
-            wishes.recipe = Some(Arc::new(recipe));
-            wishes.live_input = self.clip.is_none();
+        engine.request(|requests| {
+            requests.factory = Some(Arc::new(factory));
+            requests.live_input = self.clip.is_none();
         });
     }
 
     /// Starts to read an audio file, which then plays.
     pub fn open(&mut self, file: PathBuf) {
         self.last_file = Some(file.clone());
-        self.reading = Task::start(move || Clip::read(&file));
+        self.reading = BackgroundTask::start(move || Clip::read(&file));
     }
 
     /// Draws the transport. Recordings go into `folder`.
-    pub fn show(&mut self, ui: &mut Ui, engine: &Engine, folder: &Path) -> Result<()> {
+    pub fn show(&mut self, ui: &mut Ui, engine: &AudioEngine, folder: &Path) -> Result<()> {
         let is_open = self.is_open.load(Relaxed);
         let (label, tip) = match (&self.clip, is_open) {
             (Some(_), false) => ("Play", "Loops the sound (Space)"),
@@ -143,7 +143,7 @@ impl Playground {
             self.enter(engine, is_open);
         }
 
-        let (is_recording, status) = (engine.wishes().recording.is_some(), engine.status());
+        let (is_recording, status) = (engine.requests().recording.is_some(), engine.status());
         let tip = match &status.last_recording {
             Some(path) => {
                 format!("Records what you hear. The last recording is {}", path.display())
@@ -156,7 +156,7 @@ impl Playground {
             })
             .inner
         {
-            engine.wish(|wishes| wishes.recording = (!is_recording).then(|| folder.into()));
+            engine.request(|requests| requests.recording = (!is_recording).then(|| folder.into()));
         }
 
         if let Some(picked) = self.picker.as_mut().and_then(|picker| picker.show(ui)) {

@@ -3,9 +3,9 @@
 use anyhow::{Result, anyhow};
 use std::thread::JoinHandle;
 
-pub struct Task<T>(Option<JoinHandle<Result<T>>>);
+pub struct BackgroundTask<T>(Option<JoinHandle<Result<T>>>);
 
-impl<T: Send + 'static> Task<T> {
+impl<T: Send + 'static> BackgroundTask<T> {
     pub const NONE: Self = Self(None);
 
     pub fn start(work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {

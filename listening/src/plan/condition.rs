@@ -1,6 +1,6 @@
 //! One condition of a plan. Its keys are the flags of `tragus render`.
 
-use super::schema::{Keys, Kind};
+use super::schema::{Keys, TestKind};
 use super::script::Script;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::error::{ContextKind, ErrorKind};
@@ -50,7 +50,12 @@ pub struct Condition {
 
 impl Condition {
     /// The condition that has its `own` keys, and the `common` ones that those leave out.
-    pub(super) fn check(script: &Script, kind: Kind, common: &Keys, own: &Keys) -> Result<Self> {
+    pub(super) fn check(
+        script: &Script,
+        kind: TestKind,
+        common: &Keys,
+        own: &Keys,
+    ) -> Result<Self> {
         let spelled = |(key, value): (&Spanned<String>, &Value)| {
             (
                 key.get_ref().to_lowercase().replace('_', "-"),
@@ -62,7 +67,7 @@ impl Condition {
         if let Some((key, (line, _))) = MOVING
             .iter()
             .find_map(|&key| keys.get_key_value(key))
-            .filter(|_| kind == Kind::Localisation)
+            .filter(|_| kind == TestKind::Localisation)
         {
             bail!(
                 "{line}: in a localisation `positions` places the source, so there can be no {key}"

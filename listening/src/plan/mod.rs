@@ -6,8 +6,8 @@ mod script;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 pub use condition::Condition;
-pub use schema::Kind;
-use schema::{Keys, Versioned, Written};
+pub use schema::TestKind;
+use schema::{Keys, PlanFile, PlanVersion};
 pub use script::{READY, Script};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -27,7 +27,7 @@ pub struct Plan {
     /// What it is called.
     pub title: String,
     /// What it asks.
-    pub kind: Kind,
+    pub kind: TestKind,
     /// What the listener is told first, besides the usual.
     pub instructions: String,
     /// The sounds, each with its name in the plan.
@@ -69,28 +69,29 @@ impl Plan {
             };
             anyhow!("{}: {message}", script.line(error.span().unwrap_or(0..0)))
         };
-        if let Some(version) = toml::from_str::<Versioned>(&script.text).map_err(mistake)?.version {
+        if let Some(version) = toml::from_str::<PlanVersion>(&script.text).map_err(mistake)?.version
+        {
             ensure!(
                 *version.get_ref() <= VERSION,
                 "{}: this plan needs a newer Tragus",
                 script.line(version.span())
             );
         }
-        let written: Written = toml::from_str(&script.text).map_err(mistake)?;
+        let written: PlanFile = toml::from_str(&script.text).map_err(mistake)?;
         let kind_line = script.line(written.kind.span());
         let kind = match written.kind.get_ref().trim().to_lowercase().as_str() {
-            "abx" => Kind::Abx,
-            "rating" | "mushra" => Kind::Rating,
-            "localisation" | "localization" => Kind::Localisation,
-            "tournament" => Kind::Tournament,
+            "abx" => TestKind::Abx,
+            "rating" | "mushra" => TestKind::Rating,
+            "localisation" | "localization" => TestKind::Localisation,
+            "tournament" => TestKind::Tournament,
             other => bail!(
                 "{kind_line}: \"{other}\" is none of abx, rating, localisation and tournament"
             ),
         };
         for (key, span, owner) in [
-            ("reference", written.reference.as_ref().map(Spanned::span), Kind::Rating),
-            ("positions", written.positions.as_ref().map(Spanned::span), Kind::Localisation),
-            ("folder", written.folder.as_ref().map(Spanned::span), Kind::Tournament),
+            ("reference", written.reference.as_ref().map(Spanned::span), TestKind::Rating),
+            ("positions", written.positions.as_ref().map(Spanned::span), TestKind::Localisation),
+            ("folder", written.folder.as_ref().map(Spanned::span), TestKind::Tournament),
         ] {
             match span {
                 Some(span) if owner != kind => {
@@ -114,11 +115,11 @@ impl Plan {
             title: script.title(),
             kind,
             instructions: written.instructions.clone().unwrap_or_default(),
-            repeats: count(&written.repeats, 1..1001, if kind == Kind::Abx { 16 } else { 1 })?,
+            repeats: count(&written.repeats, 1..1001, if kind == TestKind::Abx { 16 } else { 1 })?,
             practice: count(
                 &written.practice,
                 0..101,
-                if matches!(kind, Kind::Abx | Kind::Localisation) { 2 } else { 1 },
+                if matches!(kind, TestKind::Abx | TestKind::Localisation) { 2 } else { 1 },
             )?,
             seed: written.seed,
             matches_loudness: written.match_loudness.unwrap_or(true),
@@ -134,7 +135,7 @@ impl Plan {
     }
 }
 
-fn positions(script: &Script, written: &Written) -> Result<Vec<Position>> {
+fn positions(script: &Script, written: &PlanFile) -> Result<Vec<Position>> {
     let Some(list) = &written.positions else { return Ok(Vec::new()) };
     ensure!(!list.get_ref().is_empty(), "{}: there are no positions", script.line(list.span()));
     let checked = |position: &Spanned<[f64; 3]>| {
@@ -152,7 +153,7 @@ fn positions(script: &Script, written: &Written) -> Result<Vec<Position>> {
     list.get_ref().iter().map(checked).collect()
 }
 
-fn sounds(script: &Script, written: &Written) -> Result<Vec<(String, Clip)>> {
+fn sounds(script: &Script, written: &PlanFile) -> Result<Vec<(String, Clip)>> {
     let names = written.sound.iter().chain(written.sounds.iter().flat_map(Spanned::get_ref));
     let load = |name: &Spanned<String>| {
         let clip = Sound::from_id(name.get_ref()).map_or_else(
@@ -169,12 +170,12 @@ fn sounds(script: &Script, written: &Written) -> Result<Vec<(String, Clip)>> {
     })
 }
 
-fn conditions(script: &Script, written: &Written, kind: Kind) -> Result<Vec<Condition>> {
+fn conditions(script: &Script, written: &PlanFile, kind: TestKind) -> Result<Vec<Condition>> {
     let (fewest, most) = match kind {
-        Kind::Abx => (2, MOST_CONDITIONS),
-        Kind::Rating => (2, MOST_RATED),
-        Kind::Localisation => (1, MOST_CONDITIONS),
-        Kind::Tournament => (0, 0),
+        TestKind::Abx => (2, MOST_CONDITIONS),
+        TestKind::Rating => (2, MOST_RATED),
+        TestKind::Localisation => (1, MOST_CONDITIONS),
+        TestKind::Tournament => (0, 0),
     };
     let count = written.condition.len();
     ensure!(
@@ -182,7 +183,7 @@ fn conditions(script: &Script, written: &Written, kind: Kind) -> Result<Vec<Cond
         "{}: this kind of test takes {fewest} to {most} [[condition]] tables, not {count}",
         script.line(written.kind.span())
     );
-    if kind == Kind::Tournament {
+    if kind == TestKind::Tournament {
         return Ok(vec![Condition::check(script, kind, &written.common, &Keys::new())?]);
     }
     let mut conditions: Vec<Condition> = Vec::new();

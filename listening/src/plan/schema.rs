@@ -10,7 +10,7 @@ pub type Keys = BTreeMap<Spanned<String>, Value>;
 
 /// What a test asks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum TestKind {
     /// Whether X is A or B.
     Abx,
     /// How near each stimulus comes to a reference, after ITU-R BS.1534.
@@ -24,7 +24,7 @@ pub enum Kind {
 /// A plan as TOML gives it.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Written {
+pub struct PlanFile {
     #[expect(dead_code, reason = "it is read before the rest")]
     pub version: Option<u32>,
     pub title: Option<String>,
@@ -50,6 +50,6 @@ pub struct Written {
 
 /// The one key that every version has, so that a newer plan is refused for what it is.
 #[derive(Deserialize)]
-pub struct Versioned {
+pub struct PlanVersion {
     pub version: Option<Spanned<u32>>,
 }

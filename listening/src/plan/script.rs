@@ -1,6 +1,6 @@
 //! A plan's text, and where it comes from.
 
-use super::schema::Written;
+use super::schema::PlanFile;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -49,7 +49,7 @@ impl Script {
 
     /// Its title, without checking the rest.
     pub fn title(&self) -> String {
-        let title = toml::from_str::<Written>(&self.text).ok().and_then(|written| written.title);
+        let title = toml::from_str::<PlanFile>(&self.text).ok().and_then(|written| written.title);
         title.unwrap_or_else(|| {
             Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into()
         })

@@ -10,16 +10,16 @@ use std::f64::consts::SQRT_2;
 use tragus_plot::{Axis, Chart, Mark};
 
 #[derive(Serialize)]
-pub struct Pair {
+pub struct ConditionPair {
     a: String,
     b: String,
     #[serde(flatten)]
     pooled: Score,
-    listeners: Vec<Listener>,
+    listeners: Vec<ListenerScore>,
 }
 
 #[derive(Serialize)]
-struct Listener {
+struct ListenerScore {
     listener: String,
     #[serde(flatten)]
     score: Score,
@@ -35,7 +35,7 @@ struct Score {
 }
 
 impl Score {
-    fn of(answers: &[&Answer]) -> Result<Self> {
+    fn of(answers: &[&AbxAnswer]) -> Result<Self> {
         let (trials, correct) =
             (answers.len() as u64, answers.iter().filter(|answer| answer.is_right).count() as u64);
         let p_value = correct.checked_sub(1).map_or(Ok(1.0), |fewer| {
@@ -77,13 +77,13 @@ fn d_prime(share: f64) -> f64 {
     if share > 0.5 { (0..60).fold([0.0, 20.0], halve)[0] } else { 0.0 }
 }
 
-struct Answer {
+struct AbxAnswer {
     listener: String,
     names: [String; 2],
     is_right: bool,
 }
 
-pub fn pairs(records: &[&Record]) -> Result<Vec<Pair>> {
+pub fn pairs(records: &[&Record]) -> Result<Vec<ConditionPair>> {
     let answer = |record: &&Record| {
         let is_a = |column: &str| match record.text(column)?.to_lowercase().as_str() {
             letter @ ("a" | "b") => Ok(letter == "a"),
@@ -92,23 +92,24 @@ pub fn pairs(records: &[&Record]) -> Result<Vec<Pair>> {
                 record.optional(column)
             ))),
         };
-        Ok(Answer {
+        Ok(AbxAnswer {
             listener: record.text("listener")?,
             names: [record.text("a")?, record.text("b")?],
             is_right: is_a("x")? == is_a("answer")?,
         })
     };
-    let answers: Vec<Answer> = records.iter().map(answer).collect::<Result<_>>()?;
+    let answers: Vec<AbxAnswer> = records.iter().map(answer).collect::<Result<_>>()?;
     // It is the same pair whichever was A.
-    let either_way =
-        |answer: &&Answer| [answer.names.iter().min().cloned(), answer.names.iter().max().cloned()];
-    let pair = |(_, answers): (_, Vec<&Answer>)| {
+    let either_way = |answer: &&AbxAnswer| {
+        [answer.names.iter().min().cloned(), answer.names.iter().max().cloned()]
+    };
+    let pair = |(_, answers): (_, Vec<&AbxAnswer>)| {
         let listeners =
             grouped(answers.iter().copied(), |answer| answer.listener.clone()).into_iter();
         let listeners = listeners
-            .map(|(listener, answers)| Ok(Listener { listener, score: Score::of(&answers)? }));
+            .map(|(listener, answers)| Ok(ListenerScore { listener, score: Score::of(&answers)? }));
         let [a, b] = answers[0].names.clone();
-        Ok(Pair {
+        Ok(ConditionPair {
             a,
             b,
             pooled: Score::of(&answers)?,
@@ -118,8 +119,8 @@ pub fn pairs(records: &[&Record]) -> Result<Vec<Pair>> {
     grouped(&answers, either_way).into_iter().map(pair).collect()
 }
 
-pub fn section(pairs: &[Pair]) -> Section {
-    let row = |pair: &Pair| {
+pub fn section(pairs: &[ConditionPair]) -> Section {
+    let row = |pair: &ConditionPair| {
         let names = [pair.a.clone(), pair.b.clone(), pair.listeners.len().to_string()];
         [names, pair.pooled.cells()].concat()
     };
@@ -156,9 +157,9 @@ pub fn section(pairs: &[Pair]) -> Section {
 
 /// Each listener's own score, for the pairs that several have judged. Pooling hides the one
 /// listener who hears a difference among many who guess.
-pub fn by_listener(pairs: &[Pair]) -> Section {
+pub fn by_listener(pairs: &[ConditionPair]) -> Section {
     let rows = pairs.iter().filter(|pair| pair.listeners.len() > 1).flat_map(|pair| {
-        pair.listeners.iter().map(|Listener { listener, score }| {
+        pair.listeners.iter().map(|ListenerScore { listener, score }| {
             [[&pair.a, &pair.b, listener].map(String::clone), score.cells()].concat()
         })
     });

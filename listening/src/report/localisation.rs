@@ -16,7 +16,7 @@ const UNDECIDED: f64 = 10.0;
 const MAX_SERIES: usize = 100;
 
 #[derive(Serialize)]
-pub struct Errors {
+pub struct LocalisationErrors {
     condition: String,
     listeners: usize,
     trials: usize,
@@ -29,11 +29,11 @@ pub struct Errors {
     distance_error: Option<f64>,
     distance_bias: Option<f64>,
     #[serde(skip)]
-    pointings: Vec<[Place; 2]>,
+    pointings: Vec<[InterauralPosition; 2]>,
 }
 
 #[derive(Clone, Copy)]
-struct Place {
+struct InterauralPosition {
     /// Degrees to the left of the median plane.
     lateral: f64,
     /// Degrees about the interaural axis: 0 is in front, 90 above and 180 behind.
@@ -43,7 +43,7 @@ struct Place {
     distance: f64,
 }
 
-impl Place {
+impl InterauralPosition {
     fn read(record: &Record, prefix: &str) -> Result<Self> {
         let number = |name: &str, range: std::ops::RangeInclusive<f64>| {
             record.number(&format!("{prefix}{name}"), range)
@@ -65,22 +65,27 @@ impl Place {
 }
 
 /// Whether front and back were confused, unless the source was in neither.
-fn is_confused([source, answer]: &[Place; 2]) -> Option<bool> {
+fn is_confused([source, answer]: &[InterauralPosition; 2]) -> Option<bool> {
     (source.forward.abs() > UNDECIDED).then_some(source.forward * answer.forward < 0.0)
 }
 
-pub fn errors(records: &[&Record]) -> Result<Vec<Errors>> {
+pub fn errors(records: &[&Record]) -> Result<Vec<LocalisationErrors>> {
     let of_condition = |(_, records): (_, Vec<&&Record>)| {
-        let pointings: Vec<[Place; 2]> = records
+        let pointings: Vec<[InterauralPosition; 2]> = records
             .iter()
-            .map(|record| Ok([Place::read(record, "")?, Place::read(record, "answer_")?]))
+            .map(|record| {
+                Ok([
+                    InterauralPosition::read(record, "")?,
+                    InterauralPosition::read(record, "answer_")?,
+                ])
+            })
             .collect::<Result<_>>()?;
         let judged = pointings.iter().filter(|pair| {
             pair[0].lateral.abs() <= MOST_LATERAL + 1e-9 && is_confused(pair) != Some(true)
         });
         let ratios =
             || pointings.iter().map(|[source, answer]| (answer.distance / source.distance).ln());
-        Ok(Errors {
+        Ok(LocalisationErrors {
             condition: records[0].text("condition")?,
             listeners: grouped(&records, |record| record.text("listener").ok()).len(),
             trials: pointings.len(),
@@ -99,8 +104,8 @@ pub fn errors(records: &[&Record]) -> Result<Vec<Errors>> {
     grouped(records, |record| record.text("condition").ok()).into_iter().map(of_condition).collect()
 }
 
-pub fn section(all: &[Errors]) -> Section {
-    let row = |one: &Errors| {
+pub fn section(all: &[LocalisationErrors]) -> Section {
+    let row = |one: &LocalisationErrors| {
         let counts = [one.condition.clone(), one.listeners.to_string(), one.trials.to_string()];
         let confusions = one.front_back_confusions.map(|share| 100.0 * share);
         let figures = [
@@ -129,7 +134,7 @@ pub fn section(all: &[Errors]) -> Section {
     }
     let mut chart = |title: &str,
                      axis: &dyn Fn(&str) -> Axis,
-                     value: fn(&Place) -> f64,
+                     value: fn(&InterauralPosition) -> f64,
                      most_lateral: f64,
                      [low, high]: [f64; 2]| {
         let empty = Chart::new(title, axis("Source"), axis("Answer"));

@@ -9,7 +9,7 @@ mod section;
 mod statistics;
 mod tournament;
 
-use crate::plan::Kind;
+use crate::plan::TestKind;
 use anyhow::{Result, ensure};
 use records::Record;
 pub use section::Section;
@@ -22,10 +22,10 @@ const WIDEST_COLUMN: usize = 60;
 /// What results say.
 #[derive(Serialize)]
 pub struct Report {
-    abx: Vec<abx::Pair>,
-    ratings: Vec<rating::Mean>,
+    abx: Vec<abx::ConditionPair>,
+    ratings: Vec<rating::ConditionMean>,
     excluded_listeners: Vec<rating::Exclusion>,
-    localisation: Vec<localisation::Errors>,
+    localisation: Vec<localisation::LocalisationErrors>,
     tournaments: Vec<tournament::Winner>,
     /// What the user should look into.
     #[serde(skip)]
@@ -49,17 +49,17 @@ impl Report {
             "there are no answers in {}",
             if let [file] = files { file.display().to_string() } else { "these files".into() }
         );
-        let of = |kind: Kind| -> Vec<&Record> {
+        let of = |kind: TestKind| -> Vec<&Record> {
             all.iter().filter(|record| record.kind == kind).collect()
         };
-        let (ratings, excluded_listeners) = rating::means(&of(Kind::Rating))?;
+        let (ratings, excluded_listeners) = rating::means(&of(TestKind::Rating))?;
         Ok(Self {
-            abx: abx::pairs(&of(Kind::Abx))?,
+            abx: abx::pairs(&of(TestKind::Abx))?,
             ratings,
             excluded_listeners,
             warnings: [records::doubtful_names(&all), records::copies(&all)].concat(),
-            localisation: localisation::errors(&of(Kind::Localisation))?,
-            tournaments: tournament::winners(&of(Kind::Tournament))?,
+            localisation: localisation::errors(&of(TestKind::Localisation))?,
+            tournaments: tournament::winners(&of(TestKind::Tournament))?,
         })
     }
 

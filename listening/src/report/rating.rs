@@ -17,7 +17,7 @@ const MOST_SLIPS: f64 = 0.15;
 const MOST_FOOLED: f64 = 0.25;
 
 #[derive(Serialize)]
-pub struct Mean {
+pub struct ConditionMean {
     condition: String,
     listeners: usize,
     ratings: usize,
@@ -40,7 +40,7 @@ struct Rating {
     value: f64,
 }
 
-pub fn means(records: &[&Record]) -> Result<(Vec<Mean>, Vec<Exclusion>)> {
+pub fn means(records: &[&Record]) -> Result<(Vec<ConditionMean>, Vec<Exclusion>)> {
     let rating = |record: &&Record| {
         let role = record.text("role")?.to_lowercase();
         if !["reference", "low-anchor", "mid-anchor", "test"].contains(&role.as_str()) {
@@ -62,7 +62,7 @@ pub fn means(records: &[&Record]) -> Result<(Vec<Mean>, Vec<Exclusion>)> {
     let excluded = screen(&ratings);
     let names: HashSet<&String> = excluded.iter().map(|one| &one.listener).collect();
     let kept = ratings.iter().filter(|rating| !names.contains(&rating.listener));
-    let mut means: Vec<Mean> = grouped(kept, |rating| rating.condition.clone())
+    let mut means: Vec<ConditionMean> = grouped(kept, |rating| rating.condition.clone())
         .into_iter()
         .map(|(condition, ratings)| summarise(condition, &ratings))
         .collect();
@@ -103,7 +103,7 @@ fn screen(ratings: &[Rating]) -> Vec<Exclusion> {
 
 /// One listener's ratings are not independent, so each listener's mean counts once. A lone
 /// listener's ratings stand for that listener alone.
-fn summarise(condition: String, ratings: &[&Rating]) -> Mean {
+fn summarise(condition: String, ratings: &[&Rating]) -> ConditionMean {
     let listeners = grouped(ratings.iter().copied(), |rating| rating.listener.clone());
     let values: Vec<f64> = match listeners.len() {
         1 => ratings.iter().map(|rating| rating.value).collect(),
@@ -119,7 +119,7 @@ fn summarise(condition: String, ratings: &[&Rating]) -> Mean {
     let reach = StudentsT::new(0.0, 1.0, count - 1.0)
         .ok()
         .map(|student| student.inverse_cdf(0.975) * error);
-    Mean {
+    ConditionMean {
         condition,
         listeners: listeners.len(),
         ratings: ratings.len(),
@@ -128,8 +128,8 @@ fn summarise(condition: String, ratings: &[&Rating]) -> Mean {
     }
 }
 
-pub fn section(means: &[Mean], excluded: &[Exclusion]) -> Section {
-    let row = |one: &Mean| {
+pub fn section(means: &[ConditionMean], excluded: &[Exclusion]) -> Section {
+    let row = |one: &ConditionMean| {
         let interval =
             one.interval.map_or("-".into(), |[low, high]| format!("{low:.1} to {high:.1}"));
         vec![

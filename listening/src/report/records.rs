@@ -1,7 +1,7 @@
 //! The rows of result files, however a spreadsheet has saved them.
 
 use super::statistics::grouped;
-use crate::plan::Kind;
+use crate::plan::TestKind;
 use crate::results::{columns, unquoted};
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use std::collections::BTreeSet;
@@ -14,7 +14,8 @@ use tragus_files::table::{Comments, Row, Table};
 use tragus_files::text;
 use unicode_normalization::UnicodeNormalization;
 
-const KINDS: [Kind; 4] = [Kind::Abx, Kind::Rating, Kind::Localisation, Kind::Tournament];
+const KINDS: [TestKind; 4] =
+    [TestKind::Abx, TestKind::Rating, TestKind::Localisation, TestKind::Tournament];
 /// The most rows in all the files of a report: a thousand answers from each of 500 listeners.
 pub const MAX_ROWS: usize = 500_000;
 /// How many warnings of one kind are given in full.
@@ -26,7 +27,7 @@ struct Sheet {
 }
 
 pub struct Record {
-    pub kind: Kind,
+    pub kind: TestKind,
     sheet: Rc<Sheet>,
     row: Row,
 }
@@ -35,13 +36,13 @@ fn column_name(cell: &str) -> String {
     cell.to_lowercase().replace([' ', '-', '.'], "_")
 }
 
-fn needed(kind: Kind) -> impl Iterator<Item = &'static str> {
+fn needed(kind: TestKind) -> impl Iterator<Item = &'static str> {
     ["listener", "trial"].into_iter().chain(columns(kind).iter().copied())
 }
 
 pub fn read(path: &Path) -> Result<Vec<Record>> {
     text::read(path, |text| {
-        let found = |kind: Kind, row: &Row| {
+        let found = |kind: TestKind, row: &Row| {
             needed(kind).filter(|name| row.cells().any(|cell| column_name(cell) == *name)).count()
         };
         let known = |row: &Row| {
@@ -56,12 +57,12 @@ pub fn read(path: &Path) -> Result<Vec<Record>> {
             "no line names the columns of a test's results, such as listener,trial,a,b,x,answer",
         )?;
         let header = &table.header;
-        let is_whole = |kind: Kind| found(kind, header) == needed(kind).count();
+        let is_whole = |kind: TestKind| found(kind, header) == needed(kind).count();
         let kind = KINDS
             .into_iter()
             .rev()
             .max_by_key(|&kind| (is_whole(kind), found(kind, header)))
-            .unwrap_or(Kind::Abx);
+            .unwrap_or(TestKind::Abx);
         let columns: Vec<String> = header.cells().map(column_name).collect();
         for name in needed(kind) {
             match columns.iter().filter(|&column| column == name).count() {

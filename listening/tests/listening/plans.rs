@@ -1,11 +1,11 @@
 use crate::{script, sides};
 use tragus_dsp::{Engine, Position};
-use tragus_listening::plan::{Kind, Plan, READY, Script};
+use tragus_listening::plan::{Plan, READY, Script, TestKind};
 
 #[test]
 fn the_ready_plans_need_no_files() {
     let kinds = READY.map(|text| Plan::check(&Script::ready(text)).unwrap().kind);
-    assert_eq!(kinds, [Kind::Abx, Kind::Abx, Kind::Localisation]);
+    assert_eq!(kinds, [TestKind::Abx, TestKind::Abx, TestKind::Localisation]);
 }
 
 #[test]

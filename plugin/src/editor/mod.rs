@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use tragus_dsp::{Direction, Input};
 use tragus_files::heads::Reversal;
-use tragus_gui::{Editor, Gesture, Host, Hrtf, Id, Parameter, Request, Scene};
+use tragus_gui::{Editor, EditorRequest, Gesture, Hrtf, Id, Parameter, ParameterHost, Scene};
 
 /// How often, in seconds, a running editor looks whether another program changed the preferences.
 const REREAD: f64 = 2.0;
@@ -68,7 +68,7 @@ impl Panel {
     }
 
     /// The parameters and the state, as the views reach them.
-    pub fn host(&mut self) -> &mut dyn Host {
+    pub fn host(&mut self) -> &mut dyn ParameterHost {
         &mut self.desk
     }
 
@@ -148,7 +148,7 @@ impl Panel {
     }
 }
 
-impl Host for Desk {
+impl ParameterHost for Desk {
     fn parameter(&self, id: Id) -> Parameter {
         self.handles.get(id).describe()
     }
@@ -168,7 +168,7 @@ impl Host for Desk {
             .for_each(|automation| automation.pass(self.handles.get(id), gesture));
     }
 
-    fn request(&mut self, request: Request) {
+    fn request(&mut self, request: EditorRequest) {
         let Parameters { state, monitor, tracker, preferences, .. } = &*self.parameters;
         self.has_asked = true;
         let store_tracker = || {
@@ -176,20 +176,20 @@ impl Host for Desk {
             saved.unwrap_or_else(|error| state.report(format!("{error:#}")));
         };
         match request {
-            Request::LoadHead(name) => state.load_head(name, preferences.clone()),
-            Request::CancelLoading => state.cancel_loading(),
-            Request::Reverse { mirror, swap_ears } => {
+            EditorRequest::LoadHead(name) => state.load_head(name, preferences.clone()),
+            EditorRequest::CancelLoading => state.cancel_loading(),
+            EditorRequest::Reverse { mirror, swap_ears } => {
                 state.set_reversal(Reversal { mirror, swap_ears })
             }
-            Request::Headphones(file) => state.load_headphones(file),
-            Request::DismissError => state.dismiss_error(),
-            Request::ClearClip => monitor.has_clipped.store(false, Relaxed),
-            Request::Recentre => tracker.recentre(),
-            Request::Tracker(settings) => {
+            EditorRequest::Headphones(file) => state.load_headphones(file),
+            EditorRequest::DismissError => state.dismiss_error(),
+            EditorRequest::ClearClip => monitor.has_clipped.store(false, Relaxed),
+            EditorRequest::Recentre => tracker.recentre(),
+            EditorRequest::Tracker(settings) => {
                 tracker.configure(settings);
                 store_tracker();
             }
-            Request::Setup(action) => {
+            EditorRequest::Setup(action) => {
                 if tracker.set_up(action) {
                     store_tracker();
                 }

@@ -13,7 +13,7 @@ use egui_kittest::kittest::{NodeT, Queryable};
 use nice_plug::params::persist::PersistentField;
 use std::sync::{Arc, Mutex};
 use tragus_dsp::{Head, HrtfSet, Mode, Position};
-use tragus_gui::stage::{Projection, View};
+use tragus_gui::head_views::{Projection, Viewpoint};
 use tragus_gui::{DEFAULT_SIZE, Gesture, LARGEST_SIZE, PRESETS, SMALLEST_SIZE};
 use tragus_sofa::write::{Description, impulse_responses};
 
@@ -69,7 +69,7 @@ impl Rig {
         [azimuth.round(), elevation.round(), (100.0 * distance).round() / 100.0]
     }
 
-    fn point(&self, view: View, position: Position) -> Pos2 {
+    fn point(&self, view: Viewpoint, position: Position) -> Pos2 {
         Projection::new(view, self.harness.get_by_label(view.name()).rect()).point(position)
     }
 
@@ -136,7 +136,7 @@ fn either_source_of_a_pair_follows_the_pointer() {
     rig.harness.state_mut().host().set("input", 1.0);
     rig.harness.run_steps(2);
     let [from, to] =
-        [30.0, 80.0].map(|azimuth| rig.point(View::Top, Position::new(azimuth, 0.0, 1.0)));
+        [30.0, 80.0].map(|azimuth| rig.point(Viewpoint::Top, Position::new(azimuth, 0.0, 1.0)));
     rig.drag(from, to, Modifiers::NONE);
     assert_eq!(rig.position(), [50.0, 0.0, 1.0]);
 }
@@ -145,7 +145,7 @@ fn either_source_of_a_pair_follows_the_pointer() {
 fn a_drag_places_the_source_in_one_gesture_for_each_parameter_that_moves() {
     let mut rig = Rig::new(DEFAULT_SIZE);
     let [from, to] = [Position::default(), Position::new(90.0, 0.0, 0.2)]
-        .map(|position| rig.point(View::Top, position));
+        .map(|position| rig.point(Viewpoint::Top, position));
     rig.drag(from, to, Modifiers::NONE);
     assert_eq!(rig.position(), [90.0, 0.0, 0.2]);
     assert_eq!(
@@ -154,7 +154,7 @@ fn a_drag_places_the_source_in_one_gesture_for_each_parameter_that_moves() {
     );
     rig.wait_for("µs left");
 
-    let above = rig.point(View::Side, Position::new(90.0, 40.0, 3.0));
+    let above = rig.point(Viewpoint::Side, Position::new(90.0, 40.0, 3.0));
     rig.drag(above, above, Modifiers::NONE);
     assert_eq!(rig.position(), [90.0, 40.0, 3.0]);
     assert_eq!(
@@ -170,8 +170,8 @@ fn a_drag_places_the_source_in_one_gesture_for_each_parameter_that_moves() {
 #[test]
 fn a_drag_ends_where_the_button_was_let_go_however_far_the_pointer_goes_in_that_frame() {
     let mut rig = Rig::new(DEFAULT_SIZE);
-    let [from, pos, away] =
-        [0.0, 90.0, -120.0].map(|azimuth| rig.point(View::Top, Position::new(azimuth, 0.0, 1.0)));
+    let [from, pos, away] = [0.0, 90.0, -120.0]
+        .map(|azimuth| rig.point(Viewpoint::Top, Position::new(azimuth, 0.0, 1.0)));
     rig.press(from, true, Modifiers::NONE);
     let (button, modifiers) = (PointerButton::Primary, Modifiers::NONE);
     rig.harness.input_mut().events.extend([
@@ -186,7 +186,7 @@ fn a_drag_ends_where_the_button_was_let_go_however_far_the_pointer_goes_in_that_
 #[test]
 fn the_wheel_changes_distance_shift_is_fine_and_a_double_click_resets() {
     let mut rig = Rig::new(DEFAULT_SIZE);
-    let source = rig.point(View::Top, Position::default());
+    let source = rig.point(Viewpoint::Top, Position::default());
     rig.harness.event(Event::PointerMoved(source));
     let (unit, phase) = (MouseWheelUnit::Line, egui::TouchPhase::Move);
     rig.harness.event(Event::MouseWheel {

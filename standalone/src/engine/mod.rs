@@ -1,4 +1,4 @@
-//! A thread that keeps a device playing what the window wishes, and opens it again when it goes.
+//! A thread that keeps a device playing what the window asks for, and opens it again when it goes.
 
 mod player;
 mod recorder;
@@ -6,7 +6,7 @@ mod recorder;
 use crate::backend::{Backend, Device};
 use anyhow::Result;
 pub use player::{Fade, Player, Programme};
-use player::{Gauges, Part};
+use player::{PlayerCounters, PlayerMessage};
 use recorder::Recorder;
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::path::PathBuf;
@@ -19,13 +19,13 @@ const TICK: Duration = Duration::from_millis(50);
 const RETRY: Duration = Duration::from_secs(1);
 
 /// Makes a programme for a sample rate. It may take its time.
-pub type Recipe = Arc<dyn Fn(f64) -> Result<Box<dyn Programme>> + Send + Sync>;
+pub type ProgrammeFactory = Arc<dyn Fn(f64) -> Result<Box<dyn Programme>> + Send + Sync>;
 
 /// What the window wants.
 #[derive(Clone, Default)]
-pub struct Wishes {
+pub struct DeviceRequests {
     pub device: Option<String>,
-    pub recipe: Option<Recipe>,
+    pub factory: Option<ProgrammeFactory>,
     pub live_input: bool,
     /// The folder to record into.
     pub recording: Option<PathBuf>,
@@ -36,7 +36,7 @@ pub struct Wishes {
 
 /// How things stand.
 #[derive(Clone, Default, PartialEq)]
-pub struct Status {
+pub struct DeviceStatus {
     pub devices: Vec<String>,
     /// The device's name, sample rate and block size, while one plays.
     pub playing: Option<(String, u32, usize)>,
@@ -48,112 +48,116 @@ pub struct Status {
 }
 
 #[derive(Default)]
-struct Desk {
-    wishes: Wishes,
-    status: Status,
-    /// The recipe that the player has been given.
-    made: Option<Recipe>,
+struct EngineState {
+    requests: DeviceRequests,
+    status: DeviceStatus,
+    /// The factory whose programme the player has been given.
+    made: Option<ProgrammeFactory>,
 }
 
 #[derive(Clone, Default)]
-struct Shared(Arc<Mutex<Desk>>);
+struct SharedEngineState(Arc<Mutex<EngineState>>);
 
-impl Shared {
-    fn desk(&self) -> MutexGuard<'_, Desk> {
+impl SharedEngineState {
+    fn state(&self) -> MutexGuard<'_, EngineState> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn complain(&self, error: &anyhow::Error) {
-        self.desk().status.error = Some(format!("{error:#}"));
+        self.state().status.error = Some(format!("{error:#}"));
     }
 }
 
-fn is_same(a: &Option<Recipe>, b: &Option<Recipe>) -> bool {
-    a.as_ref().map(|recipe| Arc::as_ptr(recipe).cast::<()>())
-        == b.as_ref().map(|recipe| Arc::as_ptr(recipe).cast())
+fn is_same(a: &Option<ProgrammeFactory>, b: &Option<ProgrammeFactory>) -> bool {
+    a.as_ref().map(|factory| Arc::as_ptr(factory).cast::<()>())
+        == b.as_ref().map(|factory| Arc::as_ptr(factory).cast())
 }
 
-pub struct Engine {
-    shared: Shared,
+pub struct AudioEngine {
+    shared: SharedEngineState,
     thread: Option<JoinHandle<()>>,
 }
 
-impl Engine {
+impl AudioEngine {
     /// `notify` is called whenever the status has changed.
     pub fn start(
         backend: impl Backend,
         device: Option<String>,
         notify: impl Fn() + Send + 'static,
     ) -> Self {
-        let shared = Shared::default();
-        shared.desk().wishes = Wishes { device, device_list: true, ..Wishes::default() };
+        let shared = SharedEngineState::default();
+        shared.state().requests =
+            DeviceRequests { device, device_list: true, ..DeviceRequests::default() };
         let own = shared.clone();
         Self { shared, thread: Some(thread::spawn(move || run(&backend, &own, &notify))) }
     }
 
-    pub fn wish(&self, change: impl FnOnce(&mut Wishes)) {
-        change(&mut self.shared.desk().wishes);
+    pub fn request(&self, change: impl FnOnce(&mut DeviceRequests)) {
+        change(&mut self.shared.state().requests);
         self.thread.iter().for_each(|thread| thread.thread().unpark());
     }
 
-    pub fn wishes(&self) -> Wishes {
-        self.shared.desk().wishes.clone()
+    pub fn requests(&self) -> DeviceRequests {
+        self.shared.state().requests.clone()
     }
 
-    pub fn status(&self) -> Status {
-        self.shared.desk().status.clone()
+    pub fn status(&self) -> DeviceStatus {
+        self.shared.state().status.clone()
     }
 
-    /// Whether the recipe last wished for is playing.
+    /// Whether the programme last asked for is playing.
     pub fn is_ready(&self) -> bool {
-        let desk = self.shared.desk();
-        desk.made.is_some() && is_same(&desk.made, &desk.wishes.recipe)
+        let state = self.shared.state();
+        state.made.is_some() && is_same(&state.made, &state.requests.factory)
     }
 
     pub fn take_error(&self) -> Option<String> {
-        self.shared.desk().status.error.take()
+        self.shared.state().status.error.take()
     }
 }
 
-impl Drop for Engine {
+impl Drop for AudioEngine {
     fn drop(&mut self) {
-        self.wish(|wishes| wishes.quit = true);
+        self.request(|requests| requests.quit = true);
         let _ = self.thread.take().map(JoinHandle::join);
     }
 }
 
-fn run(backend: &dyn Backend, shared: &Shared, notify: &dyn Fn()) {
+fn run(backend: &dyn Backend, shared: &SharedEngineState, notify: &dyn Fn()) {
     // The line that is open, and the last try at one: for which device, and when.
-    let mut line: Option<Line> = None;
+    let mut connection: Option<Connection> = None;
     let mut tried: Option<(Option<String>, Instant)> = None;
     loop {
-        let (wishes, before) = {
-            let desk = shared.desk();
-            (desk.wishes.clone(), desk.status.clone())
+        let (requests, before) = {
+            let state = shared.state();
+            (state.requests.clone(), state.status.clone())
         };
-        let is_other_device = tried.as_ref().is_none_or(|(device, _)| *device != wishes.device);
-        let failure = line.as_mut().and_then(|line| line.device.failure());
-        if let Some(line) = line.take_if(|_| wishes.quit || is_other_device || failure.is_some()) {
-            shared.desk().status.problem = failure.unwrap_or_default();
-            line.close(shared);
+        let is_other_device = tried.as_ref().is_none_or(|(device, _)| *device != requests.device);
+        let failure = connection.as_mut().and_then(|connection| connection.device.failure());
+        if let Some(connection) =
+            connection.take_if(|_| requests.quit || is_other_device || failure.is_some())
+        {
+            shared.state().status.problem = failure.unwrap_or_default();
+            connection.close(shared);
         }
-        if wishes.quit {
+        if requests.quit {
             return;
         }
-        if line.is_none()
+        if connection.is_none()
             && (is_other_device || tried.as_ref().is_none_or(|(_, then)| then.elapsed() > RETRY))
         {
-            line = Line::open(backend, wishes.device.as_deref())
-                .map_err(|error| shared.desk().status.problem = format!("{error:#}"))
+            connection = Connection::open(backend, requests.device.as_deref())
+                .map_err(|error| shared.state().status.problem = format!("{error:#}"))
                 .ok();
-            tried = Some((wishes.device.clone(), Instant::now()));
+            tried = Some((requests.device.clone(), Instant::now()));
         }
-        let has_changed = line.as_mut().is_some_and(|line| line.follow(&wishes, shared));
-        if std::mem::take(&mut shared.desk().wishes.device_list) {
+        let has_changed =
+            connection.as_mut().is_some_and(|connection| connection.follow(&requests, shared));
+        if std::mem::take(&mut shared.state().requests.device_list) {
             let devices = backend.devices();
-            shared.desk().status.devices = devices;
+            shared.state().status.devices = devices;
         }
-        if has_changed || shared.desk().status != before {
+        if has_changed || shared.state().status != before {
             notify();
         }
         thread::park_timeout(TICK);
@@ -161,62 +165,62 @@ fn run(backend: &dyn Backend, shared: &Shared, notify: &dyn Fn()) {
 }
 
 /// A device, and the ways to its player and back.
-struct Line {
+struct Connection {
     device: Box<dyn Device>,
-    to_player: Producer<Part>,
-    from_player: Consumer<Part>,
-    gauges: Arc<Gauges>,
-    /// The recipe that was last tried.
-    recipe: Option<Recipe>,
+    to_player: Producer<PlayerMessage>,
+    from_player: Consumer<PlayerMessage>,
+    counters: Arc<PlayerCounters>,
+    /// The factory that was last tried.
+    factory: Option<ProgrammeFactory>,
     has_input: bool,
     recorder: Option<Recorder>,
 }
 
-impl Line {
+impl Connection {
     fn open(backend: &dyn Backend, name: Option<&str>) -> Result<Self> {
-        let (mut device, gauges) = (backend.open(name)?, Arc::<Gauges>::default());
+        let (mut device, counters) = (backend.open(name)?, Arc::<PlayerCounters>::default());
         let ((to_player, inbox), (outbox, from_player)) =
             (RingBuffer::new(16), RingBuffer::new(16));
         device.start(Player::new(
             device.sample_rate().into(),
             inbox,
             outbox,
-            Arc::clone(&gauges),
+            Arc::clone(&counters),
         ))?;
         Ok(Self {
             device,
             to_player,
             from_player,
-            gauges,
-            recipe: None,
+            counters,
+            factory: None,
             has_input: false,
             recorder: None,
         })
     }
 
     /// Returns whether a new programme is playing.
-    fn follow(&mut self, wishes: &Wishes, shared: &Shared) -> bool {
+    fn follow(&mut self, requests: &DeviceRequests, shared: &SharedEngineState) -> bool {
         let rate = self.device.sample_rate();
         while self.from_player.pop().is_ok() {}
-        shared.desk().status.playing =
-            Some((self.device.name().into(), rate, self.gauges.block.load(Relaxed)));
+        shared.state().status.playing =
+            Some((self.device.name().into(), rate, self.counters.block.load(Relaxed)));
         if self.to_player.slots() < 3 {
             return false;
         }
-        if std::mem::replace(&mut self.has_input, wishes.live_input) != wishes.live_input {
-            let (sink, input) = wishes.live_input.then(|| RingBuffer::new(rate as usize)).unzip();
+        if std::mem::replace(&mut self.has_input, requests.live_input) != requests.live_input {
+            let (sink, input) = requests.live_input.then(|| RingBuffer::new(rate as usize)).unzip();
             self.device.listen(sink).unwrap_or_else(|error| shared.complain(&error));
-            let _ = self.to_player.push(Part::Input(input));
+            let _ = self.to_player.push(PlayerMessage::Input(input));
         }
-        match (&wishes.recording, &self.recorder) {
+        match (&requests.recording, &self.recorder) {
             (Some(folder), None) => match Recorder::start(folder, rate) {
                 Ok((recorder, frames)) => {
                     self.recorder = Some(recorder);
-                    let _ = self.to_player.push(Part::Recording(Some(frames)));
+                    let _ = self.to_player.push(PlayerMessage::Recording(Some(frames)));
                 }
                 Err(error) => {
                     shared.complain(&error);
-                    shared.desk().wishes.recording = None;
+                    shared.state().requests.recording = None;
                 }
             },
             (folder, Some(recorder)) if folder.is_none() || recorder.has_stopped() => {
@@ -224,38 +228,38 @@ impl Line {
             }
             _ => {}
         }
-        if is_same(&self.recipe, &wishes.recipe) {
+        if is_same(&self.factory, &requests.factory) {
             return false;
         }
-        self.recipe.clone_from(&wishes.recipe);
+        self.factory.clone_from(&requests.factory);
         let programme = self
-            .recipe
+            .factory
             .as_ref()
-            .and_then(|recipe| recipe(rate.into()).map_err(|error| shared.complain(&error)).ok());
-        shared.desk().made = self.recipe.clone().filter(|_| programme.is_some());
-        let _ = self.to_player.push(Part::Programme(programme));
+            .and_then(|factory| factory(rate.into()).map_err(|error| shared.complain(&error)).ok());
+        shared.state().made = self.factory.clone().filter(|_| programme.is_some());
+        let _ = self.to_player.push(PlayerMessage::Programme(programme));
         true
     }
 
-    fn stop_recording(&mut self, shared: &Shared) {
+    fn stop_recording(&mut self, shared: &SharedEngineState) {
         let Some(recorder) = self.recorder.take() else { return };
-        let has_overrun = self.gauges.has_overrun.load(Relaxed);
-        let _ = self.to_player.push(Part::Recording(None));
-        shared.desk().wishes.recording = None;
+        let has_overrun = self.counters.has_overrun.load(Relaxed);
+        let _ = self.to_player.push(PlayerMessage::Recording(None));
+        shared.state().requests.recording = None;
         match recorder.finish() {
             Ok(path) if has_overrun => shared.complain(&anyhow::anyhow!(
                 "the disk was too slow, so {} has gaps",
                 path.display()
             )),
-            Ok(path) => shared.desk().status.last_recording = Some(path),
+            Ok(path) => shared.state().status.last_recording = Some(path),
             Err(error) => shared.complain(&error),
         }
-        self.gauges.has_overrun.store(false, Relaxed);
+        self.counters.has_overrun.store(false, Relaxed);
     }
 
-    fn close(mut self, shared: &Shared) {
+    fn close(mut self, shared: &SharedEngineState) {
         self.stop_recording(shared);
-        let mut desk = shared.desk();
-        (desk.status.playing, desk.made) = (None, None);
+        let mut state = shared.state();
+        (state.status.playing, state.made) = (None, None);
     }
 }

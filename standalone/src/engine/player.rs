@@ -41,14 +41,14 @@ impl Fade {
 }
 
 /// What the audio thread is handed, and hands back to be freed.
-pub enum Part {
+pub enum PlayerMessage {
     Programme(Option<Box<dyn Programme>>),
     Input(Option<Consumer<Frame>>),
     Recording(Option<Producer<Frame>>),
 }
 
 #[derive(Default)]
-pub struct Gauges {
+pub struct PlayerCounters {
     /// The samples that the device last asked for at once.
     pub block: AtomicUsize,
     /// Whether a recording has missed any.
@@ -61,17 +61,17 @@ pub struct Player {
     input: Option<Consumer<Frame>>,
     recording: Option<Producer<Frame>>,
     fade: Fade,
-    inbox: Consumer<Part>,
-    outbox: Producer<Part>,
-    gauges: Arc<Gauges>,
+    inbox: Consumer<PlayerMessage>,
+    outbox: Producer<PlayerMessage>,
+    counters: Arc<PlayerCounters>,
 }
 
 impl Player {
     pub(super) fn new(
         sample_rate: f64,
-        inbox: Consumer<Part>,
-        outbox: Producer<Part>,
-        gauges: Arc<Gauges>,
+        inbox: Consumer<PlayerMessage>,
+        outbox: Producer<PlayerMessage>,
+        counters: Arc<PlayerCounters>,
     ) -> Self {
         Self {
             programme: None,
@@ -80,13 +80,13 @@ impl Player {
             fade: Fade::closed(sample_rate),
             inbox,
             outbox,
-            gauges,
+            counters,
         }
     }
 
     /// Gives `write` the next `count` frames.
     pub fn play(&mut self, count: usize, mut write: impl FnMut(Frame)) {
-        self.gauges.block.store(count, Relaxed);
+        self.counters.block.store(count, Relaxed);
         if let Some(input) = &mut self.input {
             // Input that has piled up would only be heard late.
             let late = input.slots().saturating_sub(2 * count + 2048);
@@ -106,7 +106,7 @@ impl Player {
             for frame in left.iter().zip(right.iter()).map(|(&left, &right)| [left, right]) {
                 write(frame);
                 if self.recording.as_mut().is_some_and(|recording| recording.push(frame).is_err()) {
-                    self.gauges.has_overrun.store(true, Relaxed);
+                    self.counters.has_overrun.store(true, Relaxed);
                 }
             }
         }
@@ -115,14 +115,20 @@ impl Player {
     /// Takes new parts. Returns whether a programme waits for the old one to fade out.
     fn exchange(&mut self) -> bool {
         while !self.outbox.is_full() {
-            if matches!(self.inbox.peek(), Ok(Part::Programme(_))) && !self.fade.is_closed() {
+            if matches!(self.inbox.peek(), Ok(PlayerMessage::Programme(_)))
+                && !self.fade.is_closed()
+            {
                 return true;
             }
             let Ok(mut part) = self.inbox.pop() else { break };
             match &mut part {
-                Part::Programme(programme) => std::mem::swap(programme, &mut self.programme),
-                Part::Input(input) => std::mem::swap(input, &mut self.input),
-                Part::Recording(recording) => std::mem::swap(recording, &mut self.recording),
+                PlayerMessage::Programme(programme) => {
+                    std::mem::swap(programme, &mut self.programme)
+                }
+                PlayerMessage::Input(input) => std::mem::swap(input, &mut self.input),
+                PlayerMessage::Recording(recording) => {
+                    std::mem::swap(recording, &mut self.recording)
+                }
             }
             // There is room for it.
             let _ = self.outbox.push(part);

@@ -1,7 +1,7 @@
 //! Who listens, and to which test.
 
 use super::pages::{column, heading};
-use crate::task::Task;
+use crate::task::BackgroundTask;
 use egui::{Button, Rect, RichText, ScrollArea, TextEdit, Ui, vec2};
 use std::path::PathBuf;
 use tragus_gui::picker::Picker;
@@ -11,14 +11,14 @@ use tragus_listening::plan::{READY, Script};
 use tragus_listening::run::{Run, unfinished};
 
 /// What has been chosen.
-enum Choice {
+enum MenuChoice {
     Script(Script),
     Plan(PathBuf),
     Resume(PathBuf),
 }
 
 /// What becomes of a path that is picked.
-type Choose = fn(PathBuf) -> Choice;
+type Choose = fn(PathBuf) -> MenuChoice;
 
 pub struct Menu {
     folder: PathBuf,
@@ -47,7 +47,7 @@ impl Menu {
     }
 
     /// Once a test is chosen, returns the task that checks it.
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect) -> Option<Task<Run>> {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect) -> Option<BackgroundTask<Run>> {
         let mut choice = column(ui, rect, |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.entries(ui)).inner
         });
@@ -57,18 +57,18 @@ impl Menu {
             choice = picked.map(*choose);
             self.picker = None;
         }
-        if let Some(Choice::Plan(plan)) = &choice {
+        if let Some(MenuChoice::Plan(plan)) = &choice {
             self.plan = Some(plan.clone());
         }
         let (choice, listener, folder) = (choice?, self.listener.clone(), self.folder.clone());
-        Some(Task::start(move || match choice {
-            Choice::Script(script) => Run::start(script, &listener, &folder),
-            Choice::Plan(path) => Run::start(Script::read(&path)?, &listener, &folder),
-            Choice::Resume(path) => Run::resume(&path),
+        Some(BackgroundTask::start(move || match choice {
+            MenuChoice::Script(script) => Run::start(script, &listener, &folder),
+            MenuChoice::Plan(path) => Run::start(Script::read(&path)?, &listener, &folder),
+            MenuChoice::Resume(path) => Run::resume(&path),
         }))
     }
 
-    fn entries(&mut self, ui: &mut Ui) -> Option<Choice> {
+    fn entries(&mut self, ui: &mut Ui) -> Option<MenuChoice> {
         heading(ui, "Listening tests");
         ui.horizontal(|ui| {
             ui.label(RichText::new("Listener").color(TEXT));
@@ -105,21 +105,22 @@ impl Menu {
                     "Start this plan",
                 )
             {
-                choice = Some(Choice::Plan(plan.clone()));
+                choice = Some(MenuChoice::Plan(plan.clone()));
             }
             for script in READY.map(Script::ready) {
                 if entry(ui, &script.title(), "Start this ready plan") {
-                    choice = Some(Choice::Script(script));
+                    choice = Some(MenuChoice::Script(script));
                 }
             }
             if entry(ui, "Find my HRTF…", "A tournament among the SOFA files in a folder") {
                 let picker = Picker::file("A folder of SOFA files", &["sofa"], None).of_folder();
-                self.picker = Some((picker, |folder| Choice::Script(Script::tournament(&folder))));
+                self.picker =
+                    Some((picker, |folder| MenuChoice::Script(Script::tournament(&folder))));
             }
             if entry(ui, "Open a plan…", "Your own test, from a TOML file") {
                 self.picker = Some((
                     Picker::file("Open a plan", &["toml"], self.plan.as_ref()),
-                    Choice::Plan,
+                    MenuChoice::Plan,
                 ));
             }
         });
@@ -129,7 +130,7 @@ impl Menu {
         }
         for (path, description) in &self.unfinished {
             if entry(ui, &format!("Resume {description}"), "Goes on where it stopped") {
-                choice = Some(Choice::Resume(path.clone()));
+                choice = Some(MenuChoice::Resume(path.clone()));
             }
         }
         ui.add_space(PADDING);

@@ -5,8 +5,8 @@ mod pages;
 mod questions;
 mod selection;
 
-use crate::engine::{Engine, Programme};
-use crate::task::Task;
+use crate::engine::{AudioEngine, Programme};
+use crate::task::BackgroundTask;
 use anyhow::Result;
 use egui::{Rect, Ui};
 use menu::Menu;
@@ -15,23 +15,23 @@ use selection::Selection;
 use std::path::PathBuf;
 use std::sync::Arc;
 use tragus_files::output::Output;
+use tragus_listening::player::TrialPlayer;
 use tragus_listening::report::{Report, Section};
 use tragus_listening::run::Run;
-use tragus_listening::stage::Stage;
 use tragus_plugin::{Panel, Parameters};
 
-struct Performance {
-    stage: Stage,
+struct TrialProgramme {
+    player: TrialPlayer,
     selection: Selection,
     /// Whose tracker the head follows, if the plan tracks it.
     tracking: Option<Arc<Parameters>>,
 }
 
-impl Programme for Performance {
+impl Programme for TrialProgramme {
     fn play(&mut self, left: &mut [f32], right: &mut [f32]) {
         let orientation =
             self.tracking.as_ref().map(|parameters| parameters.settings().orientation);
-        self.stage.play(self.selection.get(), orientation.unwrap_or_default(), left, right);
+        self.player.play(self.selection.get(), orientation.unwrap_or_default(), left, right);
     }
 }
 
@@ -45,7 +45,7 @@ enum Screen {
 pub struct Experiment {
     parameters: Arc<Parameters>,
     menu: Menu,
-    checking: Task<Run>,
+    checking: BackgroundTask<Run>,
     screen: Screen,
     /// Whether a test has switched head tracking on.
     has_tracked: bool,
@@ -57,7 +57,7 @@ impl Experiment {
         Self {
             parameters,
             menu: Menu::new(folder, plan),
-            checking: Task::NONE,
+            checking: BackgroundTask::NONE,
             screen: Screen::Menu,
             has_tracked: false,
         }
@@ -78,7 +78,7 @@ impl Experiment {
         &mut self,
         ui: &mut Ui,
         rect: Rect,
-        engine: &Engine,
+        engine: &AudioEngine,
         panel: &mut Panel,
     ) -> Result<()> {
         let mut outcome = Ok(());
@@ -93,7 +93,7 @@ impl Experiment {
                 Screen::Instructions(run)
             }
             Screen::Menu => {
-                self.checking = self.menu.show(ui, rect).unwrap_or(Task::NONE);
+                self.checking = self.menu.show(ui, rect).unwrap_or(BackgroundTask::NONE);
                 self.checking.is_running().then(|| ui.ctx().request_repaint());
                 return Ok(());
             }
@@ -124,28 +124,28 @@ impl Experiment {
         outcome
     }
 
-    fn next_trial(&self, run: Run, engine: &Engine, outcome: &mut Result<()>) -> Screen {
+    fn next_trial(&self, run: Run, engine: &AudioEngine, outcome: &mut Result<()>) -> Screen {
         let Some(trial) = run.trial() else {
-            engine.wish(|wishes| wishes.recipe = None);
+            engine.request(|requests| requests.factory = None);
             let sections = self.conclude(&run).unwrap_or_else(|error| {
                 *outcome = Err(error);
                 Vec::new()
             });
             return Screen::Results(run, sections);
         };
-        let (selection, casting) = (Selection::default(), run.casting());
+        let (selection, trial_setup) = (Selection::default(), run.trial_setup());
         let (question, tracking) = (
             Question::new(trial, selection.clone()),
             run.plan().tracks_head.then(|| Arc::clone(&self.parameters)),
         );
-        let recipe = move |rate: f64| -> Result<Box<dyn Programme>> {
-            Ok(Box::new(Performance {
-                stage: Stage::new(&casting()?, rate)?,
+        let factory = move |rate: f64| -> Result<Box<dyn Programme>> {
+            Ok(Box::new(TrialProgramme {
+                player: TrialPlayer::new(&trial_setup()?, rate)?,
                 selection: selection.clone(),
                 tracking: tracking.clone(),
             }))
         };
-        engine.wish(|wishes| wishes.recipe = Some(Arc::new(recipe)));
+        engine.request(|requests| requests.factory = Some(Arc::new(factory)));
         Screen::Trial(run, question)
     }
 

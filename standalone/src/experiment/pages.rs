@@ -1,10 +1,10 @@
 //! The screens before and after the trials, and the parts that all screens share.
 
 use egui::{Align2, Button, Grid, Key, Label, Modifiers, Rect, RichText, ScrollArea, Ui, vec2};
-use tragus_gui::Request;
+use tragus_gui::EditorRequest;
 use tragus_gui::theme::*;
 use tragus_gui::widgets::{button, card, light, line, within};
-use tragus_listening::plan::Kind;
+use tragus_listening::plan::TestKind;
 use tragus_listening::report::Section;
 use tragus_listening::run::Run;
 use tragus_plugin::Panel;
@@ -43,7 +43,7 @@ pub fn go_on(ui: &mut Ui, label: &str, is_allowed: bool, missing: &str) -> bool 
 /// The tracker's status, and the button that recentres it.
 pub fn tracker(ui: &mut Ui, panel: &mut Panel) {
     if button(ui, "Recentre", "Look straight ahead and press this, or C.") || pressed(ui, Key::C) {
-        panel.host().request(Request::Recentre);
+        panel.host().request(EditorRequest::Recentre);
     }
     light(ui, panel.tracker().health, &panel.tracker().status);
 }
@@ -56,16 +56,16 @@ pub fn waiting(ui: &mut Ui, rect: Rect, text: &str) {
 pub fn instructions(ui: &mut Ui, rect: Rect, run: &Run, panel: &mut Panel) -> bool {
     let (plan, [done, total]) = (run.plan(), run.progress());
     let task = match plan.kind {
-        Kind::Abx => {
+        TestKind::Abx => {
             "X is the same as either A or B. Switch between the three as often as you like, and say which. If you cannot tell, guess."
         }
-        Kind::Rating => {
+        TestKind::Rating => {
             "Rate how near each sound comes to the reference, from 0 to 100. One of them is the reference itself, so give at least one 100."
         }
-        Kind::Localisation => {
+        TestKind::Localisation => {
             "Point to where you hear the sound: its direction and its distance. First place it around the head in the top view. If it is higher or lower, then drag the dot along its ring in the side view."
         }
-        Kind::Tournament => {
+        TestKind::Tournament => {
             "The same sound circles your head at ear height, each time through other ears. Choose the one that stays most level, passes most clearly in front, and seems most outside your head."
         }
     };

@@ -7,7 +7,7 @@ use serde_json::Value;
 use std::path::Path;
 use tempfile::TempDir;
 use tragus_dsp::{Ears, Head, HrtfSet, Position, measures};
-use tragus_gui::stage::{Projection, View};
+use tragus_gui::head_views::{Projection, Viewpoint};
 use tragus_listening::report::Report;
 use tragus_plugin::Preferences;
 use tragus_sofa::write::{Description, impulse_responses};
@@ -125,8 +125,8 @@ fn a_localisation_measures_where_the_listener_points() {
         // It gets the side right, and always points 40 degrees from the front and 1 m away.
         let heard = listen(&mut rig, Key::Num1);
         let azimuth = 40.0_f64.copysign((energy(&heard.left) - energy(&heard.right)).into());
-        let view = rig.harness.get_by_label(View::Top.name()).rect();
-        let pos = Projection::new(View::Top, view).point(Position::new(azimuth, 0.0, 1.0));
+        let view = rig.harness.get_by_label(Viewpoint::Top.name()).rect();
+        let pos = Projection::new(Viewpoint::Top, view).point(Position::new(azimuth, 0.0, 1.0));
         rig.harness.event(Event::PointerMoved(pos));
         for pressed in [true, false] {
             let (button, modifiers) = (PointerButton::Primary, Modifiers::NONE);

@@ -8,7 +8,7 @@ use tragus_dsp::Ears;
 use tragus_gui::SMALLEST_SIZE;
 use tragus_plugin::{Parameters, Preferences};
 use tragus_standalone::backend::{Backend, Device, Frame};
-use tragus_standalone::{App, BAR_HEIGHT, Player, Start};
+use tragus_standalone::{App, BAR_HEIGHT, Player, StartOptions};
 
 /// A sound card that plays when a test asks for samples.
 #[derive(Default)]
@@ -19,9 +19,9 @@ pub struct Socket {
     player: Option<Player>,
 }
 
-struct Card(Arc<Mutex<Socket>>, u32);
+struct CpalDevice(Arc<Mutex<Socket>>, u32);
 
-impl Backend for Card {
+impl Backend for CpalDevice {
     fn devices(&self) -> Vec<String> {
         vec!["Card".into()]
     }
@@ -29,11 +29,11 @@ impl Backend for Card {
     fn open(&self, _: Option<&str>) -> Result<Box<dyn Device>> {
         let rate = self.0.lock().unwrap().rate;
         ensure!(rate.is_some(), "there is no sound device");
-        Ok(Box::new(Card(Arc::clone(&self.0), rate.unwrap())))
+        Ok(Box::new(CpalDevice(Arc::clone(&self.0), rate.unwrap())))
     }
 }
 
-impl Device for Card {
+impl Device for CpalDevice {
     fn name(&self) -> &str {
         "Card"
     }
@@ -70,8 +70,8 @@ impl Rig {
         let socket = Arc::new(Mutex::new(Socket { rate, ..Socket::default() }));
         let app = App::new(
             Arc::new(Parameters::new(Preferences::within(folder.into()))),
-            Card(Arc::clone(&socket), 0),
-            Start {
+            CpalDevice(Arc::clone(&socket), 0),
+            StartOptions {
                 file: file.map(|name| folder.join(name)),
                 device: None,
                 folder: folder.join("results"),

@@ -6,10 +6,10 @@ use super::pages::{go_on, pressed, tracker, waiting};
 use super::selection::Selection;
 use egui::*;
 use tragus_dsp::{Position, Settings};
-use tragus_gui::stage::{Action, Stage};
+use tragus_gui::head_views::{HeadViews, ViewAction};
 use tragus_gui::theme::*;
 use tragus_gui::widgets::{button, card, from_right, line, progress, row, split_top};
-use tragus_listening::plan::Kind;
+use tragus_listening::plan::TestKind;
 use tragus_listening::run::Run;
 use tragus_listening::trials::{Answer, Trial};
 use tragus_plugin::Panel;
@@ -88,28 +88,28 @@ impl Question {
             return None;
         }
         let now = ui.input(|input| input.time);
-        if self.began.is_none() && plan.kind == Kind::Localisation {
+        if self.began.is_none() && plan.kind == TestKind::Localisation {
             self.play(0);
         }
         let began = *self.began.get_or_insert(now);
 
         let (answer, keys, missing) = match plan.kind {
-            Kind::Abx => (
+            TestKind::Abx => (
                 self.abx(ui, middle),
                 "A, B and X play; left and right arrows answer",
                 "Hear all three, and answer.",
             ),
-            Kind::Rating => (
+            TestKind::Rating => (
                 self.rating(ui, middle),
                 "R is the reference; left and right choose; up and down rate (Shift: by 10)",
                 "Hear all, and give one 100.",
             ),
-            Kind::Localisation => (
+            TestKind::Localisation => (
                 self.pointing(ui, middle),
                 "Click or drag in both views; 1 plays",
                 "Point to the sound.",
             ),
-            Kind::Tournament => (
+            TestKind::Tournament => (
                 self.heat(ui, middle),
                 "The number keys play; the last one played is your choice",
                 "Hear them all.",
@@ -211,12 +211,12 @@ impl Question {
         );
         let sources: Vec<(Position, &str)> =
             self.place.map(|place| (place, "")).into_iter().collect();
-        for action in
-            (Stage { handle: self.place, sources: &sources, ..Stage::default() }).show(ui, views)
+        for action in (HeadViews { handle: self.place, sources: &sources, ..HeadViews::default() })
+            .show(ui, views)
         {
             match (action, &mut self.place) {
-                (Action::Move(place), _) => self.place = Some(place),
-                (Action::Scale(factor), Some(place)) => {
+                (ViewAction::Move(place), _) => self.place = Some(place),
+                (ViewAction::Scale(factor), Some(place)) => {
                     place.distance = (factor * place.distance)
                         .clamp(*Settings::DISTANCE.start(), *Settings::DISTANCE.end())
                 }

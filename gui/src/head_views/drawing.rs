@@ -1,7 +1,7 @@
 //! The rings, the head and the sources of one view.
 
-use super::contents::Stage;
-use super::projection::{Projection, View};
+use super::contents::HeadViews;
+use super::projection::{Projection, Viewpoint};
 use crate::theme::*;
 use egui::emath::Rot2;
 use egui::*;
@@ -11,10 +11,10 @@ use tragus_dsp::Position;
 const RINGS: [(f64, &str); 5] =
     [(0.2, "20 cm"), (0.5, "50 cm"), (1.0, "1 m"), (10.0, "10 m"), (50.0, "")];
 
-pub fn draw(painter: &Painter, projection: &Projection, stage: &Stage) {
+pub fn draw(painter: &Painter, projection: &Projection, views: &HeadViews) {
     rings(painter, projection);
-    head(painter, projection, stage);
-    for pair in stage.trail.windows(2) {
+    head(painter, projection, views);
+    for pair in views.trail.windows(2) {
         let [from, to] = [pair[0].0, pair[1].0].map(|position| projection.point(position));
         // The side view folds at the ears, where a source changes sides in one step.
         if from.distance(to) < 0.5 * projection.radius {
@@ -25,11 +25,11 @@ pub fn draw(painter: &Painter, projection: &Projection, stage: &Stage) {
         }
     }
     if let Some(handle) =
-        stage.handle.filter(|handle| stage.sources.iter().all(|(source, _)| source != handle))
+        views.handle.filter(|handle| views.sources.iter().all(|(source, _)| source != handle))
     {
         painter.circle_stroke(projection.point(handle), 6.0, Stroke::new(1.5, AMBER));
     }
-    for &(source, letter) in stage.sources {
+    for &(source, letter) in views.sources {
         let point = projection.point(source);
         let edge = projection.centre + projection.way(source) * projection.ring(0.1);
         painter.line_segment([edge, point], Stroke::new(1.0, AMBER.gamma_multiply(0.3)));
@@ -39,7 +39,7 @@ pub fn draw(painter: &Painter, projection: &Projection, stage: &Stage) {
         painter.text(point, Align2::CENTER_CENTER, letter, SMALL, BACKDROP);
         // The side view turns with the source, so words must say that it is not ahead or behind.
         let left = source.azimuth.to_radians().sin();
-        if projection.view == View::Side && left.abs() > 0.3 && stage.sources.len() == 1 {
+        if projection.view == Viewpoint::Side && left.abs() > 0.3 && views.sources.len() == 1 {
             let side = if left > 0.0 { "on the left" } else { "on the right" };
             let towards = projection.way(source).x.signum();
             let shift = if source.distance < 1.0 { 16.0 } else { -24.0 };
@@ -71,8 +71,8 @@ fn rings(painter: &Painter, projection: &Projection) {
         painter.text(centre + vec2(4.0, ring - 1.0), Align2::LEFT_BOTTOM, label, SMALL, FAINT);
     }
     let names = match view {
-        View::Top => ["Front", "Right", "Back", "Left"],
-        View::Side => ["Above", "Front", "Below", "Back"],
+        Viewpoint::Top => ["Front", "Right", "Back", "Left"],
+        Viewpoint::Side => ["Above", "Front", "Below", "Back"],
     };
     for (quarter, name) in names.into_iter().enumerate() {
         let text = painter.layout_no_wrap(name.into(), SMALL, SOFT);
@@ -83,11 +83,14 @@ fn rings(painter: &Painter, projection: &Projection) {
     }
 }
 
-fn head(painter: &Painter, projection: &Projection, stage: &Stage) {
-    let facing = stage.facing.map_or_else(Position::default, |facing| Position::along(facing, 1.0));
+fn head(painter: &Painter, projection: &Projection, views: &HeadViews) {
+    let facing = views.facing.map_or_else(Position::default, |facing| Position::along(facing, 1.0));
     // The side view follows the nod alone, since it has no way to show a turn.
-    let shown =
-        if projection.view == View::Top { facing } else { Position { azimuth: 0.0, ..facing } };
+    let shown = if projection.view == Viewpoint::Top {
+        facing
+    } else {
+        Position { azimuth: 0.0, ..facing }
+    };
     let (size, ahead) = (projection.ring(0.0875), projection.way(shown));
     // In units of the head's radius: forwards, and to the right or downwards.
     let at = |[forwards, across]: [f32; 2]| {
@@ -109,18 +112,18 @@ fn head(painter: &Painter, projection: &Projection, stage: &Stage) {
             Stroke::NONE,
         ))
     };
-    if stage.facing.is_some() {
+    if views.facing.is_some() {
         let gaze = [at([1.3, 0.0]), projection.centre + ahead * projection.radius];
         painter.extend(Shape::dashed_line(&gaze, Stroke::new(1.5, ACCENT), 5.0, 4.0));
     }
     match projection.view {
-        View::Top => {
+        Viewpoint::Top => {
             oval([-0.03, -0.88], [0.27, 0.15], ACCENT);
             oval([-0.03, 0.88], [0.27, 0.15], RIGHT);
             polygon(&[[0.85, -0.27], [1.26, -0.04], [1.26, 0.04], [0.85, 0.27]]);
             oval([0.0, 0.0], [1.02, 0.86], skin);
         }
-        View::Side => {
+        Viewpoint::Side => {
             polygon(&[[-0.55, 0.4], [0.3, 0.6], [0.22, 1.2], [-0.58, 1.1]]);
             polygon(&[[0.85, -0.25], [1.2, 0.25], [1.17, 0.32], [0.8, 0.4]]);
             oval([0.38, 0.3], [0.6, 0.7], skin);

@@ -12,14 +12,14 @@ const AT_1_M: f64 = 0.68;
 
 /// One of the two views.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum View {
+pub enum Viewpoint {
     /// From above, with the nose up.
     Top,
     /// From the right, with the nose to the right.
     Side,
 }
 
-impl View {
+impl Viewpoint {
     /// Its caption and accessible label.
     pub fn name(self) -> &'static str {
         match self {
@@ -31,14 +31,14 @@ impl View {
 
 /// A view in its place on the screen.
 pub struct Projection {
-    pub(super) view: View,
+    pub(super) view: Viewpoint,
     pub(super) centre: Pos2,
     pub(super) radius: f32,
 }
 
 impl Projection {
     /// The view that fills `rect`.
-    pub fn new(view: View, rect: Rect) -> Self {
+    pub fn new(view: Viewpoint, rect: Rect) -> Self {
         Self { view, centre: rect.center(), radius: rect.size().min_elem() / 2.0 - 22.0 }
     }
 
@@ -67,8 +67,8 @@ impl Projection {
         let (left, front) = (position.azimuth.to_radians() as f32).sin_cos();
         let (up, level) = (position.elevation.to_radians() as f32).sin_cos();
         match self.view {
-            View::Top => Vec2::new(-left, -front),
-            View::Side => Vec2::new(if is_behind(position) { -level } else { level }, -up),
+            Viewpoint::Top => Vec2::new(-left, -front),
+            Viewpoint::Side => Vec2::new(if is_behind(position) { -level } else { level }, -up),
         }
     }
 
@@ -83,8 +83,8 @@ impl Projection {
         let (x, y, distance) =
             (f64::from(offset.x), f64::from(offset.y), self.distance(offset.length()));
         match self.view {
-            View::Top => Position { azimuth: (-x).atan2(-y).to_degrees(), distance, ..from },
-            View::Side => {
+            Viewpoint::Top => Position { azimuth: (-x).atan2(-y).to_degrees(), distance, ..from },
+            Viewpoint::Side => {
                 let mirrored = 180_f64.copysign(from.azimuth) - from.azimuth;
                 let azimuth = if (x < 0.0) == is_behind(from) { from.azimuth } else { mirrored };
                 Position::new(azimuth, (-y).atan2(x.abs()).to_degrees(), distance)
@@ -104,14 +104,14 @@ mod tests {
     #[test]
     fn a_point_leads_back_to_its_position_and_the_side_view_crosses_over_the_top() {
         let rect = Rect::from_min_size(Pos2::new(10.0, 20.0), Vec2::new(400.0, 300.0));
-        for view in [View::Top, View::Side].map(|view| Projection::new(view, rect)) {
+        for view in [Viewpoint::Top, Viewpoint::Side].map(|view| Projection::new(view, rect)) {
             for position in [Position::new(30.0, 10.0, 0.1), Position::new(-150.0, -70.0, 20.0)] {
                 let found = view.position(view.point(position), position);
                 assert!(found.direction().degrees_to(position.direction()) < 1e-3);
                 assert!((found.distance / position.distance - 1.0).abs() < 1e-4);
             }
         }
-        let behind = Projection::new(View::Side, rect)
+        let behind = Projection::new(Viewpoint::Side, rect)
             .position(rect.left_center(), Position::new(30.0, 0.0, 1.0));
         assert_eq!(behind, Position::new(150.0, 0.0, 50.0));
     }

@@ -17,7 +17,7 @@ const STALLED: Duration = Duration::from_secs(3);
 const JACK: &str = "JACK";
 
 /// The sound system of this computer.
-pub struct Cards;
+pub struct CpalBackend;
 
 /// Every host that is there, with JACK first: whoever runs it means to use it.
 fn hosts() -> Vec<Host> {
@@ -39,7 +39,7 @@ fn outputs(host: &Host) -> impl Iterator<Item = (String, cpal::Device)> {
     devices.into_iter().map(|device| (name_of(host, &device), device))
 }
 
-impl Backend for Cards {
+impl Backend for CpalBackend {
     fn devices(&self) -> Vec<String> {
         let mut names: Vec<String> =
             hosts().iter().flat_map(outputs).map(|(name, _)| name).collect();
@@ -68,28 +68,28 @@ impl Backend for Cards {
             sample_rate: usual.sample_rate(),
             buffer_size: BufferSize::Default,
         };
-        let signs = Arc::default();
-        Ok(Box::new(Card {
+        let health = Arc::default();
+        Ok(Box::new(CpalDevice {
             name,
             host,
             device,
             config,
             format: usual.sample_format(),
             streams: [None, None],
-            signs,
-            last_sign: Instant::now(),
+            health,
+            last_callback: Instant::now(),
         }))
     }
 }
 
 /// What a stream's callbacks say of it.
 #[derive(Default)]
-struct Signs {
+struct StreamHealth {
     has_played: AtomicBool,
     has_failed: AtomicBool,
 }
 
-struct Card {
+struct CpalDevice {
     name: String,
     /// The output and the input.
     streams: [Option<Stream>; 2],
@@ -97,8 +97,8 @@ struct Card {
     host: Host,
     config: StreamConfig,
     format: SampleFormat,
-    signs: Arc<Signs>,
-    last_sign: Instant,
+    health: Arc<StreamHealth>,
+    last_callback: Instant,
 }
 
 /// Calls a generic function with the type of a sample format.
@@ -116,9 +116,12 @@ macro_rules! in_format {
     };
 }
 
-fn output<T: SizedSample + FromSample<f32>>(card: &Card, mut player: Player) -> Result<Stream> {
-    let (channels, signs, failures) =
-        (usize::from(card.config.channels), Arc::clone(&card.signs), Arc::clone(&card.signs));
+fn output<T: SizedSample + FromSample<f32>>(
+    card: &CpalDevice,
+    mut player: Player,
+) -> Result<Stream> {
+    let (channels, health, failures) =
+        (usize::from(card.config.channels), Arc::clone(&card.health), Arc::clone(&card.health));
     let play = move |samples: &mut [T], _: &cpal::OutputCallbackInfo| {
         samples.fill(T::EQUILIBRIUM);
         let count = samples.len() / channels;
@@ -130,7 +133,7 @@ fn output<T: SizedSample + FromSample<f32>>(card: &Card, mut player: Player) -> 
                 .zip(pair)
                 .for_each(|(to, sample)| *to = T::from_sample(sample.clamp(-1.0, 0.999_999)));
         });
-        signs.has_played.store(true, Relaxed);
+        health.has_played.store(true, Relaxed);
     };
     let fail = move |error: cpal::Error| {
         if matches!(
@@ -163,7 +166,7 @@ where
     Ok(device.build_input_stream(config, hear, |_| {}, None)?)
 }
 
-impl Device for Card {
+impl Device for CpalDevice {
     fn name(&self) -> &str {
         &self.name
     }
@@ -176,7 +179,7 @@ impl Device for Card {
         let stream = in_format!(self.format, output(self, player))
             .with_context(|| format!("{} cannot be opened", self.name))?;
         self.streams[0].insert(stream).play()?;
-        self.last_sign = Instant::now();
+        self.last_callback = Instant::now();
         Ok(())
     }
 
@@ -197,10 +200,10 @@ impl Device for Card {
     }
 
     fn failure(&mut self) -> Option<String> {
-        if self.signs.has_played.swap(false, Relaxed) {
-            self.last_sign = Instant::now();
+        if self.health.has_played.swap(false, Relaxed) {
+            self.last_callback = Instant::now();
         }
-        (self.signs.has_failed.load(Relaxed) || self.last_sign.elapsed() > STALLED)
+        (self.health.has_failed.load(Relaxed) || self.last_callback.elapsed() > STALLED)
             .then(|| format!("{} has gone", self.name))
     }
 }

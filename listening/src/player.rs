@@ -23,7 +23,7 @@ const LONGEST_MATCH: f64 = 60.0;
 const BLOCK: usize = 256;
 
 /// All that the sound of a trial is made from.
-pub struct Cast {
+pub struct TrialSetup {
     pub(crate) clip: Clip,
     pub(crate) conditions: Vec<Condition>,
     pub(crate) matches_loudness: bool,
@@ -61,7 +61,7 @@ impl Voice {
     }
 
     /// The energy and the peak of its first `len` samples. It is then as new.
-    fn rehearse(&mut self, len: usize, sample_rate: f64) -> (f64, f32) {
+    fn measure_level(&mut self, len: usize, sample_rate: f64) -> (f64, f32) {
         let mut heard = Ears::new(vec![0.0; len], vec![0.0; len]);
         self.render(Orientation::default(), &mut heard.left, &mut heard.right);
         self.renderer.reset();
@@ -75,7 +75,7 @@ impl Voice {
 }
 
 /// A trial that is ready to play. Playing is as safe on an audio thread as a renderer is.
-pub struct Stage {
+pub struct TrialPlayer {
     voices: Vec<Voice>,
     /// The voice of each stimulus of the trial.
     roles: Vec<usize>,
@@ -85,12 +85,12 @@ pub struct Stage {
     fade: usize,
 }
 
-impl Stage {
+impl TrialPlayer {
     /// Prepares every condition, whether the trial has it or not. So the time that this takes, and
     /// the loudness that they are brought to, give nothing away.
-    pub fn new(cast: &Cast, sample_rate: f64) -> Result<Self> {
-        let Cast { conditions, trial, .. } = cast;
-        let samples = Arc::new(cast.clip.samples(sample_rate)?);
+    pub fn new(setup: &TrialSetup, sample_rate: f64) -> Result<Self> {
+        let TrialSetup { conditions, trial, .. } = setup;
+        let samples = Arc::new(setup.clip.samples(sample_rate)?);
         let anchors = trial.stimuli.iter().copied().filter(|stimulus| stimulus.anchor.is_some());
         let (mut voices, mut seconds) = (Vec::new(), samples.left.len() as f64 / sample_rate);
         for stimulus in (0..conditions.len())
@@ -136,13 +136,13 @@ impl Stage {
 
         let len = (seconds.min(LONGEST_MATCH) * sample_rate) as usize;
         let levels: Vec<(f64, f32)> =
-            voices.iter_mut().map(|voice| voice.rehearse(len, sample_rate)).collect();
+            voices.iter_mut().map(|voice| voice.measure_level(len, sample_rate)).collect();
         // All come down to the quietest condition, and further if any would clip.
         let quietest = levels[..conditions.len()]
             .iter()
             .fold(f64::MAX, |least, &(energy, _)| least.min(energy));
         let matched = |energy: f64| {
-            if cast.matches_loudness && energy > 0.0 {
+            if setup.matches_loudness && energy > 0.0 {
                 (quietest / energy).sqrt().min(4.0) as f32
             } else {
                 1.0

@@ -4,7 +4,7 @@ use tragus_dsp::{Direction, Position};
 
 /// What is drawn around the head.
 #[derive(Default)]
-pub struct Stage<'a> {
+pub struct HeadViews<'a> {
     /// What the user drags.
     pub handle: Option<Position>,
     /// The sources as they are heard, each with a letter.

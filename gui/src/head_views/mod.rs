@@ -6,9 +6,9 @@ mod projection;
 
 use crate::theme::GAP;
 use crate::widgets::{arrows, card, fineness, split_left, wheel};
-pub use contents::Stage;
+pub use contents::HeadViews;
 use egui::*;
-pub use projection::{Projection, View};
+pub use projection::{Projection, Viewpoint};
 use tragus_dsp::Position;
 
 /// A press this many points from the handle or a source takes hold of it where it is.
@@ -16,7 +16,7 @@ const GRIP: f32 = 14.0;
 
 /// What the user does in a view.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Action {
+pub enum ViewAction {
     /// Puts the source here, and holds on to it.
     Move(Position),
     /// Lets go of it.
@@ -37,17 +37,17 @@ struct Drag {
     aside: f64,
 }
 
-impl Stage<'_> {
+impl HeadViews<'_> {
     /// Draws both views side by side in `rect`.
-    pub fn show(&self, ui: &mut Ui, rect: Rect) -> Vec<Action> {
+    pub fn show(&self, ui: &mut Ui, rect: Rect) -> Vec<ViewAction> {
         let (top, side) = split_left(rect, (rect.width() - GAP) / 2.0);
-        [(View::Top, top), (View::Side, side)]
+        [(Viewpoint::Top, top), (Viewpoint::Side, side)]
             .into_iter()
             .flat_map(|(view, rect)| self.view(ui, view, rect))
             .collect()
     }
 
-    fn view(&self, ui: &mut Ui, view: View, rect: Rect) -> Vec<Action> {
+    fn view(&self, ui: &mut Ui, view: Viewpoint, rect: Rect) -> Vec<ViewAction> {
         card(ui, rect, view.name());
         let projection = Projection::new(view, rect);
         let response = ui.interact(rect, ui.scope_id().with(view.name()), Sense::click_and_drag());
@@ -76,7 +76,7 @@ impl Stage<'_> {
         all.find(|&position| point.distance(projection.point(position)) < GRIP)
     }
 
-    fn actions(&self, ui: &Ui, response: &Response, projection: &Projection) -> Vec<Action> {
+    fn actions(&self, ui: &Ui, response: &Response, projection: &Projection) -> Vec<ViewAction> {
         let handle = self.handle.unwrap_or_default();
         let mut actions = Vec::new();
         let mut drag: Option<Drag> = ui.data(|data| data.get_temp(response.id));
@@ -100,7 +100,7 @@ impl Stage<'_> {
                 let held = self.grabbed(pressed, projection);
                 let held = held.or(self.handle.filter(|_| fineness(ui) < 1.0));
                 if held.is_none() {
-                    actions.push(Action::Move(projection.position(pressed, handle)));
+                    actions.push(ViewAction::Move(projection.position(pressed, handle)));
                 }
                 Drag {
                     pointer: pressed,
@@ -113,7 +113,7 @@ impl Stage<'_> {
                 let from = Position { azimuth: handle.azimuth + aside, ..handle };
                 let to = projection.position(point, from);
                 let azimuth = handle.azimuth + (to.azimuth - from.azimuth);
-                actions.push(Action::Move(if aside == 0.0 {
+                actions.push(ViewAction::Move(if aside == 0.0 {
                     to
                 } else {
                     Position { azimuth, ..to }
@@ -125,23 +125,23 @@ impl Stage<'_> {
             Some(drag) if is_held => _ = ui.data_mut(|data| data.insert_temp(response.id, drag)),
             Some(_) => {
                 ui.data_mut(|data| data.remove::<Drag>(response.id));
-                actions.push(Action::Release);
+                actions.push(ViewAction::Release);
             }
             None => {
                 let (keys, notches) = (arrows(ui, response), wheel(ui, response));
                 if keys != Vec2::ZERO {
                     let point = projection.point(handle) + 5.0 * vec2(keys.x, -keys.y);
                     actions.extend([
-                        Action::Move(projection.position(point, handle)),
-                        Action::Release,
+                        ViewAction::Move(projection.position(point, handle)),
+                        ViewAction::Release,
                     ]);
                 } else if notches != 0.0 {
-                    actions.push(Action::Scale(1.12_f64.powf(notches.into())));
+                    actions.push(ViewAction::Scale(1.12_f64.powf(notches.into())));
                 }
             }
         }
         if response.double_clicked() {
-            actions.push(Action::Reset);
+            actions.push(ViewAction::Reset);
         }
         actions
     }
