@@ -16,15 +16,15 @@ mod tracking;
 
 pub use editor::Panel;
 pub use editor::window::FRAME;
-use host::{Insert, View};
-use link::Link;
+use host::{EditorView, Insert};
+use link::HostLink;
 use nice_plug::prelude::{AudioIOLayout, ClapFeature, NonZeroU32, PluginState, PortNames};
 pub use orbit::Playhead;
 use parameters::Automation;
-pub use parameters::{Direct, Parameters};
+pub use parameters::{DirectAutomation, Parameters};
 #[cfg(target_os = "linux")]
 pub use platform::listen_for_frames;
-pub use preferences::{Preferences, Preferred};
+pub use preferences::{Preferences, PreferencesFile};
 pub use processor::Processor;
 use std::sync::Arc;
 use tragus_dsp::{Mode, Renderer};
@@ -51,7 +51,7 @@ impl Insert for Parameters {
     type Audio = Processor;
     type View = Panel;
 
-    fn link(&self) -> &Arc<Link> {
+    fn link(&self) -> &Arc<HostLink> {
         &self.link
     }
 
@@ -69,7 +69,7 @@ impl Insert for Parameters {
     }
 
     fn filter_state(state: &mut PluginState) {
-        state::State::make_deliverable(state);
+        state::ProjectState::make_deliverable(state);
     }
 
     fn wait_until_ready(&self) {
@@ -85,7 +85,7 @@ impl Insert for Parameters {
     }
 }
 
-impl View for Panel {
+impl EditorView for Panel {
     fn open(&mut self, automation: impl Automation + 'static) {
         self.open(automation);
     }

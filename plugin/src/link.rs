@@ -10,7 +10,7 @@ pub type WindowSize = Mutex<Option<[f32; 2]>>;
 type Waker = Box<dyn Fn() + Send>;
 
 /// It may outlive the instance, and then reaches nobody.
-pub struct Link {
+pub struct HostLink {
     /// Has the window drawn again. Safe on the audio thread.
     pub repaint: RepaintNotifier,
     pub window_size: Arc<WindowSize>,
@@ -25,7 +25,7 @@ pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Link {
+impl HostLink {
     pub fn new(repaint: RepaintNotifier) -> Self {
         Self {
             repaint,

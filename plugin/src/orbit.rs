@@ -2,7 +2,7 @@
 
 /// How fast a source circles to the left.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Pace {
+pub enum OrbitRate {
     TurnsASecond(f64),
     TurnsABeat(f64),
 }
@@ -32,14 +32,14 @@ impl Playhead {
 
 /// The orbit over one block.
 #[derive(Clone, Copy)]
-pub struct Arc {
+pub struct OrbitSegment {
     /// The song's sample at which the block begins.
     pub start: i64,
     turns: f64,
     turns_a_sample: f64,
 }
 
-impl Arc {
+impl OrbitSegment {
     /// The degrees of the orbit at a `sample` of the song.
     pub fn degrees(&self, sample: f64) -> f64 {
         360.0 * (self.turns + self.turns_a_sample * (sample - self.start as f64)).fract()
@@ -49,15 +49,15 @@ impl Arc {
 /// Wherever playing starts, the phase is the song's time times the pace. From there it runs on, so
 /// that a change of pace does not throw the source around, and so does a transport that stands.
 #[derive(Default)]
-pub struct Orbit {
+pub struct OrbitPhase {
     /// The sample and the beat at which the next block should begin.
     next: (i64, f64),
     was_playing: bool,
     /// The last pace, and the turns that are added to time times that pace.
-    last: Option<(Pace, f64)>,
+    last: Option<(OrbitRate, f64)>,
 }
 
-impl Orbit {
+impl OrbitPhase {
     /// The sample at which playing starts with the next block, or to which it has jumped.
     pub fn jump(&self, playhead: Playhead) -> Option<i64> {
         playhead.sample.filter(|start| !self.was_playing || start.abs_diff(self.next.0) > 2)
@@ -66,11 +66,11 @@ impl Orbit {
     /// Moves on by a block of `len` samples.
     pub fn advance(
         &mut self,
-        pace: Option<Pace>,
+        pace: Option<OrbitRate>,
         playhead: Playhead,
         len: usize,
         sample_rate: f64,
-    ) -> Option<Arc> {
+    ) -> Option<OrbitSegment> {
         let beats_a_sample =
             playhead.tempo.filter(|tempo| tempo.is_finite()).unwrap_or(120.0) / 60.0 / sample_rate;
         let (start, beat) = (
@@ -83,9 +83,11 @@ impl Orbit {
             playhead.sample.is_some(),
         );
 
-        let turns = |pace: Pace| match pace {
-            Pace::TurnsASecond(rate) => (rate * start as f64 / sample_rate, rate / sample_rate),
-            Pace::TurnsABeat(rate) => (rate * beat, rate * beats_a_sample),
+        let turns = |pace: OrbitRate| match pace {
+            OrbitRate::TurnsASecond(rate) => {
+                (rate * start as f64 / sample_rate, rate / sample_rate)
+            }
+            OrbitRate::TurnsABeat(rate) => (rate * beat, rate * beats_a_sample),
         };
         let last = self.last.take().filter(|_| !has_jumped);
         let (pace, (locked, turns_a_sample)) = (pace?, turns(pace?));
@@ -97,7 +99,7 @@ impl Orbit {
             None => 0.0,
         };
         self.last = Some((pace, offset));
-        Some(Arc { start, turns: locked + offset, turns_a_sample })
+        Some(OrbitSegment { start, turns: locked + offset, turns_a_sample })
     }
 }
 
@@ -105,7 +107,7 @@ impl Orbit {
 mod tests {
     use super::*;
 
-    fn degrees(orbit: &mut Orbit, pace: Pace, sample: Option<i64>) -> f64 {
+    fn degrees(orbit: &mut OrbitPhase, pace: OrbitRate, sample: Option<i64>) -> f64 {
         let playhead = Playhead {
             sample,
             beat: sample.map(|sample| sample as f64 / 500.0),
@@ -117,27 +119,31 @@ mod tests {
 
     #[test]
     fn the_phase_follows_the_song_wherever_playing_starts() {
-        let mut orbit = Orbit::default();
+        let mut orbit = OrbitPhase::default();
         assert_eq!(
             [None, None, Some(10_500), Some(10_750), None, Some(0)].map(|at| degrees(
                 &mut orbit,
-                Pace::TurnsASecond(0.5),
+                OrbitRate::TurnsASecond(0.5),
                 at
             )),
             [0.0, 45.0, 90.0, 135.0, 180.0, 0.0]
         );
         assert_eq!(
-            [Some(3000), Some(3250)].map(|at| degrees(&mut orbit, Pace::TurnsABeat(-0.25), at)),
+            [Some(3000), Some(3250)].map(|at| degrees(
+                &mut orbit,
+                OrbitRate::TurnsABeat(-0.25),
+                at
+            )),
             [180.0, 135.0]
         );
     }
 
     #[test]
     fn a_change_of_pace_does_not_throw_the_source_around() {
-        let mut orbit = Orbit::default();
+        let mut orbit = OrbitPhase::default();
         let changes = [(0.1, 101_000), (0.37, 101_250), (1.0, 101_500), (1.0, 101_750)];
         assert_eq!(
-            changes.map(|(rate, at)| degrees(&mut orbit, Pace::TurnsASecond(rate), Some(at))),
+            changes.map(|(rate, at)| degrees(&mut orbit, OrbitRate::TurnsASecond(rate), Some(at))),
             [36.0, 45.0, 78.0, 168.0]
         );
     }

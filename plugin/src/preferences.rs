@@ -13,12 +13,12 @@ const MOST_RECENT: usize = 8;
 
 /// The file in which preferences are kept. Every Tragus program reads it afresh.
 #[derive(Clone)]
-pub struct Preferences(Option<PathBuf>);
+pub struct PreferencesFile(Option<PathBuf>);
 
 /// What that file holds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Preferred {
+pub struct Preferences {
     version: u64,
     /// SOFA files, the latest first.
     pub recent: Vec<PathBuf>,
@@ -42,7 +42,7 @@ pub struct Preferred {
     pub(crate) calibration: Option<Calibration>,
 }
 
-impl Default for Preferred {
+impl Default for Preferences {
     fn default() -> Self {
         Self {
             version: VERSION,
@@ -60,7 +60,7 @@ impl Default for Preferred {
     }
 }
 
-impl Preferred {
+impl Preferences {
     /// What `stored` says, in the terms of the present version.
     fn understood(stored: Value) -> Option<Self> {
         let is_version_1 = stored["version"].as_u64().is_none_or(|version| version < 2);
@@ -81,7 +81,7 @@ impl Preferred {
     }
 }
 
-impl Preferences {
+impl PreferencesFile {
     /// The user's own, in the folder that `TRAGUS_CONFIG` names or else the system's usual one.
     pub fn of_user() -> Self {
         let folder = std::env::var_os("TRAGUS_CONFIG")
@@ -96,19 +96,19 @@ impl Preferences {
     }
 
     /// What is stored, or the defaults.
-    pub fn read(&self) -> Preferred {
-        self.stored().and_then(Preferred::understood).unwrap_or_default()
+    pub fn read(&self) -> Preferences {
+        self.stored().and_then(Preferences::understood).unwrap_or_default()
     }
 
     /// Changes what is stored. A file that cannot be understood is kept beside the new one.
-    pub fn update(&self, change: impl FnOnce(&mut Preferred)) -> Result<()> {
+    pub fn update(&self, change: impl FnOnce(&mut Preferences)) -> Result<()> {
         let (Some(path), stored) = (&self.0, self.stored()) else { return Ok(()) };
         ensure!(
             stored.as_ref().and_then(|stored| stored["version"].as_u64()) <= Some(VERSION),
             "the preferences are those of a newer Tragus, and were not changed"
         );
         let folder = path.parent().unwrap_or(path);
-        let understood = stored.and_then(Preferred::understood);
+        let understood = stored.and_then(Preferences::understood);
         if understood.is_none() && path.exists() {
             std::fs::rename(path, fresh_name(folder, "damaged preferences", &["json"])?)?;
         }
@@ -131,7 +131,7 @@ mod tests {
     fn version_1_opens_whole_and_a_newer_one_is_left_alone() {
         let folder = tempfile::tempdir().unwrap();
         let (preferences, path) =
-            (Preferences::within(folder.path().into()), folder.path().join("preferences.json"));
+            (PreferencesFile::within(folder.path().into()), folder.path().join("preferences.json"));
         assert_eq!((preferences.read().port, preferences.read().open_to_network), (9000, false));
         let sample = r#"{"version":1,"recent":["a.sofa"],"winner":"b.sofa","port":7120,"open_to_network":true,"inverted":[false,true,false],"device":"JACK","window":[900.0,700.0]}"#;
         std::fs::write(&path, sample).unwrap();
@@ -161,7 +161,7 @@ mod tests {
             r#""mount":[0.0,0.0,0.0,1.0]}}"#
         );
         std::fs::write(folder.path().join("preferences.json"), sample).unwrap();
-        let preferred = Preferences::within(folder.path().into()).read();
+        let preferred = PreferencesFile::within(folder.path().into()).read();
         assert_eq!(serde_json::to_string(&preferred).unwrap(), sample);
     }
 
@@ -169,7 +169,7 @@ mod tests {
     fn a_file_that_was_edited_by_hand_is_read_or_else_kept() {
         let folder = tempfile::tempdir().unwrap();
         let (preferences, path) =
-            (Preferences::within(folder.path().into()), folder.path().join("preferences.json"));
+            (PreferencesFile::within(folder.path().into()), folder.path().join("preferences.json"));
         std::fs::write(&path, "\u{feff}{\r\n\"port\": 7120\r\n}").unwrap();
         assert_eq!(preferences.read().port, 7120);
 

@@ -1,7 +1,7 @@
 //! The renderer as the audio thread meets it.
 
-use crate::host::{Audio, Chunk};
-use crate::orbit::{Orbit, Playhead};
+use crate::host::{InsertProcessor, SubBlock};
+use crate::orbit::{OrbitPhase, Playhead};
 use crate::parameters::Parameters;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
@@ -11,7 +11,7 @@ use tragus_dsp::{Ears, Mode, Renderer};
 /// A renderer that follows the parameters.
 pub struct Processor {
     renderer: Renderer,
-    orbit: Orbit,
+    orbit: OrbitPhase,
     sample_rate: f64,
 }
 
@@ -21,7 +21,7 @@ impl Processor {
         let renderer =
             parameters.state.start_renderer(sample_rate, &parameters.settings(), mode)?;
         parameters.monitor.sample_rate.store(sample_rate as f32, Relaxed);
-        Some(Self { renderer, orbit: Orbit::default(), sample_rate })
+        Some(Self { renderer, orbit: OrbitPhase::default(), sample_rate })
     }
 
     /// Renders a block in place.
@@ -79,10 +79,10 @@ impl Processor {
     }
 }
 
-impl Audio<Parameters> for Processor {
+impl InsertProcessor<Parameters> for Processor {
     fn reset(&mut self) {
         self.renderer.reset();
-        self.orbit = Orbit::default();
+        self.orbit = OrbitPhase::default();
     }
 
     fn set_mode(&mut self, mode: Mode) {
@@ -91,13 +91,13 @@ impl Audio<Parameters> for Processor {
 
     fn follow_loaded_state(&mut self) {
         // The orbit takes its phase from the song again, as it does when the project is opened.
-        self.orbit = Orbit::default();
+        self.orbit = OrbitPhase::default();
         if self.renderer.is_silent() {
             self.renderer.reset();
         }
     }
 
-    fn process(&mut self, parameters: &Parameters, chunk: Chunk) {
+    fn process(&mut self, parameters: &Parameters, chunk: SubBlock) {
         let [left, right, ..] = chunk.channels else { return };
         let (left, right) = (&mut left[..chunk.len], &mut right[..chunk.len]);
         if chunk.inputs == 1 {
@@ -122,14 +122,15 @@ impl Audio<Parameters> for Processor {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::parameters::{Automation, Direct, Handles};
+    use crate::parameters::{Automation, DirectAutomation, Handles};
     use std::sync::Arc;
     use tragus_gui::Gesture;
 
     #[test]
     fn a_bounce_is_the_same_however_long_the_host_has_idled() {
         let parameters = Arc::<Parameters>::default();
-        Direct.pass(Handles::new(Arc::clone(&parameters)).get("orbit"), Gesture::Set(0.5));
+        DirectAutomation
+            .pass(Handles::new(Arc::clone(&parameters)).get("orbit"), Gesture::Set(0.5));
         let [first, second] = [0, 7777].map(|idle| {
             let mut processor = Processor::new(&parameters, 48_000.0, Mode::Offline).unwrap();
             let [mut left, mut right] = [vec![0.0; idle], vec![0.0; idle]];

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use tragus_gui::widgets::{banner, button, from_right, light, menu, row};
 use tragus_gui::{Health, theme};
-use tragus_plugin::{Direct, Panel, Parameters};
+use tragus_plugin::{DirectAutomation, Panel, Parameters};
 
 /// The height of the bar, in points.
 pub const BAR_HEIGHT: f32 = 40.0;
@@ -50,7 +50,7 @@ impl App {
             error: None,
             size: None,
         };
-        app.panel.open(Direct);
+        app.panel.open(DirectAutomation);
         app.playground.enter(&app.engine, false);
         match start.file {
             Some(plan)

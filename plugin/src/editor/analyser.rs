@@ -20,7 +20,7 @@ pub fn frequencies() -> impl Iterator<Item = f64> {
 }
 
 #[derive(Clone, Default)]
-pub struct Findings {
+pub struct ResponseAnalysis {
     pub response: Response,
     pub summary: String,
     pub method: String,
@@ -29,7 +29,7 @@ pub struct Findings {
     pub is_busy: bool,
 }
 
-struct Bench {
+struct ResponseProbe {
     probe: Probe,
     fourier: Fourier,
     bands: Bands,
@@ -40,19 +40,19 @@ struct Bench {
 
 #[derive(Default)]
 pub struct Analyser {
-    bench: Option<Bench>,
+    response_probe: Option<ResponseProbe>,
     /// Making one may take longer than a frame, so a thread does it. Nobody waits for that thread.
-    starting: Option<Receiver<Bench>>,
+    starting: Option<Receiver<ResponseProbe>>,
     has_failed: bool,
     /// What the findings are of.
     subject: Option<(Settings, Grid)>,
-    findings: Findings,
+    analysis: ResponseAnalysis,
     busy_until: f64,
 }
 
 impl Analyser {
     pub fn rest(&mut self) {
-        *self = Self { findings: std::mem::take(&mut self.findings), ..Self::default() };
+        *self = Self { analysis: std::mem::take(&mut self.analysis), ..Self::default() };
     }
 
     pub fn analyse(
@@ -61,41 +61,50 @@ impl Analyser {
         sample_rate: f64,
         settings: &Settings,
         now: f64,
-    ) -> Findings {
+    ) -> ResponseAnalysis {
         let sample_rate = if sample_rate > 0.0 { sample_rate } else { USUAL_RATE };
         let mut dry = *settings;
         (dry.room, dry.doppler, dry.bypass, dry.input) = (0.0, false, false, Input::Mono);
         match self.starting.as_ref().map(Receiver::try_recv) {
-            Some(Ok(bench)) => (self.bench, self.starting) = (Some(bench), None),
+            Some(Ok(response_probe)) => {
+                (self.response_probe, self.starting) = (Some(response_probe), None)
+            }
             Some(Err(TryRecvError::Disconnected)) => {
                 (self.has_failed, self.starting) = (true, None)
             }
             Some(Err(TryRecvError::Empty)) | None => {}
         }
-        self.bench.take_if(|bench| bench.probe.sample_rate() != sample_rate);
-        let Some(bench) = &mut self.bench else {
+        self.response_probe
+            .take_if(|response_probe| response_probe.probe.sample_rate() != sample_rate);
+        let Some(response_probe) = &mut self.response_probe else {
             if self.starting.is_none() && !self.has_failed {
                 let (sender, receiver) = mpsc::channel();
-                let make =
-                    move || _ = Bench::new(sample_rate).map(|bench| sender.send(bench).is_ok());
+                let make = move || {
+                    _ = ResponseProbe::new(sample_rate)
+                        .map(|response_probe| sender.send(response_probe).is_ok())
+                };
                 self.starting = start_thread("tragus-analyser", make).ok().map(|_| receiver);
             }
-            return Findings { is_busy: self.starting.is_some(), ..self.findings.clone() };
+            return ResponseAnalysis { is_busy: self.starting.is_some(), ..self.analysis.clone() };
         };
 
-        let remote = bench.probe.remote();
+        let remote = response_probe.probe.remote();
         remote.set_head(head.clone());
-        bench.probe.set(&dry);
+        response_probe.probe.set(&dry);
         let progress = remote.progress();
-        bench.is_provisional &= progress.is_some();
+        response_probe.is_provisional &= progress.is_some();
         let shown_progress = progress.filter(|&share| share > 0.0);
-        if bench.is_provisional {
-            return Findings { progress: shown_progress, is_busy: true, ..self.findings.clone() };
+        if response_probe.is_provisional {
+            return ResponseAnalysis {
+                progress: shown_progress,
+                is_busy: true,
+                ..self.analysis.clone()
+            };
         }
-        let (ears, grid) = (bench.probe.response(&dry), bench.probe.grid());
+        let (ears, grid) = (response_probe.probe.response(&dry), response_probe.probe.grid());
         let is_same_grid = self.subject.as_ref().is_some_and(|(_, known)| known.is_same(&grid));
         if !is_same_grid {
-            let Response { measured, made_up, .. } = &mut self.findings.response;
+            let Response { measured, made_up, .. } = &mut self.analysis.response;
             (*measured, *made_up) = (Arc::from(grid.measured()), Arc::from(grid.made_up()));
         }
         if progress.is_some()
@@ -105,22 +114,22 @@ impl Analyser {
             self.busy_until = now + LINGER;
         }
         if now <= self.busy_until {
-            bench.measure(&ears, &mut self.findings.response);
+            response_probe.measure(&ears, &mut self.analysis.response);
             let direction: Direction = dry.orientation.sees(dry.position.direction());
-            self.findings.response.triangle = Some((direction, grid.triangle(direction)));
-            (self.findings.summary, self.findings.method) =
+            self.analysis.response.triangle = Some((direction, grid.triangle(direction)));
+            (self.analysis.summary, self.analysis.method) =
                 (summary(&grid), method(&grid, dry.near_field));
         }
         self.subject = Some((dry, grid));
-        Findings {
+        ResponseAnalysis {
             progress: shown_progress,
             is_busy: now <= self.busy_until,
-            ..self.findings.clone()
+            ..self.analysis.clone()
         }
     }
 }
 
-impl Bench {
+impl ResponseProbe {
     fn new(sample_rate: f64) -> Option<Self> {
         let probe = Probe::new(sample_rate, Head::Kemar, &Settings::default(), Mode::Live).ok()?;
         Some(Self {

@@ -7,7 +7,7 @@ mod tests;
 pub mod window;
 
 use crate::parameters::{Automation, Handles, Parameters};
-use crate::preferences::Preferred;
+use crate::preferences::Preferences;
 use analyser::Analyser;
 use egui::{Rect, Ui};
 use std::sync::Arc;
@@ -22,14 +22,14 @@ const REREAD: f64 = 2.0;
 /// The editor, for any window to show.
 pub struct Panel {
     editor: Editor,
-    desk: Desk,
+    controller: EditorController,
     analyser: Analyser,
     /// The preferences, and when they were read.
-    preferred: Option<(Preferred, f64)>,
+    preferred: Option<(Preferences, f64)>,
 }
 
 /// Carries out what the user does.
-struct Desk {
+struct EditorController {
     parameters: Arc<Parameters>,
     handles: Handles,
     automation: Option<Box<dyn Automation>>,
@@ -42,58 +42,63 @@ struct Desk {
 impl Panel {
     /// A panel that is closed.
     pub fn new(parameters: Arc<Parameters>) -> Self {
-        let desk = Desk {
+        let controller = EditorController {
             handles: Handles::new(Arc::clone(&parameters)),
             parameters,
             automation: None,
             held: Vec::new(),
             has_asked: false,
         };
-        Self { editor: Editor::default(), desk, analyser: Analyser::default(), preferred: None }
+        Self {
+            editor: Editor::default(),
+            controller,
+            analyser: Analyser::default(),
+            preferred: None,
+        }
     }
 
     /// Begins to send gestures to `automation`.
     pub fn open(&mut self, automation: impl Automation + 'static) {
-        self.desk.automation = Some(Box::new(automation));
-        self.desk.parameters.monitor.take_peaks();
+        self.controller.automation = Some(Box::new(automation));
+        self.controller.parameters.monitor.take_peaks();
     }
 
     /// Ends the gestures that are under way, and lets go of what only drawing needs.
     pub fn close(&mut self) {
-        std::mem::take(&mut self.desk.held)
+        std::mem::take(&mut self.controller.held)
             .into_iter()
-            .for_each(|id| self.desk.gesture(id, Gesture::End));
-        (self.editor, self.desk.automation, self.preferred) = (Editor::default(), None, None);
+            .for_each(|id| self.controller.gesture(id, Gesture::End));
+        (self.editor, self.controller.automation, self.preferred) = (Editor::default(), None, None);
         self.analyser.rest();
     }
 
     /// The parameters and the state, as the views reach them.
     pub fn host(&mut self) -> &mut dyn ParameterHost {
-        &mut self.desk
+        &mut self.controller
     }
 
     /// How the head tracker is doing.
     pub fn tracker(&self) -> tragus_gui::Tracker {
-        self.desk.parameters.tracker.status()
+        self.controller.parameters.tracker.status()
     }
 
     /// Draws one frame in `rect`.
     pub fn show(&mut self, ui: &mut Ui, rect: Rect) {
         let scene = self.scene(ui);
-        self.editor.show(ui, rect, &scene, &mut self.desk);
-        if std::mem::take(&mut self.desk.has_asked) {
+        self.editor.show(ui, rect, &scene, &mut self.controller);
+        if std::mem::take(&mut self.controller.has_asked) {
             ui.ctx().request_repaint();
         }
     }
 
     fn scene(&mut self, ui: &Ui) -> Scene {
-        let Parameters { state, monitor, tracker, preferences, .. } = &*self.desk.parameters;
+        let Parameters { state, monitor, tracker, preferences, .. } = &*self.controller.parameters;
         let (settings, status, now) =
-            (self.desk.parameters.settings(), state.status(), ui.input(|input| input.time));
-        let orbit = self.desk.parameters.pace().map(|_| monitor.orbit());
+            (self.controller.parameters.settings(), state.status(), ui.input(|input| input.time));
+        let orbit = self.controller.parameters.pace().map(|_| monitor.orbit());
         let mut heard = settings;
         heard.position.azimuth += orbit.unwrap_or(0.0);
-        let findings = self.analyser.analyse(
+        let analysis = self.analyser.analyse(
             &status.heard,
             monitor.sample_rate.load(Relaxed).into(),
             &heard,
@@ -101,7 +106,7 @@ impl Panel {
         );
 
         let tracker = tracker.status();
-        if status.is_busy || findings.is_busy {
+        if status.is_busy || analysis.is_busy {
             ui.ctx().request_repaint_after_secs(0.04);
         }
         let known = self.preferred.take().filter(|&(_, then)| now - then < REREAD);
@@ -121,14 +126,14 @@ impl Panel {
             facing: (tracker.health != tragus_gui::Health::Off).then(|| {
                 Direction::from_degrees(settings.orientation.yaw, settings.orientation.pitch)
             }),
-            response: findings.response,
+            response: analysis.response,
             peaks: monitor.take_peaks(),
             has_clipped: monitor.has_clipped.load(Relaxed),
             hrtf: Hrtf {
-                loading: loading.or(findings.progress.map(|share| (status.name.clone(), share))),
+                loading: loading.or(analysis.progress.map(|share| (status.name.clone(), share))),
                 name: status.name,
-                summary: findings.summary,
-                method: findings.method,
+                summary: analysis.summary,
+                method: analysis.method,
                 warnings: status.warnings,
                 seems_mirrored: status.seems_mirrored,
                 is_mirrored: status.reversal.mirror,
@@ -148,7 +153,7 @@ impl Panel {
     }
 }
 
-impl ParameterHost for Desk {
+impl ParameterHost for EditorController {
     fn parameter(&self, id: Id) -> Parameter {
         self.handles.get(id).describe()
     }

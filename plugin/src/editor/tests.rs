@@ -3,8 +3,8 @@
 mod tracking;
 
 use super::Panel;
-use crate::parameters::{Automation, Direct, Handle, Parameters};
-use crate::preferences::Preferences;
+use crate::parameters::{Automation, DirectAutomation, Handle, Parameters};
+use crate::preferences::PreferencesFile;
 use crate::{Playhead, Processor};
 use egui::accesskit::Role;
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect, Vec2, vec2};
@@ -30,7 +30,7 @@ impl Automation for Recorder {
         if !matches!(gesture, Gesture::Set(_)) || !log.contains(&entry) {
             log.push(entry);
         }
-        Direct.pass(handle, gesture);
+        DirectAutomation.pass(handle, gesture);
     }
 }
 
@@ -49,7 +49,7 @@ impl Rig {
     /// With the preferences in `folder`.
     fn within(folder: tempfile::TempDir, size: Vec2) -> Self {
         let recorder = Recorder::default();
-        let parameters = Arc::new(Parameters::new(Preferences::within(folder.path().into())));
+        let parameters = Arc::new(Parameters::new(PreferencesFile::within(folder.path().into())));
         let mut panel = Panel::new(Arc::clone(&parameters));
         panel.open(recorder.clone());
         let draw = |ui: &mut egui::Ui, panel: &mut Panel| panel.show(ui, ui.ctx().content_rect());

@@ -1,7 +1,7 @@
 //! One block of a host's audio, rendered in stretches between its events.
 #![allow(unsafe_code)]
 
-use super::insert::{Audio, Chunk, Insert};
+use super::insert::{Insert, InsertProcessor, SubBlock};
 use crate::orbit::Playhead;
 use nice_plug::prelude::{AudioIOLayout, NonZeroU32};
 use std::ptr::NonNull;
@@ -11,7 +11,7 @@ use tragus_dsp::Mode;
 const CHUNK: usize = 512;
 
 /// All that the audio thread owns.
-pub struct Engine<I: Insert> {
+pub struct AudioThreadState<I: Insert> {
     pub audio: I::Audio,
     pub sample_rate: f64,
     mode: Mode,
@@ -23,7 +23,7 @@ pub struct Engine<I: Insert> {
     scratch: Vec<Vec<f32>>,
 }
 
-impl<I: Insert> Engine<I> {
+impl<I: Insert> AudioThreadState<I> {
     pub fn new(audio: I::Audio, layout: &AudioIOLayout, sample_rate: f64) -> Self {
         let [inputs, outputs] = [layout.main_input_channels, layout.main_output_channels]
             .map(|channels| channels.map_or(0, NonZeroU32::get) as usize);
@@ -105,10 +105,10 @@ impl<'a> Buffers<'a> {
     }
 }
 
-pub struct Block<'a, I: Insert> {
+pub struct HostBlock<'a, I: Insert> {
     insert: &'a I,
     /// Without one, the output is silent.
-    engine: Option<&'a mut Engine<I>>,
+    engine: Option<&'a mut AudioThreadState<I>>,
     buffers: Buffers<'a>,
     /// The samples that have been rendered.
     done: usize,
@@ -116,10 +116,10 @@ pub struct Block<'a, I: Insert> {
     pub playhead: Playhead,
 }
 
-impl<'a, I: Insert> Block<'a, I> {
+impl<'a, I: Insert> HostBlock<'a, I> {
     pub fn new(
         insert: &'a I,
-        engine: Option<&'a mut Engine<I>>,
+        engine: Option<&'a mut AudioThreadState<I>>,
         buffers: Buffers<'a>,
         playhead: Playhead,
     ) -> Self {
@@ -139,7 +139,7 @@ impl<'a, I: Insert> Block<'a, I> {
                     self.buffers.read(channel, self.done, &mut samples[..len]);
                 }
                 let (channels, playhead) = (&mut engine.scratch[..], self.playhead);
-                engine.audio.process(self.insert, Chunk { channels, inputs, len, playhead });
+                engine.audio.process(self.insert, SubBlock { channels, inputs, len, playhead });
                 self.playhead = playhead.after(len, engine.sample_rate);
                 rendered = &engine.scratch[..engine.outputs];
             }

@@ -5,7 +5,7 @@ use tragus_gui::Gesture;
 use try_lock::TryLock;
 
 #[derive(Clone, Copy)]
-pub struct Edit {
+pub struct ParameterEdit {
     /// The parameter's place in the list.
     pub index: usize,
     pub gesture: Gesture,
@@ -13,10 +13,10 @@ pub struct Edit {
 
 /// In CLAP the audio thread takes them. It never waits for its turn, and taking one frees nothing.
 #[derive(Default)]
-pub struct Edits(TryLock<VecDeque<Edit>>);
+pub struct EditQueue(TryLock<VecDeque<ParameterEdit>>);
 
-impl Edits {
-    pub fn push(&self, edit: Edit) {
+impl EditQueue {
+    pub fn push(&self, edit: ParameterEdit) {
         let mut queue = loop {
             match self.0.try_lock() {
                 Some(queue) => break queue,
@@ -24,7 +24,7 @@ impl Edits {
             }
         };
         // A host that takes no edits for a while needs only the last value of a drag.
-        let is_set = |edit: &Edit| matches!(edit.gesture, Gesture::Set(_));
+        let is_set = |edit: &ParameterEdit| matches!(edit.gesture, Gesture::Set(_));
         let mut values = queue.iter_mut().rev().take_while(|queued| is_set(queued));
         match values.find(|queued| queued.index == edit.index && is_set(&edit)) {
             Some(queued) => *queued = edit,
@@ -33,7 +33,7 @@ impl Edits {
     }
 
     /// The oldest edit, unless the editor is just adding one and will wake the host again.
-    pub fn pop(&self) -> Option<Edit> {
+    pub fn pop(&self) -> Option<ParameterEdit> {
         self.0.try_lock()?.pop_front()
     }
 

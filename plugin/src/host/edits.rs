@@ -1,7 +1,7 @@
 //! The user's gestures, on their way from the editor to the host.
 
-use super::edit_queue::Edit;
-use super::insert::{Insert, View};
+use super::edit_queue::ParameterEdit;
+use super::insert::{EditorView, Insert};
 use super::instance::Instance;
 use crate::editor::window::{Content, FRAME};
 use crate::parameters::{Automation, Handle};
@@ -18,19 +18,19 @@ pub enum Echo {
     Never,
 }
 
-struct Sender<I: Insert> {
+struct EditSender<I: Insert> {
     instance: Arc<Instance<I>>,
     echo: Echo,
 }
 
-impl<I: Insert> Automation for Sender<I> {
+impl<I: Insert> Automation for EditSender<I> {
     fn pass(&mut self, handle: Handle, gesture: Gesture) {
         match (gesture, self.echo) {
             (Gesture::Set(value), Echo::WithBlocks) => self.instance.values.offer(handle, value),
             (Gesture::Set(value), Echo::Never) => handle.set(value),
             _ => {}
         }
-        self.instance.edits.push(Edit { index: handle.index, gesture });
+        self.instance.edits.push(ParameterEdit { index: handle.index, gesture });
         self.instance.insert.link().wake_host();
     }
 }
@@ -45,7 +45,7 @@ pub struct HostedView<I: Insert> {
 impl<I: Insert> HostedView<I> {
     pub fn new(instance: &Arc<Instance<I>>, echo: Echo) -> Self {
         let mut view = Arc::clone(&instance.insert).view();
-        view.open(Sender { instance: Arc::clone(instance), echo });
+        view.open(EditSender { instance: Arc::clone(instance), echo });
         Self { instance: Arc::clone(instance), view: Some(view) }
     }
 }

@@ -1,6 +1,6 @@
 //! What a plugin must provide for the facades to offer it to hosts.
 
-use crate::link::Link;
+use crate::link::HostLink;
 use crate::orbit::Playhead;
 use crate::parameters::Automation;
 use egui::{Rect, Ui};
@@ -19,10 +19,10 @@ pub trait Insert: Params + Default {
     /// The channels of its one input and its one output. The first layout is the default.
     const LAYOUTS: &'static [AudioIOLayout];
 
-    type Audio: Audio<Self>;
-    type View: View;
+    type Audio: InsertProcessor<Self>;
+    type View: EditorView;
 
-    fn link(&self) -> &Arc<Link>;
+    fn link(&self) -> &Arc<HostLink>;
 
     /// The latency in samples, which depends on nothing but the rate.
     fn latency(sample_rate: f64) -> u32;
@@ -47,7 +47,7 @@ pub trait Insert: Params + Default {
 }
 
 /// The audio thread's part of the plugin `I`.
-pub trait Audio<I>: Send {
+pub trait InsertProcessor<I>: Send {
     /// Forgets all sound and movement.
     fn reset(&mut self);
 
@@ -59,7 +59,7 @@ pub trait Audio<I>: Send {
     /// Takes up parameters that have changed outside a block.
     fn follow_parameters(&mut self, insert: &I);
 
-    fn process(&mut self, insert: &I, chunk: Chunk);
+    fn process(&mut self, insert: &I, chunk: SubBlock);
 
     /// The tail in samples with what it has last taken up.
     fn tail(&self) -> u32;
@@ -68,7 +68,7 @@ pub trait Audio<I>: Send {
 }
 
 /// A stretch of audio in which no parameter changes, to be processed in place.
-pub struct Chunk<'a> {
+pub struct SubBlock<'a> {
     /// As many as the input or the output has, whichever has more.
     pub channels: &'a mut [Vec<f32>],
     /// The channels that hold input. The others are silent.
@@ -79,7 +79,7 @@ pub struct Chunk<'a> {
 }
 
 /// A plugin's editor.
-pub trait View: Send + 'static {
+pub trait EditorView: Send + 'static {
     /// Begins to send gestures to `automation`.
     fn open(&mut self, automation: impl Automation + 'static);
 

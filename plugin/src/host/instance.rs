@@ -1,9 +1,9 @@
 //! One instance of a plugin: what its VST3 and CLAP facades have in common.
 
-use super::block::{Block, Buffers, Engine};
-use super::edit_queue::Edits;
-use super::insert::{Audio, Insert};
-use super::values::Values;
+use super::block::{AudioThreadState, Buffers, HostBlock};
+use super::edit_queue::EditQueue;
+use super::insert::{Insert, InsertProcessor};
+use super::values::HostValues;
 use crate::orbit::Playhead;
 use nice_plug::prelude::AudioIOLayout;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,11 +14,11 @@ use try_lock::TryLock;
 
 pub struct Instance<I: Insert> {
     pub insert: Arc<I>,
-    pub values: Values,
-    pub edits: Edits,
+    pub values: HostValues,
+    pub edits: EditQueue,
     /// A host that keeps to its contract never wants this on two threads at once. It outlives a
     /// deactivation, so that the next activation shares its tables.
-    engine: TryLock<Option<Engine<I>>>,
+    engine: TryLock<Option<AudioThreadState<I>>>,
     is_active: AtomicBool,
     /// What the next block is to do first.
     wants_reset: AtomicBool,
@@ -32,9 +32,9 @@ impl<I: Insert> Instance<I> {
     pub fn new() -> Self {
         let insert = Arc::<I>::default();
         Self {
-            values: Values::new(Arc::clone(&insert)),
+            values: HostValues::new(Arc::clone(&insert)),
             insert,
-            edits: Edits::default(),
+            edits: EditQueue::default(),
             engine: TryLock::new(None),
             is_active: false.into(),
             wants_reset: false.into(),
@@ -63,7 +63,7 @@ impl<I: Insert> Instance<I> {
 
     /// Makes the tail known for `sample_rate`, to a host that asks before it activates the plugin.
     pub fn prepare_tail(&self, sample_rate: f64) {
-        let is_at_rate = |engine: &Engine<I>| engine.sample_rate == sample_rate;
+        let is_at_rate = |engine: &AudioThreadState<I>| engine.sample_rate == sample_rate;
         if !self.is_active()
             && self.engine.try_lock().is_some_and(|engine| !engine.as_ref().is_some_and(is_at_rate))
         {
@@ -74,7 +74,8 @@ impl<I: Insert> Instance<I> {
     fn prepare(&self, layout: &AudioIOLayout, sample_rate: f64) -> bool {
         let prepared = catch_unwind(AssertUnwindSafe(|| self.insert.prepare(layout, sample_rate)));
         let Some(mut engine) = self.engine.try_lock() else { return false };
-        *engine = prepared.ok().flatten().map(|audio| Engine::new(audio, layout, sample_rate));
+        *engine =
+            prepared.ok().flatten().map(|audio| AudioThreadState::new(audio, layout, sample_rate));
         self.refresh_tail();
         engine.is_some()
     }
@@ -125,7 +126,7 @@ impl<I: Insert> Instance<I> {
         mode: Mode,
         buffers: Buffers,
         playhead: Playhead,
-        walk: impl FnOnce(&mut Block<I>),
+        walk: impl FnOnce(&mut HostBlock<I>),
     ) {
         self.values.begin_block();
         let mut guard = self.engine.try_lock().filter(|_| self.is_active());
@@ -141,11 +142,11 @@ impl<I: Insert> Instance<I> {
             }
         }
 
-        let mut block = Block::new(&*self.insert, engine.as_deref_mut(), buffers, playhead);
+        let mut block = HostBlock::new(&*self.insert, engine.as_deref_mut(), buffers, playhead);
         walk(&mut block);
         block.render_until(len);
 
-        if let Some(Engine { audio, .. }) = engine {
+        if let Some(AudioThreadState { audio, .. }) = engine {
             if len == 0 {
                 audio.follow_parameters(&self.insert);
             } else {

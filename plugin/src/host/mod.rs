@@ -15,7 +15,7 @@ mod instance;
 mod values;
 pub mod vst3;
 
-pub use insert::{Audio, Chunk, Insert, View};
+pub use insert::{EditorView, Insert, InsertProcessor, SubBlock};
 
 /// Defines the entry points that hosts look for, with these [`Insert`]s behind them.
 macro_rules! export {
@@ -24,7 +24,7 @@ macro_rules! export {
         const _: () = {
             use $crate::host::{clap, vst3};
 
-            static CLAP_FACTORY: clap::Factory = clap::Factory::new(&[$(clap::Class::of::<$insert>()),+]);
+            static CLAP_FACTORY: clap::ClapFactory = clap::ClapFactory::new(&[$(clap::ClapClass::of::<$insert>()),+]);
 
             extern "C" fn clap_factory(id: *const std::ffi::c_char) -> *const std::ffi::c_void {
                 // SAFETY: A host passes a string.
@@ -36,7 +36,7 @@ macro_rules! export {
 
             #[unsafe(no_mangle)]
             extern "system" fn GetPluginFactory() -> *mut std::ffi::c_void {
-                vst3::factory(vec![$(vst3::Class::of::<$insert>()),+])
+                vst3::factory(vec![$(vst3::Vst3Class::of::<$insert>()),+])
             }
         };
     };

@@ -20,11 +20,11 @@ const PAUSE: u64 = 500;
 /// The bits of a NaN, which stand for no held value.
 const NOTHING: u32 = u32::MAX;
 
-/// A time in milliseconds on the clock of [`Values`].
+/// A time in milliseconds on the clock of [`HostValues`].
 #[derive(Default)]
-struct Moment(AtomicU64);
+struct Timestamp(AtomicU64);
 
-impl Moment {
+impl Timestamp {
     /// Recent for as long as it stands.
     const ONGOING: u64 = u64::MAX;
     const NEVER: u64 = 0;
@@ -46,18 +46,18 @@ impl Moment {
     }
 }
 
-struct Slot {
+struct ParameterSlot {
     host_id: u32,
     /// The bits of the value that the controller was given, until it takes effect.
     held: AtomicU32,
     /// When a block last brought a value.
-    automated: Moment,
+    automated: Timestamp,
 }
 
-pub struct Values {
+pub struct HostValues {
     handles: Handles,
-    slots: Vec<Slot>,
-    last_block: Moment,
+    slots: Vec<ParameterSlot>,
+    last_block: Timestamp,
     clock: Instant,
     /// Whether an offered value has taken effect since `take_change`.
     has_changed: AtomicBool,
@@ -69,16 +69,19 @@ fn host_id(id: &str) -> u32 {
         & !(1 << 31)
 }
 
-impl Values {
+impl HostValues {
     pub fn new(parameters: Arc<impl Params>) -> Self {
         let handles = Handles::new(parameters);
-        let slot =
-            |id| Slot { host_id: host_id(id), held: NOTHING.into(), automated: Moment::default() };
+        let slot = |id| ParameterSlot {
+            host_id: host_id(id),
+            held: NOTHING.into(),
+            automated: Timestamp::default(),
+        };
         let slots = handles.ids().map(slot).collect();
         Self {
             handles,
             slots,
-            last_block: Moment::default(),
+            last_block: Timestamp::default(),
             clock: Instant::now(),
             has_changed: false.into(),
         }
@@ -103,7 +106,7 @@ impl Values {
     /// Takes a `value` that does not come with a block.
     pub fn offer(&self, parameter: Handle, value: f32) {
         self.slots[parameter.index].held.store(value.to_bits(), SeqCst);
-        if self.last_block.get() == Moment::NEVER {
+        if self.last_block.get() == Timestamp::NEVER {
             self.release(parameter.index);
         }
     }
@@ -121,13 +124,13 @@ impl Values {
     /// Says that the coming block brings values of `parameter`, which overrule a held one.
     pub fn expect_automation(&self, parameter: Handle) {
         let slot = &self.slots[parameter.index];
-        slot.automated.set(Moment::ONGOING);
+        slot.automated.set(Timestamp::ONGOING);
         slot.held.store(NOTHING, SeqCst);
     }
 
     pub fn begin_block(&self) {
         self.release_unautomated();
-        self.last_block.set(Moment::ONGOING);
+        self.last_block.set(Timestamp::ONGOING);
     }
 
     /// In a bounce the clock says nothing about the song, since one block may wait for seconds. So
@@ -143,8 +146,8 @@ impl Values {
 
     /// Says that no blocks will come until further notice.
     pub fn stop(&self) {
-        self.last_block.set(Moment::NEVER);
-        self.slots.iter().for_each(|slot| slot.automated.set(Moment::NEVER));
+        self.last_block.set(Timestamp::NEVER);
+        self.slots.iter().for_each(|slot| slot.automated.set(Timestamp::NEVER));
         self.release_all();
     }
 
@@ -177,7 +180,7 @@ impl Values {
         self.has_changed.swap(false, SeqCst)
     }
 
-    fn release_where(&self, is_due: impl Fn(&Slot) -> bool) {
+    fn release_where(&self, is_due: impl Fn(&ParameterSlot) -> bool) {
         for (index, slot) in self.slots.iter().enumerate() {
             if is_due(slot) {
                 self.release(index);
@@ -193,7 +196,7 @@ impl Values {
         }
     }
 
-    /// The clock starts one pause after `Moment::NEVER`, which is therefore never recent.
+    /// The clock starts one pause after `Timestamp::NEVER`, which is therefore never recent.
     fn now(&self) -> u64 {
         PAUSE + self.clock.elapsed().as_millis() as u64
     }
@@ -206,8 +209,8 @@ mod tests {
     use std::time::Duration;
 
     /// Values whose first parameter a block in `mode` has just automated to one.
-    fn automated(mode: Mode) -> Values {
-        let values = Values::new(Arc::<Parameters>::default());
+    fn automated(mode: Mode) -> HostValues {
+        let values = HostValues::new(Arc::<Parameters>::default());
         values.expect_automation(values.at(0));
         values.begin_block();
         values.at(0).set(1.0);
@@ -217,7 +220,7 @@ mod tests {
 
     /// Plays a block without automation that takes `milliseconds`, and returns the value heard in
     /// it.
-    fn play(values: &mut Values, mode: Mode, milliseconds: u64) -> f32 {
+    fn play(values: &mut HostValues, mode: Mode, milliseconds: u64) -> f32 {
         values.begin_block();
         values.clock -= Duration::from_millis(milliseconds);
         values.end_block(mode);

@@ -107,9 +107,9 @@ pub trait Automation: Send {
 }
 
 /// Sets parameters itself, where there is no host.
-pub struct Direct;
+pub struct DirectAutomation;
 
-impl Automation for Direct {
+impl Automation for DirectAutomation {
     fn pass(&mut self, handle: Handle, gesture: Gesture) {
         if let Gesture::Set(value) = gesture {
             handle.set(value);

@@ -8,9 +8,9 @@ use tragus_files::quantity::Quantity;
 
 /// One of the renderer's choices, as the framework wants it.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Chosen<T>(pub T);
+pub struct ChoiceParameter<T>(pub T);
 
-impl<T: Choice> Enum for Chosen<T> {
+impl<T: Choice> Enum for ChoiceParameter<T> {
     fn variants() -> &'static [&'static str] {
         T::LABELS
     }
@@ -28,8 +28,8 @@ impl<T: Choice> Enum for Chosen<T> {
     }
 }
 
-pub fn choice<T: Choice>(name: &str) -> EnumParam<Chosen<T>> {
-    EnumParam::new(name, Chosen(T::default()))
+pub fn choice<T: Choice>(name: &str) -> EnumParam<ChoiceParameter<T>> {
+    EnumParam::new(name, ChoiceParameter(T::default()))
 }
 
 fn linear(

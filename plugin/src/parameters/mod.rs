@@ -3,21 +3,21 @@
 mod handles;
 mod kinds;
 
-use crate::link::{Link, WindowSize};
+use crate::link::{HostLink, WindowSize};
 use crate::monitor::Monitor;
-use crate::orbit::Pace;
-use crate::preferences::Preferences;
-use crate::state::State;
+use crate::orbit::OrbitRate;
+use crate::preferences::PreferencesFile;
+use crate::state::ProjectState;
 use crate::tracking::Subscription;
-pub use handles::{Automation, Direct, Handle, Handles};
-use kinds::Chosen;
+pub use handles::{Automation, DirectAutomation, Handle, Handles};
+use kinds::ChoiceParameter;
 use nice_plug::prelude::*;
 use std::sync::Arc;
 use tragus_dsp::{Engine, Equalisation, Input, NearField, Position, Settings};
 use tragus_files::flight::FASTEST_ORBIT;
 
 #[derive(Clone, Copy, PartialEq, Enum)]
-enum Orbit {
+enum OrbitDirection {
     #[id = "off"]
     Off,
     #[id = "left"]
@@ -44,13 +44,13 @@ pub struct Parameters {
     #[id = "head_radius"]
     head_radius: FloatParam,
     #[id = "engine"]
-    engine: EnumParam<Chosen<Engine>>,
+    engine: EnumParam<ChoiceParameter<Engine>>,
     #[id = "near_field"]
-    near_field: EnumParam<Chosen<NearField>>,
+    near_field: EnumParam<ChoiceParameter<NearField>>,
     #[id = "eq"]
-    equalisation: EnumParam<Chosen<Equalisation>>,
+    equalisation: EnumParam<ChoiceParameter<Equalisation>>,
     #[id = "input"]
-    input: EnumParam<Chosen<Input>>,
+    input: EnumParam<ChoiceParameter<Input>>,
     #[id = "width"]
     width: FloatParam,
     #[id = "gain"]
@@ -58,7 +58,7 @@ pub struct Parameters {
     #[id = "bypass"]
     bypass: BoolParam,
     #[id = "orbit"]
-    orbit: EnumParam<Orbit>,
+    orbit: EnumParam<OrbitDirection>,
     #[id = "orbit_sync"]
     orbit_sync: BoolParam,
     #[id = "orbit_rate"]
@@ -80,29 +80,29 @@ pub struct Parameters {
     #[id = "doppler"]
     doppler: BoolParam,
     #[persist = "tragus"]
-    pub(crate) state: State,
+    pub(crate) state: ProjectState,
     #[persist = "window"]
     window: Arc<WindowSize>,
-    pub(crate) link: Arc<Link>,
+    pub(crate) link: Arc<HostLink>,
     pub(crate) tracker: Arc<Subscription>,
     pub(crate) monitor: Monitor,
     /// The user's settings that belong to no project.
-    pub preferences: Preferences,
+    pub preferences: PreferencesFile,
 }
 
 impl Default for Parameters {
     fn default() -> Self {
-        Self::new(Preferences::of_user())
+        Self::new(PreferencesFile::of_user())
     }
 }
 
 impl Parameters {
     /// Everything at its default.
-    pub fn new(preferences: Preferences) -> Self {
+    pub fn new(preferences: PreferencesFile) -> Self {
         let (settings, monitor) = (Settings::default(), Monitor::default());
         let tracker = Arc::new(Subscription::new(&preferences, monitor.repaint.clone()));
         let switched = Arc::clone(&tracker);
-        let link = Arc::new(Link::new(monitor.repaint.clone()));
+        let link = Arc::new(HostLink::new(monitor.repaint.clone()));
         Self {
             azimuth: kinds::azimuth("Azimuth", settings.position.azimuth),
             elevation: kinds::angle("Elevation", settings.position.elevation, -90.0..=90.0),
@@ -121,7 +121,7 @@ impl Parameters {
             width: kinds::angle("Width", settings.width, Settings::WIDTH),
             gain: kinds::level("Gain", settings.gain_db, Settings::GAIN_DB),
             bypass: BoolParam::new("Bypass", settings.bypass).make_bypass(),
-            orbit: EnumParam::new("Orbit", Orbit::Off),
+            orbit: EnumParam::new("Orbit", OrbitDirection::Off),
             orbit_sync: BoolParam::new("Sync to Tempo", false),
             orbit_rate: kinds::rate("Orbit Rate", 0.25, 0.01..=FASTEST_ORBIT),
             orbit_beats: IntParam::new("Orbit Beats", 8, IntRange::Linear { min: 1, max: 64 }),
@@ -133,7 +133,7 @@ impl Parameters {
             damping: kinds::share("Damping", settings.damping),
             air: BoolParam::new("Air", settings.air),
             doppler: BoolParam::new("Doppler", settings.doppler),
-            state: State::new(Arc::clone(&link)),
+            state: ProjectState::new(Arc::clone(&link)),
             window: Arc::clone(&link.window_size),
             link,
             tracker,
@@ -176,16 +176,16 @@ impl Parameters {
     }
 
     /// How fast the source circles to the left, unless it does not.
-    pub(crate) fn pace(&self) -> Option<Pace> {
+    pub(crate) fn pace(&self) -> Option<OrbitRate> {
         let sign = match self.orbit.value() {
-            Orbit::Off => return None,
-            Orbit::Left => 1.0,
-            Orbit::Right => -1.0,
+            OrbitDirection::Off => return None,
+            OrbitDirection::Left => 1.0,
+            OrbitDirection::Right => -1.0,
         };
         let rate = kinds::rounded_from_logarithm(&self.orbit_rate);
         match self.orbit_sync.value() {
-            true => Some(Pace::TurnsABeat(sign / f64::from(self.orbit_beats.value().max(1)))),
-            false => rate.is_finite().then_some(Pace::TurnsASecond(sign * rate)),
+            true => Some(OrbitRate::TurnsABeat(sign / f64::from(self.orbit_beats.value().max(1)))),
+            false => rate.is_finite().then_some(OrbitRate::TurnsASecond(sign * rate)),
         }
     }
 }

@@ -1,11 +1,11 @@
 //! Loads files in the background, while the sound goes on as it was, under its own name.
 //!
 //! Nobody waits for a load, since a slow disk could then hold up the host. A load counts only while
-//! the state holds its ticket, so taking the ticket out of the state cancels it.
+//! the state holds its id, so taking the id out of the state cancels it.
 
-use super::project::{HeadLoad, Inner, Loading, Shared, Ticket};
-use super::stored::{KeptHead, StoredHeadphones};
-use crate::preferences::Preferences;
+use super::project::{HeadLoad, LoadId, Loading, Project, SharedProject};
+use super::stored::{ProjectHead, StoredHeadphones};
+use crate::preferences::PreferencesFile;
 use anyhow::{Context, Result, anyhow};
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -19,38 +19,38 @@ use tragus_files::{headphones, text};
 const READING: f32 = 0.15;
 
 /// Loads a built-in head by its id, or a SOFA file, which joins the recent ones.
-pub fn load_head(shared: &Shared, name: PathBuf, preferences: Preferences) {
-    let (ticket, mut inner) = (Ticket::new(), shared.lock());
+pub fn load_head(shared: &SharedProject, name: PathBuf, preferences: PreferencesFile) {
+    let (load_id, mut project) = (LoadId::new(), shared.lock());
     let loading =
         Loading { name: name.file_stem().unwrap_or_default().to_string_lossy().into(), share: 0.0 };
-    let job = HeadJob { shared: shared.clone(), ticket };
-    let has_started = start(&mut inner, move || job.run(&name, &preferences));
-    inner.head_load = has_started.then_some(HeadLoad { ticket, loading, on_trial: None });
-    inner.apply();
+    let job = HeadJob { shared: shared.clone(), load_id };
+    let has_started = start(&mut project, move || job.run(&name, &preferences));
+    project.head_load = has_started.then_some(HeadLoad { load_id, loading, candidate: None });
+    project.apply();
 }
 
-pub fn load_headphones(shared: &Shared, file: PathBuf) {
-    let (ticket, mut inner, shared) = (Ticket::new(), shared.lock(), shared.clone());
-    let has_started = start(&mut inner, move || {
+pub fn load_headphones(shared: &SharedProject, file: PathBuf) {
+    let (load_id, mut project, shared) = (LoadId::new(), shared.lock(), shared.clone());
+    let has_started = start(&mut project, move || {
         let read = guarded(&file, || {
             text::read(&file, |text| Ok((headphones::parse(text)?, text.to_owned())))
                 .map_err(|error| anyhow!("cannot use {error:#}"))
         });
-        let mut inner = shared.lock();
-        if inner.headphones_load.take_if(|current| *current == ticket).is_none() {
+        let mut project = shared.lock();
+        if project.headphones_load.take_if(|current| *current == load_id).is_none() {
             return;
         }
         match read {
             Ok((correction, text)) => {
                 let stored = StoredHeadphones::new(headphones_name(&file), text);
-                inner.headphones = Some((stored, correction.headphones));
-                shared.commit(&mut inner);
-                inner.error = Some(correction.warnings.join("; ")).filter(|all| !all.is_empty());
+                project.headphones = Some((stored, correction.headphones));
+                shared.commit(&mut project);
+                project.error = Some(correction.warnings.join("; ")).filter(|all| !all.is_empty());
             }
-            Err(error) => inner.error = Some(error.to_string()),
+            Err(error) => project.error = Some(error.to_string()),
         }
     });
-    inner.headphones_load = has_started.then_some(ticket);
+    project.headphones_load = has_started.then_some(load_id);
 }
 
 /// The file's name without the endings that AutoEq gives to its files.
@@ -63,9 +63,9 @@ fn headphones_name(file: &Path) -> String {
 }
 
 /// Returns whether a thread has taken up the work.
-fn start(inner: &mut Inner, work: impl FnOnce() + Send + 'static) -> bool {
+fn start(project: &mut Project, work: impl FnOnce() + Send + 'static) -> bool {
     let thread = thread::Builder::new().name("tragus-loader".into()).spawn(work);
-    thread.map_err(|error| inner.error = Some(format!("cannot start loading: {error}"))).is_ok()
+    thread.map_err(|error| project.error = Some(format!("cannot start loading: {error}"))).is_ok()
 }
 
 /// Turns a panic over an unforeseen `file` into an error.
@@ -75,21 +75,21 @@ fn guarded<T>(file: &Path, load: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 struct HeadJob {
-    shared: Shared,
-    ticket: Ticket,
+    shared: SharedProject,
+    load_id: LoadId,
 }
 
 impl HeadJob {
-    fn run(&self, name: &Path, preferences: &Preferences) {
+    fn run(&self, name: &Path, preferences: &PreferencesFile) {
         let loaded = guarded(name, || self.load(name));
-        let mut inner = self.shared.lock();
-        let Some(load) = self.own_load(&mut inner) else { return };
-        load.on_trial = None;
+        let mut project = self.shared.lock();
+        let Some(load) = self.own_load(&mut project) else { return };
+        load.candidate = None;
         match loaded {
             Ok(head) => {
-                (inner.head, inner.reversal) = (head, Reversal::default());
-                self.shared.commit(&mut inner);
-                drop(inner);
+                (project.head, project.reversal) = (head, Reversal::default());
+                self.shared.commit(&mut project);
+                drop(project);
                 if heads::built_in(name).is_none() {
                     let path = std::path::absolute(name).unwrap_or_else(|_| name.into());
                     // The set plays whether or not it can be remembered.
@@ -97,21 +97,21 @@ impl HeadJob {
                 }
             }
             Err(error) => {
-                inner.error = Some(format!("{error:#}"));
-                inner.apply();
-                drop(inner);
+                project.error = Some(format!("{error:#}"));
+                project.apply();
+                drop(project);
             }
         }
-        self.shared.lock().head_load.take_if(|load| load.ticket == self.ticket);
+        self.shared.lock().head_load.take_if(|load| load.load_id == self.load_id);
     }
 
-    fn load(&self, name: &Path) -> Result<KeptHead> {
-        let kept = KeptHead::load(name, |share| self.report(READING * share))?;
-        let mut inner = self.shared.lock();
-        let load = self.own_load(&mut inner).context("the load was cancelled")?;
-        load.on_trial = Some(kept.head.clone());
-        inner.apply();
-        drop(inner);
+    fn load(&self, name: &Path) -> Result<ProjectHead> {
+        let kept = ProjectHead::load(name, |share| self.report(READING * share))?;
+        let mut project = self.shared.lock();
+        let load = self.own_load(&mut project).context("the load was cancelled")?;
+        load.candidate = Some(kept.head.clone());
+        project.apply();
+        drop(project);
 
         // The host may activate the plugin again meanwhile, which replaces the renderer.
         let remote = || self.shared.lock().remote.clone();
@@ -127,8 +127,8 @@ impl HeadJob {
     }
 
     /// This job's load, unless it has been cancelled.
-    fn own_load<'a>(&self, inner: &'a mut Inner) -> Option<&'a mut HeadLoad> {
-        inner.head_load.as_mut().filter(|load| load.ticket == self.ticket)
+    fn own_load<'a>(&self, project: &'a mut Project) -> Option<&'a mut HeadLoad> {
+        project.head_load.as_mut().filter(|load| load.load_id == self.load_id)
     }
 
     fn report(&self, share: f32) -> ControlFlow<()> {

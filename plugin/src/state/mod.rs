@@ -4,11 +4,11 @@ mod loader;
 mod project;
 mod stored;
 
-use crate::link::Link;
-use crate::preferences::Preferences;
+use crate::link::HostLink;
+use crate::preferences::PreferencesFile;
 use nice_plug::params::persist::PersistentField;
 use nice_plug::prelude::PluginState;
-use project::{Loading, Shared};
+use project::{Loading, SharedProject};
 use serde_json::Value;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -19,12 +19,12 @@ use tragus_files::heads::Reversal;
 /// The name of the state's field among the framework's.
 const KEY: &str = "tragus";
 
-pub struct State {
-    shared: Shared,
+pub struct ProjectState {
+    shared: SharedProject,
 }
 
 /// What there is to show of the state.
-pub struct Status {
+pub struct ProjectStatus {
     pub name: String,
     pub heard: Head,
     pub reversal: Reversal,
@@ -37,10 +37,10 @@ pub struct Status {
     pub is_busy: bool,
 }
 
-impl State {
+impl ProjectState {
     /// The default state, which tells `link` when the user changes it.
-    pub fn new(link: Arc<Link>) -> Self {
-        Self { shared: Shared { inner: Arc::default(), link } }
+    pub fn new(link: Arc<HostLink>) -> Self {
+        Self { shared: SharedProject { project: Arc::default(), link } }
     }
 
     /// A renderer that follows this state from now on.
@@ -56,14 +56,14 @@ impl State {
             started.as_ref().err().map(|error| format!("cannot use {}: {error}", head.name()));
         let mut renderer =
             started.or_else(|_| Renderer::new(sample_rate, Head::Kemar, settings, mode)).ok();
-        let mut inner = self.shared.lock();
-        inner.remote = renderer.as_ref().map(Renderer::remote);
+        let mut project = self.shared.lock();
+        project.remote = renderer.as_ref().map(Renderer::remote);
         match failure {
-            Some(failure) => inner.error = Some(failure),
+            Some(failure) => project.error = Some(failure),
             // The head may have changed meanwhile.
-            None => inner.apply(),
+            None => project.apply(),
         }
-        drop(inner);
+        drop(project);
         renderer.iter_mut().for_each(Renderer::wait);
         renderer
     }
@@ -73,9 +73,9 @@ impl State {
         let Some(remote) = self.shared.lock().remote.clone() else { return };
         remote.wait_for(settings);
         if let Some(error) = remote.error() {
-            let mut inner = self.shared.lock();
-            let message = format!("cannot use {}: {error}", inner.heard.name());
-            inner.error.get_or_insert(message);
+            let mut project = self.shared.lock();
+            let message = format!("cannot use {}: {error}", project.heard.name());
+            project.error.get_or_insert(message);
         }
     }
 
@@ -86,7 +86,7 @@ impl State {
     }
 
     /// Starts to load a built-in head by its id, or a SOFA file.
-    pub fn load_head(&self, name: PathBuf, preferences: Preferences) {
+    pub fn load_head(&self, name: PathBuf, preferences: PreferencesFile) {
         loader::load_head(&self.shared, name, preferences);
     }
 
@@ -95,17 +95,17 @@ impl State {
         match file {
             Some(file) => loader::load_headphones(&self.shared, file),
             None => {
-                let mut inner = self.shared.lock();
-                (inner.headphones, inner.headphones_load) = (None, None);
-                self.shared.commit(&mut inner);
+                let mut project = self.shared.lock();
+                (project.headphones, project.headphones_load) = (None, None);
+                self.shared.commit(&mut project);
             }
         }
     }
 
     /// Whether a file is being loaded.
     pub fn is_busy(&self) -> bool {
-        let inner = self.shared.lock();
-        inner.head_load.is_some() || inner.headphones_load.is_some()
+        let project = self.shared.lock();
+        project.head_load.is_some() || project.headphones_load.is_some()
     }
 
     pub fn report(&self, error: String) {
@@ -113,40 +113,40 @@ impl State {
     }
 
     pub fn cancel_loading(&self) {
-        let mut inner = self.shared.lock();
-        inner.head_load = None;
-        inner.apply();
+        let mut project = self.shared.lock();
+        project.head_load = None;
+        project.apply();
     }
 
     pub fn set_reversal(&self, reversal: Reversal) {
-        let mut inner = self.shared.lock();
-        (inner.reversal, inner.head_load) = (reversal, None);
-        self.shared.commit(&mut inner);
+        let mut project = self.shared.lock();
+        (project.reversal, project.head_load) = (reversal, None);
+        self.shared.commit(&mut project);
     }
 
     pub fn dismiss_error(&self) {
         self.shared.lock().error = None;
     }
 
-    pub fn status(&self) -> Status {
+    pub fn status(&self) -> ProjectStatus {
         let is_busy = self.is_busy();
-        let inner = self.shared.lock();
-        let (warnings, seems_mirrored) = match &*inner.head.stored {
+        let project = self.shared.lock();
+        let (warnings, seems_mirrored) = match &*project.head.stored {
             StoredHead::Embedded { warnings, mirrored, .. } => (warnings.clone(), *mirrored),
             _ => (Vec::new(), false),
         };
-        Status {
-            name: inner.head.head.name().into(),
-            heard: inner.heard.clone(),
-            reversal: inner.reversal,
+        ProjectStatus {
+            name: project.head.head.name().into(),
+            heard: project.heard.clone(),
+            reversal: project.reversal,
             seems_mirrored,
             warnings,
-            headphones: inner
+            headphones: project
                 .headphones
                 .as_ref()
                 .map(|(stored, filters)| (stored.name.clone(), filters.clone())),
-            error: inner.error.clone(),
-            loading: inner.head_load.as_ref().map(|load| load.loading.clone()),
+            error: project.error.clone(),
+            loading: project.head_load.as_ref().map(|load| load.loading.clone()),
             is_busy,
         }
     }
@@ -161,19 +161,19 @@ impl State {
     }
 }
 
-impl Drop for State {
+impl Drop for ProjectState {
     fn drop(&mut self) {
-        let mut inner = self.shared.lock();
-        (inner.head_load, inner.headphones_load) = (None, None);
+        let mut project = self.shared.lock();
+        (project.head_load, project.headphones_load) = (None, None);
     }
 }
 
-impl PersistentField<'_, Value> for State {
+impl PersistentField<'_, Value> for ProjectState {
     fn set(&self, value: Value) {
-        let mut inner = self.shared.lock();
-        (inner.head_load, inner.headphones_load) = (None, None);
-        inner.forget_trouble();
-        let restored = inner.restore(&value);
+        let mut project = self.shared.lock();
+        (project.head_load, project.headphones_load) = (None, None);
+        project.clear_errors();
+        let restored = project.restore(&value);
         let trouble = match restored {
             _ if value["version"].as_u64().is_some_and(|version| version > VERSION) => Some(
                 "this project was saved by a newer Tragus, and may sound different here".into(),
@@ -187,18 +187,19 @@ impl PersistentField<'_, Value> for State {
                 &mut std::io::stderr(),
                 format!("Tragus: {trouble}\n").as_bytes(),
             );
-            (inner.error, inner.unread) = (Some(trouble), Some(value));
+            (project.error, project.unread) = (Some(trouble), Some(value));
         }
-        inner.apply();
+        project.apply();
     }
 
     fn map<F: Fn(&Value) -> R, R>(&self, function: F) -> R {
-        let inner = self.shared.lock();
-        if let Some(unread) = &inner.unread {
+        let project = self.shared.lock();
+        if let Some(unread) = &project.unread {
             return function(unread);
         }
-        let headphones = inner.headphones.as_ref().map(|(stored, _)| stored.clone());
-        let stored = Stored::new(StoredHead::clone(&inner.head.stored), inner.reversal, headphones);
+        let headphones = project.headphones.as_ref().map(|(stored, _)| stored.clone());
+        let stored =
+            Stored::new(StoredHead::clone(&project.head.stored), project.reversal, headphones);
         function(&serde_json::to_value(stored).unwrap_or_default())
     }
 }

@@ -1,7 +1,7 @@
 //! The head and the headphone correction of a project, and the loads that will replace them.
 
-use super::stored::{KeptHead, Stored, StoredHeadphones};
-use crate::link::Link;
+use super::stored::{ProjectHead, Stored, StoredHeadphones};
+use crate::link::HostLink;
 use anyhow::{Context, Result};
 use serde::Deserialize;
 use serde_json::Value;
@@ -12,14 +12,14 @@ use tragus_files::heads::Reversal;
 
 /// The state as the threads that load files share it.
 #[derive(Clone)]
-pub struct Shared {
-    pub inner: Arc<Mutex<Inner>>,
-    pub link: Arc<Link>,
+pub struct SharedProject {
+    pub project: Arc<Mutex<Project>>,
+    pub link: Arc<HostLink>,
 }
 
 #[derive(Default)]
-pub struct Inner {
-    pub head: KeptHead,
+pub struct Project {
+    pub head: ProjectHead,
     pub reversal: Reversal,
     /// The head that is heard: the kept one after its reversal.
     pub heard: Head,
@@ -28,7 +28,7 @@ pub struct Inner {
     pub unread: Option<Value>,
     pub error: Option<String>,
     pub head_load: Option<HeadLoad>,
-    pub headphones_load: Option<Ticket>,
+    pub headphones_load: Option<LoadId>,
     pub remote: Option<Remote>,
 }
 
@@ -39,33 +39,33 @@ pub struct Loading {
     pub share: f32,
 }
 
-impl Shared {
-    pub fn lock(&self) -> MutexGuard<'_, Inner> {
-        self.inner.lock().unwrap_or_else(PoisonError::into_inner)
+impl SharedProject {
+    pub fn lock(&self) -> MutexGuard<'_, Project> {
+        self.project.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Lets a change that the user has made to `inner` be heard, and tells the host of it.
-    pub fn commit(&self, inner: &mut Inner) {
-        inner.forget_trouble();
-        inner.apply();
+    /// Lets a change that the user has made to `project` be heard, and tells the host of it.
+    pub fn commit(&self, project: &mut Project) {
+        project.clear_errors();
+        project.apply();
         self.link.mark_changed();
     }
 }
 
-impl Inner {
+impl Project {
     /// Makes the renderer follow.
     pub fn apply(&mut self) {
         self.heard = self.reversal.of_head(&self.head.head);
         if let Some(remote) = &self.remote {
-            let on_trial = self.head_load.as_ref().and_then(|load| load.on_trial.as_ref());
-            remote.set_head(on_trial.unwrap_or(&self.heard).clone());
+            let candidate = self.head_load.as_ref().and_then(|load| load.candidate.as_ref());
+            remote.set_head(candidate.unwrap_or(&self.heard).clone());
             remote.set_headphones(
                 self.headphones.as_ref().map(|(_, filters)| filters.clone()).unwrap_or_default(),
             );
         }
     }
 
-    pub fn forget_trouble(&mut self) {
+    pub fn clear_errors(&mut self) {
         (self.unread, self.error) = (None, None);
     }
 
@@ -74,7 +74,7 @@ impl Inner {
         let parsed = stored.headphones.map(|stored| stored.read().map(|read| (stored, read)));
         let correction = parsed.transpose().map(|parsed| self.headphones = parsed);
         if stored.head != *self.head.stored {
-            self.head = KeptHead::restore(stored.head)?;
+            self.head = ProjectHead::restore(stored.head)?;
         }
         self.reversal = Reversal { mirror: stored.mirror, swap_ears: stored.swap_ears };
         correction.context("its headphone correction is damaged")
@@ -83,9 +83,9 @@ impl Inner {
 
 /// Tells one load from every other.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Ticket(u64);
+pub struct LoadId(u64);
 
-impl Ticket {
+impl LoadId {
     pub fn new() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         Self(NEXT.fetch_add(1, Relaxed))
@@ -94,8 +94,8 @@ impl Ticket {
 
 /// The load of a head that is under way.
 pub struct HeadLoad {
-    pub ticket: Ticket,
+    pub load_id: LoadId,
     pub loading: Loading,
     /// The head once it has been read. The project keeps it only if the renderer can prepare it.
-    pub on_trial: Option<Head>,
+    pub candidate: Option<Head>,
 }

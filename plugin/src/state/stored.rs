@@ -89,12 +89,12 @@ pub enum StoredHead {
 
 /// A head, and the form in which it is stored.
 #[derive(Clone, Default)]
-pub struct KeptHead {
+pub struct ProjectHead {
     pub head: Head,
     pub stored: Arc<StoredHead>,
 }
 
-impl KeptHead {
+impl ProjectHead {
     /// Loads a built-in head by its id, or a SOFA file.
     pub fn load(name: &Path, progress: impl FnMut(f32) -> ControlFlow<()>) -> Result<Self> {
         if let Some(head) = heads::built_in(name) {

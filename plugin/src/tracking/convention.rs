@@ -1,7 +1,7 @@
 //! How each sender's numbers describe the pose of a head.
 
 use super::packet::OPENTRACK_UDP;
-use super::streams::Sample;
+use super::streams::TrackerSample;
 use nalgebra::{Quaternion, UnitQuaternion};
 use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
@@ -11,28 +11,28 @@ pub type Rotation = UnitQuaternion<f64>;
 
 /// One of a sample's numbers, times a factor.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Term {
+pub struct ScaledArgument {
     pub index: usize,
     pub factor: f64,
 }
 
-pub const fn plus(index: usize) -> Term {
-    Term { index, factor: 1.0 }
+pub const fn plus(index: usize) -> ScaledArgument {
+    ScaledArgument { index, factor: 1.0 }
 }
 
-const fn minus(index: usize) -> Term {
-    Term { index, factor: -1.0 }
+const fn minus(index: usize) -> ScaledArgument {
+    ScaledArgument { index, factor: -1.0 }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Encoding {
     /// Degrees to the left, then downwards, then with the left ear going up.
-    Angles { yaw: Term, pitch: Term, roll: Term },
+    Angles { yaw: ScaledArgument, pitch: ScaledArgument, roll: ScaledArgument },
     /// The same, but the roll comes before the pitch.
-    RollBeforePitch { yaw: Term, pitch: Term, roll: Term },
+    RollBeforePitch { yaw: ScaledArgument, pitch: ScaledArgument, roll: ScaledArgument },
     /// A missing `w` is what makes its length 1, as on Android.
-    Quaternion { w: Term, x: Term, y: Term, z: Term },
+    Quaternion { w: ScaledArgument, x: ScaledArgument, y: ScaledArgument, z: ScaledArgument },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,11 +43,16 @@ pub struct Convention {
 }
 
 impl Convention {
-    pub const fn angles(yaw: Term, pitch: Term, roll: Term) -> Self {
+    pub const fn angles(yaw: ScaledArgument, pitch: ScaledArgument, roll: ScaledArgument) -> Self {
         Self { encoding: Encoding::Angles { yaw, pitch, roll }, is_inverse: false }
     }
 
-    pub const fn quaternion(w: Term, x: Term, y: Term, z: Term) -> Self {
+    pub const fn quaternion(
+        w: ScaledArgument,
+        x: ScaledArgument,
+        y: ScaledArgument,
+        z: ScaledArgument,
+    ) -> Self {
         Self { encoding: Encoding::Quaternion { w, x, y, z }, is_inverse: false }
     }
 
@@ -56,7 +61,7 @@ impl Convention {
     }
 
     pub fn pose(&self, numbers: &[f64]) -> Option<Rotation> {
-        let value = |term: Term| Some(term.factor * numbers.get(term.index)?);
+        let value = |term: ScaledArgument| Some(term.factor * numbers.get(term.index)?);
         let sent = match self.encoding {
             Encoding::Angles { yaw, pitch, roll } => {
                 rotation([value(yaw)?, value(pitch)?, value(roll)?])
@@ -91,7 +96,7 @@ pub fn angles(rotation: Rotation) -> [f64; 3] {
 
 /// The other ways in which the user may have two senders read.
 #[derive(Clone, Copy, Default)]
-pub struct Exceptions {
+pub struct SenderOverrides {
     /// IEM's addresses carry the head's pose, and not the scene's turn.
     pub head_pose_on_iem: bool,
     /// opentrack's yaw and roll are taken the wrong way round, for the user's inversions to undo.
@@ -143,13 +148,13 @@ pub fn is_known(stream: &str) -> bool {
 }
 
 /// The convention of `sample`, and its rank among the known ones, which is 0 for the best.
-pub fn known(sample: &Sample, exceptions: Exceptions) -> Option<(usize, Convention)> {
+pub fn known(sample: &TrackerSample, overrides: SenderOverrides) -> Option<(usize, Convention)> {
     let rank = KNOWN.iter().position(|(stream, counts, _)| {
         *stream == sample.stream && counts.contains(&sample.numbers.len())
     })?;
     let convention = match KNOWN[rank] {
-        ("/bridge/quat", ..) if exceptions.mirrored_opentrack => MIRRORED_OPENTRACK,
-        (.., usual) if usual.is_inverse && exceptions.head_pose_on_iem => usual.inverse(),
+        ("/bridge/quat", ..) if overrides.mirrored_opentrack => MIRRORED_OPENTRACK,
+        (.., usual) if usual.is_inverse && overrides.head_pose_on_iem => usual.inverse(),
         (.., usual) => usual,
     };
     Some((rank, convention))

@@ -1,11 +1,11 @@
 //! From a tracker's packets to the orientation that is rendered. It is told the time, and knows no
 //! socket or thread.
 
-use super::convention::{self, Exceptions, Rotation, angles, rotation};
+use super::convention::{self, Rotation, SenderOverrides, angles, rotation};
 use super::packet::{self, Message};
 use super::prediction::Predictor;
 use super::setup::Calibration;
-use super::streams::{Sample, Streams, stream_of};
+use super::streams::{Streams, TrackerSample, stream_of};
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 use tragus_dsp::Orientation;
@@ -13,13 +13,13 @@ use tragus_dsp::Orientation;
 /// A stream counts as running for this long after each of its samples.
 const RUNNING_FOR: Duration = Duration::from_millis(100);
 /// How many things that were not understood are shown, and for how long while other packets come.
-const MAX_STRAYS: usize = 3;
-const STRAY_SHOWN_FOR: Duration = Duration::from_secs(3);
+const MAX_UNRECOGNISED: usize = 3;
+const UNRECOGNISED_SHOWN_FOR: Duration = Duration::from_secs(3);
 
 /// How the user has the senders read.
 #[derive(Clone, Default)]
 pub struct Interpretation {
-    pub exceptions: Exceptions,
+    pub overrides: SenderOverrides,
     /// Whether yaw, pitch and roll are turned around.
     pub inverted: [bool; 3],
     pub calibration: Option<Calibration>,
@@ -27,11 +27,11 @@ pub struct Interpretation {
 
 impl Interpretation {
     /// The pose in `sample`, and its stream's rank, which is 0 for the best.
-    fn read(&self, sample: &Sample) -> Option<(usize, Rotation)> {
+    fn read(&self, sample: &TrackerSample) -> Option<(usize, Rotation)> {
         let (rank, pose) = match self.calibration_for(&sample.stream) {
             Some(calibration) => (0, calibration.pose(&sample.numbers)?),
             None => {
-                let (rank, convention) = convention::known(sample, self.exceptions)?;
+                let (rank, convention) = convention::known(sample, self.overrides)?;
                 (rank + 1, convention.pose(&sample.numbers)?)
             }
         };
@@ -48,7 +48,7 @@ impl Interpretation {
 
 /// A stream's samples since its last pause.
 #[derive(Clone, Copy)]
-struct Run {
+struct ActiveSpan {
     first: Instant,
     last: Instant,
 }
@@ -58,20 +58,20 @@ pub struct Follower {
     interpretation: Interpretation,
     streams: Streams,
     /// The streams that are running, by rank.
-    runs: BTreeMap<usize, Run>,
+    runs: BTreeMap<usize, ActiveSpan>,
     /// The sample that is followed, and when it came.
-    latest: Option<(Sample, Instant)>,
+    latest: Option<(TrackerSample, Instant)>,
     /// The sample that counts as straight ahead.
-    centre: Option<Sample>,
+    centre: Option<TrackerSample>,
     predictor: Predictor,
     rendered: Rotation,
     /// What was not understood, in words, and when it last came.
-    strays: Vec<(String, Instant)>,
+    unrecognised: Vec<(String, Instant)>,
 }
 
 impl Follower {
     pub fn receive(&mut self, bytes: &[u8], now: Instant) {
-        self.strays.retain(|&(_, then)| now - then < STRAY_SHOWN_FOR);
+        self.unrecognised.retain(|&(_, then)| now - then < UNRECOGNISED_SHOWN_FOR);
         match packet::messages(bytes) {
             Some(messages) => messages.iter().for_each(|message| self.take(message, now)),
             None => self.note_stray("packets that are not OSC".into(), now),
@@ -98,19 +98,21 @@ impl Follower {
         }
     }
 
-    fn note_stray(&mut self, stray: String, now: Instant) {
-        if let Some((_, then)) = self.strays.iter_mut().find(|(known, _)| *known == stray) {
+    fn note_stray(&mut self, description: String, now: Instant) {
+        if let Some((_, then)) =
+            self.unrecognised.iter_mut().find(|(known, _)| *known == description)
+        {
             *then = now;
-        } else if self.strays.len() < MAX_STRAYS {
-            self.strays.push((stray, now));
+        } else if self.unrecognised.len() < MAX_UNRECOGNISED {
+            self.unrecognised.push((description, now));
         }
     }
 
     /// Returns whether `sample` is a pose.
-    fn follow(&mut self, sample: Sample, now: Instant) -> bool {
+    fn follow(&mut self, sample: TrackerSample, now: Instant) -> bool {
         let Some((rank, pose)) = self.interpretation.read(&sample) else { return false };
         self.runs.retain(|_, run| now - run.last < RUNNING_FOR);
-        let run = self.runs.entry(rank).or_insert(Run { first: now, last: now });
+        let run = self.runs.entry(rank).or_insert(ActiveSpan { first: now, last: now });
         run.last = now;
         // Some senders give each pose in several ways, which need not agree. A sender that takes
         // over from another is followed at once.
@@ -164,7 +166,7 @@ impl Follower {
         if interpretation.calibration != self.interpretation.calibration {
             // A calibration has its own centre, and may be for a stream that was not understood.
             self.centre = None;
-            self.strays.clear();
+            self.unrecognised.clear();
         }
         self.interpretation = interpretation;
         self.hold();
@@ -181,12 +183,12 @@ impl Follower {
     }
 
     /// The packets that were not understood lately, in words.
-    pub fn strays(&self) -> Vec<String> {
-        self.strays.iter().map(|(stray, _)| stray.clone()).collect()
+    pub fn unrecognised(&self) -> Vec<String> {
+        self.unrecognised.iter().map(|(description, _)| description.clone()).collect()
     }
 
     /// The last sample of every stream, whether it is understood or not.
-    pub fn samples(&self) -> Vec<Sample> {
+    pub fn samples(&self) -> Vec<TrackerSample> {
         self.streams.latest()
     }
 }

@@ -1,10 +1,10 @@
 //! The thread that listens for all the instances in a process.
 
-use super::convention::Exceptions;
+use super::convention::SenderOverrides;
 use super::follower::{Follower, Interpretation};
 use super::packet::LARGEST_PACKET;
 use super::setup::{Calibration, Setup};
-use crate::preferences::Preferences;
+use crate::preferences::PreferencesFile;
 use nice_plug_egui::RepaintNotifier;
 use std::io::ErrorKind;
 use std::net::{Ipv4Addr, SocketAddrV4, UdpSocket};
@@ -26,19 +26,19 @@ const BITS: u32 = 21;
 
 /// What the thread shares with the instances.
 #[derive(Default)]
-pub struct Link {
+pub struct ListenerLink {
     /// How many instances have tracking switched on.
     pub subscribers: AtomicUsize,
     orientation: AtomicU64,
     quit: AtomicBool,
-    state: Mutex<State>,
+    state: Mutex<ListenerState>,
 }
 
 /// What the audio thread never touches.
 #[derive(Default)]
-pub struct State {
+pub struct ListenerState {
     pub settings: TrackerSettings,
-    /// See [`Exceptions::mirrored_opentrack`].
+    /// See [`SenderOverrides::mirrored_opentrack`].
     pub mirrored_opentrack: bool,
     pub calibration: Option<Calibration>,
     pub follower: Follower,
@@ -49,7 +49,7 @@ pub struct State {
     pub watchers: Vec<Weak<RepaintNotifier>>,
 }
 
-impl State {
+impl ListenerState {
     /// Whether the tracker has fallen silent, once it has been heard.
     pub fn is_silent(&self) -> Option<bool> {
         self.follower.last_heard().map(|then| then.elapsed() > SILENT_AFTER)
@@ -59,7 +59,7 @@ impl State {
     pub fn reinterpret(&mut self) {
         let TrackerSettings { head_pose_on_iem, inverted, .. } = self.settings;
         self.follower.interpret(Interpretation {
-            exceptions: Exceptions {
+            overrides: SenderOverrides {
                 head_pose_on_iem,
                 mirrored_opentrack: self.mirrored_opentrack,
             },
@@ -79,13 +79,13 @@ impl State {
     }
 }
 
-impl Link {
-    pub fn state(&self) -> MutexGuard<'_, State> {
+impl ListenerLink {
+    pub fn state(&self) -> MutexGuard<'_, ListenerState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Hands the follower's orientation to the audio threads.
-    pub fn publish(&self, state: &State) {
+    pub fn publish(&self, state: &ListenerState) {
         let Orientation { yaw, pitch, roll } = state.follower.orientation();
         let code =
             |angle: f64| (angle / 360.0 * f64::from(1 << BITS)).round() as i64 as u64 % (1 << BITS);
@@ -142,7 +142,7 @@ impl Link {
             && self.subscribers.load(Relaxed) > 0
             && state.address() == address
         {
-            let status = Some((state.is_silent(), state.follower.strays()));
+            let status = Some((state.is_silent(), state.follower.unrecognised()));
             if std::mem::replace(&mut shown, status) != shown {
                 state.announce();
             }
@@ -164,13 +164,13 @@ impl Link {
 
 /// The thread, which lives for as long as any instance does.
 pub struct Listener {
-    pub link: Arc<Link>,
+    pub link: Arc<ListenerLink>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Listener {
     /// The one of this process.
-    pub fn get(preferences: &Preferences) -> Arc<Self> {
+    pub fn get(preferences: &PreferencesFile) -> Arc<Self> {
         static LISTENER: Mutex<Weak<Listener>> = Mutex::new(Weak::new());
         // Unit tests share a process, and each needs a port and preferences of its own.
         if cfg!(test) {
@@ -184,9 +184,9 @@ impl Listener {
         })
     }
 
-    fn start(preferences: &Preferences) -> Self {
+    fn start(preferences: &PreferencesFile) -> Self {
         let preferred = preferences.read();
-        let mut state = State {
+        let mut state = ListenerState {
             settings: TrackerSettings {
                 port: preferred.port,
                 is_open_to_network: preferred.open_to_network,
@@ -195,10 +195,10 @@ impl Listener {
             },
             mirrored_opentrack: preferred.mirrored_opentrack,
             calibration: preferred.calibration,
-            ..State::default()
+            ..ListenerState::default()
         };
         state.reinterpret();
-        let link = Arc::new(Link { state: state.into(), ..Link::default() });
+        let link = Arc::new(ListenerLink { state: state.into(), ..ListenerLink::default() });
         let own = Arc::clone(&link);
         let thread = thread::Builder::new().name("tragus-tracker".into()).spawn(move || own.run());
         if let Err(error) = &thread {

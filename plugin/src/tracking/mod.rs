@@ -10,15 +10,15 @@ mod streams;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use crate::preferences::{Preferences, Preferred};
-use listener::{Listener, State};
+use crate::preferences::{Preferences, PreferencesFile};
+use listener::{Listener, ListenerState};
 use nice_plug_egui::RepaintNotifier;
 pub use setup::Calibration;
 use setup::Setup;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use tragus_dsp::Orientation;
-use tragus_gui::{Health, SetupAction, Tracker as Status, TrackerSettings};
+use tragus_gui::{Health, SetupAction, Tracker as ProjectStatus, TrackerSettings};
 
 /// One instance's share in the tracker.
 pub struct Subscription {
@@ -29,7 +29,7 @@ pub struct Subscription {
 }
 
 impl Subscription {
-    pub fn new(preferences: &Preferences, editor: RepaintNotifier) -> Self {
+    pub fn new(preferences: &PreferencesFile, editor: RepaintNotifier) -> Self {
         let (listener, editor) = (Listener::get(preferences), Arc::new(editor));
         let mut state = listener.link.state();
         state.watchers.retain(|watcher| watcher.strong_count() > 0);
@@ -51,7 +51,7 @@ impl Subscription {
         self.is_on.load(Relaxed).then(|| self.listener.link.orientation())
     }
 
-    fn change<R>(&self, change: impl FnOnce(&mut State) -> R) -> R {
+    fn change<R>(&self, change: impl FnOnce(&mut ListenerState) -> R) -> R {
         let mut state = self.listener.link.state();
         let result = change(&mut state);
         state.reinterpret();
@@ -93,7 +93,7 @@ impl Subscription {
     }
 
     /// Copies how the tracker is set up into `preferred`.
-    pub fn store(&self, preferred: &mut Preferred) {
+    pub fn store(&self, preferred: &mut Preferences) {
         let state = self.listener.link.state();
         let TrackerSettings { port, is_open_to_network, inverted, head_pose_on_iem } =
             state.settings;
@@ -103,27 +103,29 @@ impl Subscription {
         preferred.calibration.clone_from(&state.calibration);
     }
 
-    pub fn status(&self) -> Status {
+    pub fn status(&self) -> ProjectStatus {
         let state = self.listener.link.state();
-        let strays = state.follower.strays().join(", ");
+        let unrecognised = state.follower.unrecognised().join(", ");
         let (health, status) = match (self.orientation(), &state.problem, state.is_silent()) {
             (None, ..) => (Health::Off, "Off".into()),
             (_, Some(problem), _) => (Health::Bad, problem.clone()),
             (Some(Orientation { yaw, pitch, roll }), _, Some(false)) => {
                 let [yaw, pitch, roll] = [yaw, pitch, roll].map(|angle| angle.round() + 0.0);
                 let mut status = format!("Tracking: yaw {yaw}°, pitch {pitch}°, roll {roll}°");
-                if !strays.is_empty() {
-                    status += &format!(". Not understood: {strays}");
+                if !unrecognised.is_empty() {
+                    status += &format!(". Not understood: {unrecognised}");
                 }
                 (Health::Good, status)
             }
-            _ if !strays.is_empty() => (Health::Waiting, format!("Not understood: {strays}")),
+            _ if !unrecognised.is_empty() => {
+                (Health::Waiting, format!("Not understood: {unrecognised}"))
+            }
             (.., None) => {
                 (Health::Waiting, format!("Waiting for a tracker on port {}", state.settings.port))
             }
             _ => (Health::Waiting, "The tracker is silent; its last pose is held".into()),
         };
-        Status {
+        ProjectStatus {
             settings: state.settings,
             status,
             health,

@@ -5,8 +5,10 @@
 //! passes both, so a tilt of the head may be added to rule that out. Of the ways that fit, the one
 //! that needs the least explaining is taken.
 
-use super::convention::{self, Convention, Encoding, Exceptions, Rotation, Term, plus, unit};
-use super::streams::Sample;
+use super::convention::{
+    self, Convention, Encoding, Rotation, ScaledArgument, SenderOverrides, plus, unit,
+};
+use super::streams::TrackerSample;
 use nalgebra::{Quaternion, Vector3};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
@@ -55,7 +57,7 @@ impl Calibration {
 #[derive(Default)]
 pub struct Setup {
     /// For each step that is done, the samples of all streams.
-    poses: Vec<Vec<Sample>>,
+    poses: Vec<Vec<TrackerSample>>,
     /// Why the last pose was not taken.
     pub problem: Option<&'static str>,
 }
@@ -66,7 +68,7 @@ impl Setup {
     }
 
     /// Takes `samples` as the pose that was asked for. Returns the result after the last step.
-    pub fn record(&mut self, samples: Vec<Sample>) -> Option<Calibration> {
+    pub fn record(&mut self, samples: Vec<TrackerSample>) -> Option<Calibration> {
         let step = self.step();
         self.poses.push(samples);
         let (is_usable, problem) = match step {
@@ -91,22 +93,22 @@ impl Setup {
 
     /// The best explanation of the poses so far, once the listener has looked up.
     pub fn result(&self) -> Option<Calibration> {
-        let fitting = self.readings().into_iter().filter_map(Reading::calibration);
+        let fitting = self.readings().into_iter().filter_map(Candidate::calibration);
         fitting.min_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, calibration)| calibration)
     }
 
-    fn readings(&self) -> Vec<Reading<'_>> {
+    fn readings(&self) -> Vec<Candidate<'_>> {
         let mut readings = Vec::new();
         for ahead in self.poses.first().into_iter().flatten() {
-            let is_alike = |sample: &&Sample| {
+            let is_alike = |sample: &&TrackerSample| {
                 sample.stream == ahead.stream && sample.numbers.len() == ahead.numbers.len()
             };
             let series = self.poses.iter().map(|samples| samples.iter().find(is_alike));
-            let Some(series) = series.collect::<Option<Vec<&Sample>>>() else { continue };
+            let Some(series) = series.collect::<Option<Vec<&TrackerSample>>>() else { continue };
             readings.extend(candidates(&series).into_iter().filter_map(|(cost, convention)| {
                 let poses = series.iter().map(|sample| convention.pose(&sample.numbers));
                 let poses = poses.collect::<Option<_>>()?;
-                Some(Reading { stream: &ahead.stream, convention, cost, poses })
+                Some(Candidate { stream: &ahead.stream, convention, cost, poses })
             }));
         }
         readings
@@ -114,18 +116,18 @@ impl Setup {
 }
 
 /// The ways in which a `series` of one stream's samples might be read, each with its cost.
-fn candidates(series: &[&Sample]) -> Vec<(f64, Convention)> {
+fn candidates(series: &[&TrackerSample]) -> Vec<(f64, Convention)> {
     /// A longer message is searched only this far.
     const MAX_NUMBERS: usize = 16;
     let ahead = &series[0].numbers;
-    let known = convention::known(series[0], Exceptions::default());
+    let known = convention::known(series[0], SenderOverrides::default());
     let count = ahead.len().min(MAX_NUMBERS);
     let mut candidates = Vec::new();
     if let Some((rank, usual)) = known {
         candidates.extend([(rank as f64, usual), (rank as f64 + INVERSE, usual.inverse())]);
     }
     for first in 0..count.saturating_sub(3) {
-        let is_unit = |sample: &&Sample| {
+        let is_unit = |sample: &&TrackerSample| {
             let square: f64 = sample.numbers[first..first + 4].iter().map(|x| x * x).sum();
             (square - 1.0).abs() < 0.05
         };
@@ -148,7 +150,7 @@ fn candidates(series: &[&Sample]) -> Vec<(f64, Convention)> {
         let unit = degrees_per_unit(series, first);
         for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
             for signs in 0..8 {
-                let [yaw, pitch, roll] = [0, 1, 2].map(|axis| Term {
+                let [yaw, pitch, roll] = [0, 1, 2].map(|axis| ScaledArgument {
                     index: first + order[axis],
                     factor: if signs >> axis & 1 == 0 { unit } else { -unit },
                 });
@@ -164,7 +166,7 @@ fn candidates(series: &[&Sample]) -> Vec<(f64, Convention)> {
 
 /// What the three numbers from `first` on are worth if they are angles: they may be in degrees, in
 /// radians, or from 0 to 1 with the middle ahead, as a host's parameters are.
-fn degrees_per_unit(series: &[&Sample], first: usize) -> f64 {
+fn degrees_per_unit(series: &[&TrackerSample], first: usize) -> f64 {
     let mut numbers = series.iter().flat_map(|sample| &sample.numbers[first..first + 3]);
     let ahead = &series[0].numbers[first..first + 3];
     let is_centred = ahead.iter().filter(|&number| (number - 0.5).abs() < 0.1).count() >= 2;
@@ -178,7 +180,7 @@ fn degrees_per_unit(series: &[&Sample], first: usize) -> f64 {
 }
 
 /// One way of reading one stream.
-struct Reading<'a> {
+struct Candidate<'a> {
     stream: &'a str,
     convention: Convention,
     cost: f64,
@@ -186,7 +188,7 @@ struct Reading<'a> {
     poses: Vec<Rotation>,
 }
 
-impl Reading<'_> {
+impl Candidate<'_> {
     /// The axis of the turn to the left, in the sender's room.
     fn vertical(&self) -> Option<Vector3<f64>> {
         let (axis, angle) = (self.poses.get(1)? * self.poses[0].inverse()).axis_angle()?;

@@ -11,7 +11,7 @@ const MAX_STREAMS: usize = 512;
 
 /// The numbers that a sender gave for one moment.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Sample {
+pub struct TrackerSample {
     /// The address in lower case. `/yaw`, `/pitch` and `/roll` count as `/ypr`, `/qw` to `/qz` as
     /// `/quaternion`, and `/x`, `/y`, `/z` and `/w` as `/xyz`.
     pub stream: String,
@@ -19,7 +19,7 @@ pub struct Sample {
 }
 
 /// Numbers that may come one by one.
-struct Group {
+struct AddressGroup {
     /// How the stream's name ends.
     name: &'static str,
     /// How each number's address ends.
@@ -28,19 +28,19 @@ struct Group {
     at_rest: &'static [f64],
 }
 
-const GROUPS: [Group; 4] = [
-    Group { name: "ypr", endings: &["yaw", "pitch", "roll"], at_rest: &[0.0; 3] },
-    Group {
+const GROUPS: [AddressGroup; 4] = [
+    AddressGroup { name: "ypr", endings: &["yaw", "pitch", "roll"], at_rest: &[0.0; 3] },
+    AddressGroup {
         name: "quaternion",
         endings: &["qw", "qx", "qy", "qz"],
         at_rest: &[1.0, 0.0, 0.0, 0.0],
     },
-    Group { name: "xyz", endings: &["x", "y", "z", "w"], at_rest: &[0.0; 3] },
+    AddressGroup { name: "xyz", endings: &["x", "y", "z", "w"], at_rest: &[0.0; 3] },
     // Older versions of Sensors2OSC.
-    Group { name: "xyz", endings: &["x", "y", "z", "cos"], at_rest: &[0.0; 3] },
+    AddressGroup { name: "xyz", endings: &["x", "y", "z", "cos"], at_rest: &[0.0; 3] },
 ];
 
-struct Stream {
+struct AddressStream {
     numbers: Vec<f64>,
     last_heard: Instant,
     /// A bit for each number that has ever come alone, and for each that has since the last sample.
@@ -49,10 +49,10 @@ struct Stream {
 }
 
 #[derive(Default)]
-pub struct Streams(BTreeMap<String, Stream>);
+pub struct Streams(BTreeMap<String, AddressStream>);
 
 /// The stream that `message` belongs to, and its group and place if it is one number of several.
-fn classify(message: &Message) -> (String, Option<(&'static Group, usize)>) {
+fn classify(message: &Message) -> (String, Option<(&'static AddressGroup, usize)>) {
     let address = message.address.to_lowercase().replace("/quaternions", "/quaternion");
     let (start, ending) = address.split_at(address.rfind(['/', '_']).map_or(0, |at| at + 1));
     let piece = GROUPS
@@ -70,13 +70,13 @@ pub fn stream_of(message: &Message) -> Option<String> {
 
 impl Streams {
     /// Takes a message that has a stream, and returns the sample that it completes.
-    pub fn receive(&mut self, message: &Message, now: Instant) -> Option<Sample> {
+    pub fn receive(&mut self, message: &Message, now: Instant) -> Option<TrackerSample> {
         let (name, piece) = classify(message);
         if self.0.len() == MAX_STREAMS && !self.0.contains_key(&name) {
             let oldest = self.0.iter().min_by_key(|(_, stream)| stream.last_heard)?.0.clone();
             self.0.remove(&oldest);
         }
-        let fresh = Stream { numbers: Vec::new(), last_heard: now, expected: 0, arrived: 0 };
+        let fresh = AddressStream { numbers: Vec::new(), last_heard: now, expected: 0, arrived: 0 };
         let stream = self.0.entry(name.clone()).or_insert(fresh);
         stream.last_heard = now;
         if let Some((group, place)) = piece {
@@ -100,7 +100,7 @@ impl Streams {
             stream.numbers.clone_from(&message.numbers);
             stream.arrived = 0;
         }
-        Some(Sample { stream: name, numbers: stream.numbers.clone() })
+        Some(TrackerSample { stream: name, numbers: stream.numbers.clone() })
     }
 
     /// When the wait for the rest of a sample ends.
@@ -110,20 +110,21 @@ impl Streams {
     }
 
     /// The samples whose other numbers have not come in time, and so stay as they were.
-    pub fn overdue(&mut self, now: Instant) -> Vec<Sample> {
+    pub fn overdue(&mut self, now: Instant) -> Vec<TrackerSample> {
         let mut samples = Vec::new();
         for (name, stream) in &mut self.0 {
             if stream.arrived != 0 && now >= stream.last_heard + PIECES_WITHIN {
                 stream.arrived = 0;
-                samples.push(Sample { stream: name.clone(), numbers: stream.numbers.clone() });
+                samples
+                    .push(TrackerSample { stream: name.clone(), numbers: stream.numbers.clone() });
             }
         }
         samples
     }
 
     /// The last sample of every stream.
-    pub fn latest(&self) -> Vec<Sample> {
-        let sample = |(name, stream): (&String, &Stream)| Sample {
+    pub fn latest(&self) -> Vec<TrackerSample> {
+        let sample = |(name, stream): (&String, &AddressStream)| TrackerSample {
             stream: name.clone(),
             numbers: stream.numbers.clone(),
         };

@@ -9,7 +9,7 @@ use tempfile::TempDir;
 use tragus_dsp::{Ears, Head, HrtfSet, Position, measures};
 use tragus_gui::head_views::{Projection, Viewpoint};
 use tragus_listening::report::Report;
-use tragus_plugin::Preferences;
+use tragus_plugin::PreferencesFile;
 use tragus_sofa::write::{Description, impulse_responses};
 
 const SIDES: &str =
@@ -176,7 +176,7 @@ fn a_tournament_finds_the_favourite_and_offers_it_to_the_editor() {
     }
     let result = &report(folder.path())["tournaments"][0];
     assert!(result["entrants"] == 9 && result["winner"] == "set 8.sofa", "{result}");
-    let winner = Preferences::within(folder.path().into()).read().winner;
+    let winner = PreferencesFile::within(folder.path().into()).read().winner;
     assert_eq!(winner, Some(folder.path().join("set 8.sofa")));
     rig.click("Back to the editor");
     rig.click("Ears");

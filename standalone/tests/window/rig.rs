@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 use tragus_dsp::Ears;
 use tragus_gui::SMALLEST_SIZE;
-use tragus_plugin::{Parameters, Preferences};
+use tragus_plugin::{Parameters, PreferencesFile};
 use tragus_standalone::backend::{Backend, Device, Frame};
 use tragus_standalone::{App, BAR_HEIGHT, Player, StartOptions};
 
@@ -69,7 +69,7 @@ impl Rig {
     pub fn start(folder: &Path, file: Option<&str>, rate: Option<u32>) -> Self {
         let socket = Arc::new(Mutex::new(Socket { rate, ..Socket::default() }));
         let app = App::new(
-            Arc::new(Parameters::new(Preferences::within(folder.into()))),
+            Arc::new(Parameters::new(PreferencesFile::within(folder.into()))),
             CpalDevice(Arc::clone(&socket), 0),
             StartOptions {
                 file: file.map(|name| folder.join(name)),

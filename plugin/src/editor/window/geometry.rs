@@ -3,7 +3,7 @@
 //! The project keeps a size in points. Hosts deal in pixels, except on macOS, where they too use
 //! points. The window changes its size only once the host has agreed.
 
-use crate::link::{Link, lock};
+use crate::link::{HostLink, lock};
 use egui::Vec2;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex};
@@ -21,13 +21,13 @@ pub struct Size {
     pub height: u32,
 }
 
-pub struct Geometry {
-    link: Arc<Link>,
-    known: Mutex<Known>,
+pub struct WindowGeometry {
+    link: Arc<HostLink>,
+    known: Mutex<KnownSizes>,
 }
 
 #[derive(Default)]
-struct Known {
+struct KnownSizes {
     host_scale: Option<f32>,
     /// The desktop's scale, which only a window that is open can find out.
     system_scale: Option<f32>,
@@ -43,8 +43,8 @@ impl Size {
     }
 }
 
-impl Geometry {
-    pub fn new(link: Arc<Link>) -> Self {
+impl WindowGeometry {
+    pub fn new(link: Arc<HostLink>) -> Self {
         Self { link, known: Mutex::default() }
     }
 

@@ -4,9 +4,9 @@ mod geometry;
 mod keyboard;
 
 use super::closing::WindowThread;
-use crate::link::{Link, lock};
+use crate::link::{HostLink, lock};
 use egui::{CentralPanel, Context, Rect, Sense, Ui, UiBuilder, Vec2, ViewportCommand};
-pub use geometry::{Geometry, Size};
+pub use geometry::{Size, WindowGeometry};
 use keyboard::Keyboard;
 use nice_plug::editor::ParentWindowHandle;
 use nice_plug_egui::baseview::dpi::NativeSize;
@@ -40,26 +40,26 @@ pub trait Content: Send + 'static {
 /// A host may call back into it from within any call to the host or the system, so nothing stays
 /// borrowed across one.
 pub struct Window {
-    link: Arc<Link>,
-    pub geometry: Arc<Geometry>,
-    open: RefCell<Option<Rc<Open>>>,
+    link: Arc<HostLink>,
+    pub geometry: Arc<WindowGeometry>,
+    open: RefCell<Option<Rc<OpenWindow>>>,
 }
 
 /// Its fields are dropped in this order.
-struct Open {
+struct OpenWindow {
     window: baseview::Window,
-    _closer: Closer,
+    _closer: CloseGuard,
 }
 
 /// Finishes the closing of a window that has been dropped.
-struct Closer {
+struct CloseGuard {
     content: Arc<Mutex<dyn Content>>,
     thread: Arc<Mutex<Option<WindowThread>>>,
 }
 
 impl Window {
-    pub fn new(link: &Arc<Link>) -> Self {
-        let geometry = Arc::new(Geometry::new(Arc::clone(link)));
+    pub fn new(link: &Arc<HostLink>) -> Self {
+        let geometry = Arc::new(WindowGeometry::new(Arc::clone(link)));
         Self { link: Arc::clone(link), geometry, open: RefCell::default() }
     }
 
@@ -76,8 +76,8 @@ impl Window {
     pub fn open(&self, parent: ParentWindowHandle, content: impl Content) -> bool {
         self.close();
         self.geometry.fix();
-        let closer = Closer { content: Arc::new(Mutex::new(content)), thread: Arc::default() };
-        let painter = Painter {
+        let closer = CloseGuard { content: Arc::new(Mutex::new(content)), thread: Arc::default() };
+        let painter = WindowPainter {
             content: Arc::clone(&closer.content),
             thread: Arc::clone(&closer.thread),
             geometry: Arc::clone(&self.geometry),
@@ -93,7 +93,7 @@ impl Window {
             .with_repaint_poll_interval(FRAME);
         let created = catch_unwind(AssertUnwindSafe(|| EguiWindow::create(settings, painter)));
         let Ok(Ok(window)) = created else { return false };
-        self.open.replace(Some(Rc::new(Open { window, _closer: closer })));
+        self.open.replace(Some(Rc::new(OpenWindow { window, _closer: closer })));
         self.set_visible(true)
     }
 
@@ -140,7 +140,7 @@ fn native(size: Size) -> NativeSize<u32> {
     NativeSize::new(size.width, size.height)
 }
 
-impl Drop for Closer {
+impl Drop for CloseGuard {
     fn drop(&mut self) {
         let thread = lock(&self.thread).take();
         thread.into_iter().for_each(WindowThread::join);
@@ -149,17 +149,17 @@ impl Drop for Closer {
 }
 
 /// The window as the thread that draws it holds it.
-struct Painter {
+struct WindowPainter {
     content: Arc<Mutex<dyn Content>>,
     thread: Arc<Mutex<Option<WindowThread>>>,
-    geometry: Arc<Geometry>,
+    geometry: Arc<WindowGeometry>,
     keyboard: Option<Keyboard>,
     /// egui's zoom in the last frame.
     zoom: f32,
     size_before_drag: Vec2,
 }
 
-impl Painter {
+impl WindowPainter {
     fn draw(&mut self, ui: &mut Ui, frame: &mut Frame) {
         self.fit(ui.ctx(), frame.baseview_window().size());
         CentralPanel::default().show(ui, |ui| {
@@ -202,7 +202,7 @@ impl Painter {
     }
 }
 
-impl App for Painter {
+impl App for WindowPainter {
     fn build(&mut self, context: Context, frame: &mut Frame) -> Result<(), HandlerError> {
         #[cfg(target_os = "linux")]
         crate::platform::listen_for_frames(frame.baseview_window());

@@ -1,6 +1,6 @@
 //! The CLAP library's entry, and the factory that lists and makes its plugins.
 
-use super::Facade;
+use super::ClapFacade;
 use crate::host::declaration::Declaration;
 use crate::host::insert::Insert;
 use clap_sys::entry::clap_plugin_entry;
@@ -15,27 +15,27 @@ use std::ptr::{from_ref, null};
 use std::sync::OnceLock;
 
 /// One plugin of the library.
-pub struct Class {
+pub struct ClapClass {
     id: &'static str,
     describe: fn() -> PluginDescriptor,
     create: unsafe fn(*const clap_host) -> Option<*const clap_plugin>,
 }
 
-impl Class {
+impl ClapClass {
     pub const fn of<I: Insert>() -> Self {
         Self {
             id: I::CLAP_ID,
             describe: PluginDescriptor::for_plugin::<Declaration<I>>,
-            create: Facade::<I>::create,
+            create: ClapFacade::<I>::create,
         }
     }
 }
 
 #[repr(C)]
-pub struct Factory {
+pub struct ClapFactory {
     /// What the host holds. It comes first, so that its address is the factory's.
     functions: clap_plugin_factory,
-    classes: &'static [Class],
+    classes: &'static [ClapClass],
     descriptors: OnceLock<Vec<PluginDescriptor>>,
 }
 
@@ -55,8 +55,8 @@ pub const fn entry(
     }
 }
 
-impl Factory {
-    pub const fn new(classes: &'static [Class]) -> Self {
+impl ClapFactory {
+    pub const fn new(classes: &'static [ClapClass]) -> Self {
         let functions = clap_plugin_factory {
             get_plugin_count: Some(Self::count),
             get_plugin_descriptor: Some(Self::descriptor),

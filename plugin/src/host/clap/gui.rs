@@ -1,6 +1,6 @@
 //! The editor's window as CLAP's GUI extension. It is always embedded in one of the host's.
 
-use super::Facade;
+use super::ClapFacade;
 use crate::editor::window::{Size, Window};
 use crate::host::edits::{Echo, HostedView};
 use crate::host::insert::Insert;
@@ -10,9 +10,9 @@ use clap_sys::plugin::clap_plugin;
 use std::ffi::{CStr, c_char};
 use std::rc::Rc;
 
-type Plugin = *const clap_plugin;
+type PluginPointer = *const clap_plugin;
 
-impl<I: Insert> Facade<I> {
+impl<I: Insert> ClapFacade<I> {
     pub(super) const GUI: clap_plugin_gui = clap_plugin_gui {
         is_api_supported: Some(is_api_supported),
         get_preferred_api: Some(preferred_api),
@@ -36,12 +36,12 @@ impl<I: Insert> Facade<I> {
     }
 
     /// What `work` returns for the window, or false if the host has created none.
-    fn with_window(plugin: Plugin, work: impl FnOnce(&Window) -> bool) -> bool {
+    fn with_window(plugin: PluginPointer, work: impl FnOnce(&Window) -> bool) -> bool {
         Self::of(plugin).window().is_some_and(|window| work(&window))
     }
 
     unsafe extern "C" fn create_window(
-        plugin: Plugin,
+        plugin: PluginPointer,
         api: *const c_char,
         is_floating: bool,
     ) -> bool {
@@ -54,22 +54,26 @@ impl<I: Insert> Facade<I> {
         is_supported
     }
 
-    unsafe extern "C" fn destroy_window(plugin: Plugin) {
+    unsafe extern "C" fn destroy_window(plugin: PluginPointer) {
         Self::of(plugin).window.take().into_iter().for_each(|window| window.close());
     }
 
-    unsafe extern "C" fn set_scale(plugin: Plugin, scale: f64) -> bool {
+    unsafe extern "C" fn set_scale(plugin: PluginPointer, scale: f64) -> bool {
         let is_taken = Self::with_window(plugin, |window| window.geometry.set_host_scale(scale));
         Self::of(plugin).instance.insert.link().wake_host();
         is_taken
     }
 
-    unsafe extern "C" fn size(plugin: Plugin, width: *mut u32, height: *mut u32) -> bool {
+    unsafe extern "C" fn size(plugin: PluginPointer, width: *mut u32, height: *mut u32) -> bool {
         // SAFETY: Both are null or writable.
         Self::with_window(plugin, |window| unsafe { write_size(window.size(), width, height) })
     }
 
-    unsafe extern "C" fn adjust_size(plugin: Plugin, width: *mut u32, height: *mut u32) -> bool {
+    unsafe extern "C" fn adjust_size(
+        plugin: PluginPointer,
+        width: *mut u32,
+        height: *mut u32,
+    ) -> bool {
         if width.is_null() || height.is_null() {
             return false;
         }
@@ -80,11 +84,11 @@ impl<I: Insert> Facade<I> {
         })
     }
 
-    unsafe extern "C" fn set_size(plugin: Plugin, width: u32, height: u32) -> bool {
+    unsafe extern "C" fn set_size(plugin: PluginPointer, width: u32, height: u32) -> bool {
         Self::with_window(plugin, |window| window.resize(Size { width, height }))
     }
 
-    unsafe extern "C" fn set_parent(plugin: Plugin, parent: *const clap_window) -> bool {
+    unsafe extern "C" fn set_parent(plugin: PluginPointer, parent: *const clap_window) -> bool {
         // SAFETY: `parent` is null or readable, and each kind of handle is the size of a pointer.
         let parent =
             unsafe { parent.as_ref().and_then(|parent| parent_window(parent.specific.ptr)) };
@@ -92,11 +96,11 @@ impl<I: Insert> Facade<I> {
         Self::with_window(plugin, |window| parent.is_some_and(|parent| window.open(parent, view())))
     }
 
-    unsafe extern "C" fn show(plugin: Plugin) -> bool {
+    unsafe extern "C" fn show(plugin: PluginPointer) -> bool {
         Self::with_window(plugin, |window| window.set_visible(true))
     }
 
-    unsafe extern "C" fn hide(plugin: Plugin) -> bool {
+    unsafe extern "C" fn hide(plugin: PluginPointer) -> bool {
         Self::with_window(plugin, |window| window.set_visible(false))
     }
 }
@@ -113,13 +117,17 @@ unsafe fn write_size(size: Size, width: *mut u32, height: *mut u32) -> bool {
     is_writable
 }
 
-unsafe extern "C" fn is_api_supported(_: Plugin, api: *const c_char, is_floating: bool) -> bool {
+unsafe extern "C" fn is_api_supported(
+    _: PluginPointer,
+    api: *const c_char,
+    is_floating: bool,
+) -> bool {
     // SAFETY: `api` is a string if it is not null.
     !is_floating && !api.is_null() && unsafe { CStr::from_ptr(api) } == CLAP_WINDOW_API
 }
 
 unsafe extern "C" fn preferred_api(
-    _: Plugin,
+    _: PluginPointer,
     api: *mut *const c_char,
     is_floating: *mut bool,
 ) -> bool {
@@ -131,11 +139,11 @@ unsafe extern "C" fn preferred_api(
     is_writable
 }
 
-extern "C" fn can_resize(_: Plugin) -> bool {
+extern "C" fn can_resize(_: PluginPointer) -> bool {
     true
 }
 
-unsafe extern "C" fn resize_hints(_: Plugin, hints: *mut clap_gui_resize_hints) -> bool {
+unsafe extern "C" fn resize_hints(_: PluginPointer, hints: *mut clap_gui_resize_hints) -> bool {
     let free = clap_gui_resize_hints {
         can_resize_horizontally: true,
         can_resize_vertically: true,
@@ -152,8 +160,8 @@ unsafe extern "C" fn resize_hints(_: Plugin, hints: *mut clap_gui_resize_hints) 
 
 // These two are for floating windows.
 
-extern "C" fn set_transient(_: Plugin, _: *const clap_window) -> bool {
+extern "C" fn set_transient(_: PluginPointer, _: *const clap_window) -> bool {
     false
 }
 
-extern "C" fn suggest_title(_: Plugin, _: *const c_char) {}
+extern "C" fn suggest_title(_: PluginPointer, _: *const c_char) {}

@@ -18,21 +18,21 @@ macro_rules! call {
 pub(super) use call;
 
 /// A function of the host's that takes nothing but the host.
-pub type Signal = Option<unsafe extern "C" fn(*const clap_host)>;
+pub type HostCallback = Option<unsafe extern "C" fn(*const clap_host)>;
 
 /// The host's functions. It need not have any of them.
 #[derive(Clone, Copy)]
-pub struct Host {
+pub struct ClapHost {
     /// Not static in truth, but it outlives the facade and its waker.
     raw: &'static clap_host,
-    pub request_flush: Signal,
-    pub mark_dirty: Signal,
-    pub latency_changed: Signal,
-    pub tail_changed: Signal,
+    pub request_flush: HostCallback,
+    pub mark_dirty: HostCallback,
+    pub latency_changed: HostCallback,
+    pub tail_changed: HostCallback,
     pub gui: Option<clap_host_gui>,
 }
 
-impl Host {
+impl ClapHost {
     /// # Safety
     ///
     /// `raw` outlives the result and its copies.
@@ -71,7 +71,7 @@ impl Host {
         unsafe { call!(request, self.raw, size.width, size.height) == Some(true) }
     }
 
-    pub fn signal(&self, signal: Signal) {
+    pub fn signal(&self, signal: HostCallback) {
         if let Some(signal) = signal {
             // SAFETY: The function is this host's, which is alive.
             unsafe { signal(self.raw) };

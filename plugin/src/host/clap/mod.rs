@@ -25,8 +25,8 @@ use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::stream::clap_istream;
-pub use factory::{Class, Factory, entry};
-use host::{Host, call};
+pub use factory::{ClapClass, ClapFactory, entry};
+use host::{ClapHost, call};
 use nice_plug::wrapper::clap::Wrapper;
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_char, c_void};
@@ -37,7 +37,7 @@ use std::sync::{Arc, OnceLock};
 
 /// Only the main thread touches its cells.
 #[repr(C)]
-struct Facade<I: Insert> {
+struct ClapFacade<I: Insert> {
     /// What the host holds. It comes first, so that its address is the facade's. Its data is the
     /// wrapper's, so that the wrapper's functions can be called with it as well.
     plugin: clap_plugin,
@@ -53,7 +53,7 @@ struct Facade<I: Insert> {
     _wrapper: Arc<Wrapper<Declaration<I>>>,
     raw_host: *const clap_host,
     /// The host's extensions, which may be asked for only in `init`.
-    host: OnceLock<Host>,
+    host: OnceLock<ClapHost>,
     is_offline: AtomicBool,
     sample_rate: AtomicF64,
     /// The latency that the host has last read, if it has.
@@ -62,7 +62,7 @@ struct Facade<I: Insert> {
     announced_tail: AtomicU32,
 }
 
-impl<I: Insert> Facade<I> {
+impl<I: Insert> ClapFacade<I> {
     const LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(Self::latency) };
     const TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(Self::tail) };
 
@@ -126,7 +126,7 @@ impl<I: Insert> Facade<I> {
     unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
         let this = Self::of(plugin);
         // SAFETY: The host outlives the plugin, and `destroy` takes the waker back.
-        let host = *this.host.get_or_init(|| unsafe { Host::new(this.raw_host) });
+        let host = *this.host.get_or_init(|| unsafe { ClapHost::new(this.raw_host) });
         this.instance.insert.link().set_waker(Some(Box::new(move || host.request_callback())));
         // SAFETY: The plugin has the wrapper's data.
         unsafe { call!(this.wrapped.init, plugin) == Some(true) }
@@ -154,7 +154,7 @@ impl<I: Insert> Facade<I> {
         this.sample_rate.store(rate, SeqCst);
         this.announced_tail.store(this.instance.tail(), SeqCst);
         if this.reported_latency.get().is_some_and(|known| known != I::latency(rate)) {
-            this.host.get().into_iter().for_each(Host::announce_latency);
+            this.host.get().into_iter().for_each(ClapHost::announce_latency);
         }
         true
     }

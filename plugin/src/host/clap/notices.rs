@@ -1,9 +1,8 @@
 //! What the host is told: edits, a changed project, a new window size, latency or tail.
 
-use super::Facade;
+use super::ClapFacade;
 use super::host::call;
-use crate::editor::window::Size;
-use crate::host::edit_queue::Edit;
+use crate::host::edit_queue::ParameterEdit;
 use crate::host::insert::Insert;
 use clap_sys::events::*;
 use clap_sys::plugin::clap_plugin;
@@ -21,7 +20,7 @@ fn header<Event>(kind: clap_event_type) -> clap_event_header {
     }
 }
 
-impl<I: Insert> Facade<I> {
+impl<I: Insert> ClapFacade<I> {
     pub(super) unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
         let this = Self::of(plugin);
         // SAFETY: The plugin has the wrapper's data.
@@ -52,7 +51,7 @@ impl<I: Insert> Facade<I> {
 
     /// Sends the editor's gestures, from `process` or `flush`.
     pub(super) fn send_edits(&self, out: &clap_output_events) {
-        while let Some(Edit { index, gesture }) = self.instance.edits.pop() {
+        while let Some(ParameterEdit { index, gesture }) = self.instance.edits.pop() {
             let param_id = self.instance.values.host_id(index);
             let bound = |kind| clap_event_param_gesture {
                 header: header::<clap_event_param_gesture>(kind),

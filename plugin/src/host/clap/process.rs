@@ -1,8 +1,8 @@
 //! Blocks of audio, with their events, mode and transport.
 
-use super::Facade;
+use super::ClapFacade;
 use super::host::call;
-use crate::host::block::{Block, Buffers, Port};
+use crate::host::block::{Buffers, HostBlock, Port};
 use crate::host::insert::Insert;
 use crate::orbit::Playhead;
 use clap_sys::audio_buffer::clap_audio_buffer;
@@ -14,7 +14,7 @@ use clap_sys::process::*;
 use std::sync::atomic::Ordering::SeqCst;
 use tragus_dsp::Mode;
 
-impl<I: Insert> Facade<I> {
+impl<I: Insert> ClapFacade<I> {
     pub(super) const RENDER: clap_plugin_render = clap_plugin_render {
         has_hard_realtime_requirement: Some(needs_real_time),
         set: Some(Self::set_render_mode),
@@ -106,7 +106,7 @@ impl<I: Insert> Facade<I> {
     /// # Safety
     ///
     /// `event` points at a whole event of the type that its header names.
-    unsafe fn take_event(&self, block: &mut Block<I>, event: *const clap_event_header) {
+    unsafe fn take_event(&self, block: &mut HostBlock<I>, event: *const clap_event_header) {
         // SAFETY: The caller has promised this.
         let clap_event_header { time, space_id, type_, .. } = unsafe { *event };
         if space_id != CLAP_CORE_EVENT_SPACE_ID {

@@ -1,14 +1,14 @@
 //! The controller: parameters as the host shows and sets them.
 
 use super::view::PlugView;
-use super::{Facade, forward};
+use super::{Vst3Facade, forward};
 use crate::host::insert::Insert;
 use std::ptr::null_mut;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComRef};
 
-impl<I: Insert> IEditControllerTrait for Facade<I> {
+impl<I: Insert> IEditControllerTrait for Vst3Facade<I> {
     forward! { IEditControllerTrait:
         fn setComponentState(stream: *mut IBStream) -> tresult;
         fn setState(stream: *mut IBStream) -> tresult;

@@ -1,6 +1,6 @@
 //! The VST3 module's entry points, and the factory that lists and makes its plugins.
 
-use super::Facade;
+use super::Vst3Facade;
 use crate::host::declaration::Declaration;
 use crate::host::insert::Insert;
 use nice_plug::wrapper::vst3::PluginInfo;
@@ -12,39 +12,39 @@ use vst3::Steinberg::*;
 use vst3::{ComPtr, ComRef, ComWrapper};
 
 /// The host's context, which a factory hands on to its instances.
-type Context = Option<ComPtr<FUnknown>>;
+type HostContext = Option<ComPtr<FUnknown>>;
 
 /// One plugin of the module.
-pub struct Class {
+pub struct Vst3Class {
     info: PluginInfo,
-    create: fn(Context) -> Option<ComPtr<FUnknown>>,
+    create: fn(HostContext) -> Option<ComPtr<FUnknown>>,
 }
 
-impl Class {
+impl Vst3Class {
     pub fn of<I: Insert>() -> Self {
         Self {
             info: PluginInfo::for_plugin::<Declaration<I>>(),
-            create: |context| ComWrapper::new(Facade::<I>::new(context)).to_com_ptr(),
+            create: |context| ComWrapper::new(Vst3Facade::<I>::new(context)).to_com_ptr(),
         }
     }
 }
 
-struct Factory {
-    classes: Vec<Class>,
-    context: RefCell<Context>,
+struct Vst3Factory {
+    classes: Vec<Vst3Class>,
+    context: RefCell<HostContext>,
 }
 
-impl vst3::Class for Factory {
+impl vst3::Class for Vst3Factory {
     type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
 }
 
 /// A new `IPluginFactory`, which the host releases.
-pub fn factory(classes: Vec<Class>) -> *mut c_void {
-    let factory = ComWrapper::new(Factory { classes, context: RefCell::default() });
+pub fn factory(classes: Vec<Vst3Class>) -> *mut c_void {
+    let factory = ComWrapper::new(Vst3Factory { classes, context: RefCell::default() });
     factory.to_com_ptr::<IPluginFactory>().map_or(null_mut(), |factory| factory.into_raw().cast())
 }
 
-impl Factory {
+impl Vst3Factory {
     /// Writes what `describe` says of the class at `index` to `out`.
     ///
     /// # Safety
@@ -60,7 +60,7 @@ impl Factory {
     }
 }
 
-impl IPluginFactoryTrait for Factory {
+impl IPluginFactoryTrait for Vst3Factory {
     unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
         // SAFETY: `info` is null or writable.
         unsafe { self.answer(0, info, PluginInfo::create_factory_info) }
@@ -98,14 +98,14 @@ impl IPluginFactoryTrait for Factory {
     }
 }
 
-impl IPluginFactory2Trait for Factory {
+impl IPluginFactory2Trait for Vst3Factory {
     unsafe fn getClassInfo2(&self, index: i32, info: *mut PClassInfo2) -> tresult {
         // SAFETY: `info` is null or writable.
         unsafe { self.answer(index, info, PluginInfo::create_class_info_2) }
     }
 }
 
-impl IPluginFactory3Trait for Factory {
+impl IPluginFactory3Trait for Vst3Factory {
     unsafe fn getClassInfoUnicode(&self, index: i32, info: *mut PClassInfoW) -> tresult {
         // SAFETY: `info` is null or writable.
         unsafe { self.answer(index, info, PluginInfo::create_class_info_unicode) }

@@ -5,23 +5,23 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
 /// How far a block's automation of one parameter has been read.
-pub struct Lane {
+pub struct AutomationLane {
     /// The parameter's place in the list.
     pub index: usize,
     /// The host's queue of points, which is valid during the block.
     pub queue: *mut IParamValueQueue,
     pub points_read: i32,
     /// The point that is due next.
-    pub next: Option<Point>,
+    pub next: Option<AutomationPoint>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Point {
+pub struct AutomationPoint {
     pub sample: usize,
     pub value: f32,
 }
 
-impl Lane {
+impl AutomationLane {
     /// # Safety
     ///
     /// The lane's block is still being processed.
@@ -35,7 +35,7 @@ impl Lane {
             })
         };
         self.points_read += 1;
-        self.next =
-            is_read.then_some(Point { sample: sample.max(0) as usize, value: value as f32 });
+        self.next = is_read
+            .then_some(AutomationPoint { sample: sample.max(0) as usize, value: value as f32 });
     }
 }

@@ -15,35 +15,35 @@ mod view;
 use super::declaration::{Declaration, wrap_instance};
 use super::insert::Insert;
 use super::instance::Instance;
-pub use factory::{Class, factory};
-use lane::Lane;
+pub use factory::{Vst3Class, factory};
+use lane::AutomationLane;
 use nice_plug::wrapper::vst3::Wrapper;
 use notices::Notices;
 use std::cell::RefCell;
 use std::sync::Arc;
-use timer::Timer;
+use timer::UiTimer;
 use try_lock::TryLock;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComRef};
 
-struct Facade<I: Insert> {
+struct Vst3Facade<I: Insert> {
     wrapper: Wrapper<Declaration<I>>,
     instance: Arc<Instance<I>>,
     notices: Arc<Notices<I>>,
     /// What the host has given the factory, which on Linux may be its run loop.
     factory_context: Option<ComPtr<FUnknown>>,
     /// Delivers the notices while no editor is open.
-    timer: RefCell<Option<Timer>>,
+    timer: RefCell<Option<UiTimer>>,
     /// Room for a block's automation, one lane for each parameter.
-    lanes: TryLock<Vec<Lane>>,
+    lanes: TryLock<Vec<AutomationLane>>,
 }
 
-impl<I: Insert> vst3::Class for Facade<I> {
+impl<I: Insert> vst3::Class for Vst3Facade<I> {
     type Interfaces = (IComponent, IAudioProcessor, IEditController, IProcessContextRequirements);
 }
 
-impl<I: Insert> Facade<I> {
+impl<I: Insert> Vst3Facade<I> {
     fn new(factory_context: Option<ComPtr<FUnknown>>) -> Self {
         let (wrapper, instance) = wrap_instance(Wrapper::new);
         Self {
@@ -72,14 +72,14 @@ fn result(is_done: bool) -> tresult {
     if is_done { kResultOk } else { kResultFalse }
 }
 
-impl<I: Insert> IPluginBaseTrait for Facade<I> {
+impl<I: Insert> IPluginBaseTrait for Vst3Facade<I> {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         // SAFETY: The context is null or an object.
         let context = unsafe { ComRef::from_raw(context) };
         let contexts = [context, self.factory_context.as_ref().map(ComPtr::as_com_ref)];
         let run_loop = contexts.into_iter().flatten().find_map(|context| context.cast());
         let notices = Arc::downgrade(&self.notices);
-        let timer = Timer::start(run_loop, move || {
+        let timer = UiTimer::start(run_loop, move || {
             notices.upgrade().iter().for_each(|notices| notices.deliver())
         });
         self.notices.set_has_timer(timer.is_some());
@@ -94,7 +94,7 @@ impl<I: Insert> IPluginBaseTrait for Facade<I> {
     }
 }
 
-impl<I: Insert> IComponentTrait for Facade<I> {
+impl<I: Insert> IComponentTrait for Vst3Facade<I> {
     forward! { IComponentTrait:
         fn getControllerClassId(id: *mut TUID) -> tresult;
         fn setIoMode(mode: IoMode) -> tresult;
@@ -126,6 +126,6 @@ impl<I: Insert> IComponentTrait for Facade<I> {
     }
 }
 
-impl<I: Insert> IProcessContextRequirementsTrait for Facade<I> {
+impl<I: Insert> IProcessContextRequirementsTrait for Vst3Facade<I> {
     forward! { IProcessContextRequirementsTrait: fn getProcessContextRequirements() -> u32; }
 }

@@ -1,6 +1,6 @@
 //! What the host is told on its UI thread: edits, a changed project, and a new latency or tail.
 
-use crate::host::edit_queue::Edit;
+use crate::host::edit_queue::ParameterEdit;
 use crate::host::insert::Insert;
 use crate::host::instance::Instance;
 use crate::link::lock;
@@ -27,14 +27,14 @@ pub struct Notices<I: Insert> {
     sample_rate: AtomicF32,
     is_set_up: AtomicBool,
     has_been_active: AtomicBool,
-    latency: Reported,
-    tail: Reported,
+    latency: ReportedSamples,
+    tail: ReportedSamples,
 }
 
 /// A number of samples as the host last read it. One that it has never read cannot be out of date.
-struct Reported(AtomicU32);
+struct ReportedSamples(AtomicU32);
 
-impl Reported {
+impl ReportedSamples {
     const UNREAD: u32 = u32::MAX;
 
     fn report(&self, samples: u32) -> u32 {
@@ -60,8 +60,8 @@ impl<I: Insert> Notices<I> {
             sample_rate: USUAL_RATE.into(),
             is_set_up: false.into(),
             has_been_active: false.into(),
-            latency: Reported(Reported::UNREAD.into()),
-            tail: Reported(Reported::UNREAD.into()),
+            latency: ReportedSamples(ReportedSamples::UNREAD.into()),
+            tail: ReportedSamples(ReportedSamples::UNREAD.into()),
         }
     }
 
@@ -135,7 +135,11 @@ impl<I: Insert> Notices<I> {
         self.deliver();
     }
 
-    fn deliver_edit(&self, handler: &ComPtr<IComponentHandler>, Edit { index, gesture }: Edit) {
+    fn deliver_edit(
+        &self,
+        handler: &ComPtr<IComponentHandler>,
+        ParameterEdit { index, gesture }: ParameterEdit,
+    ) {
         let id = self.instance.values.host_id(index);
         let opened = i32::from(gesture == Gesture::Begin) - i32::from(gesture == Gesture::End);
         self.open_gestures.fetch_add(opened, SeqCst);

@@ -1,7 +1,7 @@
 //! The processor: blocks of audio, with their automation, mode and transport.
 
-use super::lane::{Lane, Point};
-use super::{Facade, forward};
+use super::lane::AutomationLane;
+use super::{Vst3Facade, forward};
 use crate::host::block::{Buffers, Port};
 use crate::host::insert::Insert;
 use crate::orbit::Playhead;
@@ -11,13 +11,13 @@ use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as Flags;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-impl<I: Insert> Facade<I> {
+impl<I: Insert> Vst3Facade<I> {
     /// Fills `lanes` with a block's `changes`, without making it grow.
     ///
     /// # Safety
     ///
     /// `changes` is null or an object.
-    unsafe fn open_lanes(&self, changes: *mut IParameterChanges, lanes: &mut Vec<Lane>) {
+    unsafe fn open_lanes(&self, changes: *mut IParameterChanges, lanes: &mut Vec<AutomationLane>) {
         lanes.clear();
         // SAFETY: The caller has promised this, and the object's queues are null or objects.
         unsafe {
@@ -27,7 +27,8 @@ impl<I: Insert> Facade<I> {
                 let Some(parameter) = id.and_then(|id| self.instance.values.find(id)) else {
                     continue;
                 };
-                let mut lane = Lane { index: parameter.index, queue, points_read: 0, next: None };
+                let mut lane =
+                    AutomationLane { index: parameter.index, queue, points_read: 0, next: None };
                 lane.advance();
                 if lane.next.is_some() && lanes.len() < lanes.capacity() {
                     self.instance.values.expect_automation(parameter);
@@ -64,7 +65,7 @@ fn playhead(context: &ProcessContext) -> Playhead {
     }
 }
 
-impl<I: Insert> IAudioProcessorTrait for Facade<I> {
+impl<I: Insert> IAudioProcessorTrait for Vst3Facade<I> {
     forward! { IAudioProcessorTrait:
         fn setBusArrangements(inputs: *mut u64, input_count: i32, outputs: *mut u64, output_count: i32) -> tresult;
         fn getBusArrangement(direction: BusDirection, bus: i32, speakers: *mut u64) -> tresult;

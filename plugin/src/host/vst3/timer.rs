@@ -10,27 +10,27 @@ use vst3::{ComPtr, ComWrapper};
 const PERIOD: Duration = Duration::from_millis(16);
 
 /// Calls a function until it is dropped.
-pub enum Timer {
+pub enum UiTimer {
     /// Linux has no run loop that all programs share, so the host lends its own.
     Lent { run_loop: ComPtr<IRunLoop>, handler: ComPtr<ITimerHandler> },
     #[cfg(not(target_os = "linux"))]
     System { _timer: crate::platform::Timer },
 }
 
-struct Handler(Rc<dyn Fn()>);
+struct TimerHandler(Rc<dyn Fn()>);
 
-impl vst3::Class for Handler {
+impl vst3::Class for TimerHandler {
     type Interfaces = (ITimerHandler,);
 }
 
-impl ITimerHandlerTrait for Handler {
+impl ITimerHandlerTrait for TimerHandler {
     unsafe fn onTimer(&self) {
         // The host may close the editor, and so drop this handler, from within the call.
         Rc::clone(&self.0)();
     }
 }
 
-impl Timer {
+impl UiTimer {
     pub fn start(
         run_loop: Option<ComPtr<IRunLoop>>,
         callback: impl Fn() + 'static,
@@ -41,7 +41,8 @@ impl Timer {
             return crate::platform::Timer::start(PERIOD, callback)
                 .map(|_timer| Self::System { _timer });
         }
-        let (run_loop, handler) = (run_loop?, ComWrapper::new(Handler(callback)).to_com_ptr()?);
+        let (run_loop, handler) =
+            (run_loop?, ComWrapper::new(TimerHandler(callback)).to_com_ptr()?);
         // SAFETY: The handler lives until it has been unregistered.
         let outcome =
             unsafe { run_loop.registerTimer(handler.as_ptr(), PERIOD.as_millis() as u64) };
@@ -49,7 +50,7 @@ impl Timer {
     }
 }
 
-impl Drop for Timer {
+impl Drop for UiTimer {
     fn drop(&mut self) {
         match self {
             // SAFETY: This run loop has this handler.

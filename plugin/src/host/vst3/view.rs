@@ -2,7 +2,7 @@
 
 use super::notices::Notices;
 use super::result;
-use super::timer::Timer;
+use super::timer::UiTimer;
 use crate::editor::window::{Size, Window};
 use crate::host::edits::{Echo, HostedView};
 use crate::host::insert::Insert;
@@ -18,12 +18,12 @@ use vst3::{ComPtr, ComRef, ComWrapper};
 
 pub struct PlugView<I: Insert> {
     instance: Arc<Instance<I>>,
-    framed: Rc<Framed<I>>,
-    timer: RefCell<Option<Timer>>,
+    framed: Rc<ViewFrame<I>>,
+    timer: RefCell<Option<UiTimer>>,
 }
 
 /// The part of a view that its timer shares.
-struct Framed<I: Insert> {
+struct ViewFrame<I: Insert> {
     window: Window,
     notices: Arc<Notices<I>>,
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
@@ -40,7 +40,7 @@ impl<I: Insert> PlugView<I> {
         instance: &Arc<Instance<I>>,
         notices: &Arc<Notices<I>>,
     ) -> Option<ComPtr<IPlugView>> {
-        let framed = Rc::new(Framed {
+        let framed = Rc::new(ViewFrame {
             window: Window::new(instance.insert.link()),
             notices: Arc::clone(notices),
             frame: RefCell::default(),
@@ -68,7 +68,7 @@ impl<I: Insert> PlugView<I> {
                     framed.negotiate();
                 }
             };
-            self.timer.replace(Timer::start(run_loop, serve));
+            self.timer.replace(UiTimer::start(run_loop, serve));
         }
     }
 
@@ -87,7 +87,7 @@ impl<I: Insert> Drop for PlugView<I> {
     }
 }
 
-impl<I: Insert> Framed<I> {
+impl<I: Insert> ViewFrame<I> {
     /// Asks the host for the size that the window wants.
     fn negotiate(&self) {
         let frame = self.frame.borrow().clone();

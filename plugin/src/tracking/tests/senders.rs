@@ -1,7 +1,7 @@
 //! Each sender's packets, made in that sender's own axes and order.
 
 use super::*;
-use crate::tracking::convention::Exceptions;
+use crate::tracking::convention::SenderOverrides;
 
 /// opentrack hands its pitch, its yaw and its negated roll to Qt, which turns about y, x and z.
 fn opentrack_osc([yaw, pitch, roll]: [f64; 3]) -> Vec<Vec<u8>> {
@@ -91,27 +91,27 @@ fn every_sender_is_followed_at_poses_that_turn_all_three_axes() {
     for (name, sender) in all() {
         let mut rig = Rig::new(Interpretation::default());
         rig.assert_follows(name, &sender, 0.01);
-        assert_eq!(rig.follower.strays(), [""; 0], "{name}");
+        assert_eq!(rig.follower.unrecognised(), [""; 0], "{name}");
     }
 }
 
 #[test]
 fn a_switch_takes_the_heads_pose_on_iems_addresses() {
-    let exceptions = Exceptions { head_pose_on_iem: true, ..Default::default() };
-    let mut rig = Rig::new(Interpretation { exceptions, ..Default::default() });
+    let overrides = SenderOverrides { head_pose_on_iem: true, ..Default::default() };
+    let mut rig = Rig::new(Interpretation { overrides, ..Default::default() });
     let headitude = |pose| vec![osc("/SceneRotator/quaternions", &quaternion(pose))];
     rig.assert_follows("Headitude", &headitude, 0.01);
     // With all three inverted too, it mends a sender that only negates the head's angles.
-    let mut rig = Rig::new(Interpretation { exceptions, inverted: [true; 3], calibration: None });
+    let mut rig = Rig::new(Interpretation { overrides, inverted: [true; 3], calibration: None });
     let negating = |[left, up, roll]: Angles| vec![osc("/SceneRotator/ypr", &[-left, up, -roll])];
     rig.assert_follows("negated angles", &negating, 0.01);
 }
 
 #[test]
 fn inversions_that_mended_opentrack_in_version_1_still_do() {
-    let exceptions = Exceptions { head_pose_on_iem: true, mirrored_opentrack: true };
+    let overrides = SenderOverrides { head_pose_on_iem: true, mirrored_opentrack: true };
     let inverted = [true, false, true];
-    let mut rig = Rig::new(Interpretation { exceptions, inverted, calibration: None });
+    let mut rig = Rig::new(Interpretation { overrides, inverted, calibration: None });
     rig.assert_follows("opentrack", &|[left, up, roll]| opentrack_osc([-left, up, -roll]), 0.01);
 }
 
@@ -159,11 +159,11 @@ fn what_is_not_understood_is_named_and_changes_nothing() {
         let mut rig = Rig::new(Interpretation::default());
         rig.hold(&[good.clone(), bad]);
         assert!(rig.error([40.0, -25.0, 15.0]) < 0.01, "{expected}");
-        let strays = rig.follower.strays();
-        assert!(strays.len() == 1 && strays[0].ends_with(expected), "{strays:?}");
+        let unrecognised = rig.follower.unrecognised();
+        assert!(unrecognised.len() == 1 && unrecognised[0].ends_with(expected), "{unrecognised:?}");
         rig.wait(4000);
         rig.hold(std::slice::from_ref(&good));
-        assert!(rig.follower.strays().is_empty());
+        assert!(rig.follower.unrecognised().is_empty());
     }
 }
 
@@ -184,6 +184,6 @@ fn no_damaged_packet_gives_a_panic_or_an_angle_that_is_not_finite() {
         bytes.truncate(random.usize(..10 * bytes.len()));
         rig.send(&[bytes]);
         rig.wait(random.u64(..12));
-        assert!(rig.error([0.0; 3]) <= 180.0 && rig.follower.strays().len() <= 3);
+        assert!(rig.error([0.0; 3]) <= 180.0 && rig.follower.unrecognised().len() <= 3);
     }
 }
