@@ -1,6 +1,6 @@
 //! clack-host as a [`Daw`].
 
-use crate::daw::interface::{Daw, Point, Take, lawful};
+use crate::daw::interface::{Daw, Point, Take, without_breaches};
 use serde_json::Value;
 use tragus_dsp::Mode;
 use xtask::host::Plugin;
@@ -63,7 +63,7 @@ impl Daw for Plugin {
 
     fn serve(&mut self) -> Vec<Notice> {
         self.serve().unwrap();
-        lawful(self.take_notices())
+        without_breaches(self.take_notices())
     }
 
     fn open_editor(&mut self, parent: u32, scale: Option<f64>) -> [u32; 2] {

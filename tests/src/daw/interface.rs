@@ -81,7 +81,7 @@ pub trait Daw {
 }
 
 /// Passes `notices` on, unless the plugin has broken a rule.
-pub fn lawful(notices: Vec<Notice>) -> Vec<Notice> {
+pub fn without_breaches(notices: Vec<Notice>) -> Vec<Notice> {
     assert!(!notices.iter().any(|notice| matches!(notice, Notice::Breach(_))), "{notices:?}");
     notices
 }

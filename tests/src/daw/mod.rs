@@ -10,7 +10,7 @@ pub use xtask::host::{Notice, Rendered};
 
 /// A plugin format.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Format {
+pub enum PluginFormat {
     /// Steinberg's.
     Vst3,
     /// The open one.
@@ -18,9 +18,9 @@ pub enum Format {
 }
 
 /// Both of them.
-pub const FORMATS: [Format; 2] = [Format::Vst3, Format::Clap];
+pub const FORMATS: [PluginFormat; 2] = [PluginFormat::Vst3, PluginFormat::Clap];
 
-impl Format {
+impl PluginFormat {
     /// A new instance of the plugin.
     pub fn load(self) -> Box<dyn Daw> {
         match self {

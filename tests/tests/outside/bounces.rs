@@ -3,12 +3,12 @@
 use serde_json::{Value, json};
 use std::net::UdpSocket;
 use tragus_dsp::{Ears, Mode};
-use tragus_tests::daw::{Daw, FORMATS, Format, Point, Take};
+use tragus_tests::daw::{Daw, FORMATS, PluginFormat, Point, Take};
 use tragus_tests::*;
 
 /// A state with every `step`th direction of KEMAR, which is quick to prepare, and these `values`.
 pub fn sparse_state(step: usize, values: &[(&str, &str)]) -> Value {
-    let (folder, mut daw) = (Folder::default(), Format::Clap.load());
+    let (folder, mut daw) = (Folder::default(), PluginFormat::Clap.load());
     folder.write_sofa("few.sofa", &sparse_kemar(step));
     let field = json!({"version": 1, "head": {"kind": "file", "path": folder.path("few.sofa")}});
     daw.load(&json!({"params": {}, "fields": {"tragus": field.to_string()}}));
@@ -25,7 +25,7 @@ pub fn with_headphones(mut state: Value) -> Value {
     state
 }
 
-pub fn started(format: Format, state: &Value, mode: Mode) -> Box<dyn Daw> {
+pub fn started(format: PluginFormat, state: &Value, mode: Mode) -> Box<dyn Daw> {
     let mut daw = format.load();
     daw.load(state);
     daw.set_mode(mode);
@@ -100,7 +100,7 @@ fn a_bounce_after_playback_equals_a_cold_render_however_the_host_switches() {
                 switch(&mut *daw);
 
                 // The cold render is in CLAP, which has no echo of values, and in other blocks.
-                let mut cold = started(Format::Clap, &state, Mode::Offline);
+                let mut cold = started(PluginFormat::Clap, &state, Mode::Offline);
                 let difference =
                     difference_db(&bounce, &cold.play(&Take { block: 1000, ..bounced }).ears);
                 println!("{format:?}, way {way}: {difference} dB");

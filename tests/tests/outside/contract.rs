@@ -2,7 +2,7 @@
 
 use crate::bounces::{runs_alone, sparse_state, started, with_headphones};
 use tragus_dsp::Mode;
-use tragus_tests::daw::{Daw, FORMATS, Format, Notice, Point, Take};
+use tragus_tests::daw::{Daw, FORMATS, Notice, PluginFormat, Point, Take};
 use tragus_tests::desktop::eventually;
 use tragus_tests::*;
 
@@ -12,7 +12,7 @@ fn point(sample: usize, name: &str, share: f64) -> Point {
 
 #[test]
 fn the_index_past_the_last_parameter_is_refused() {
-    for mut daw in FORMATS.map(Format::load) {
+    for mut daw in FORMATS.map(PluginFormat::load) {
         let count = daw.names().len();
         assert!(daw.has_parameter_at(count - 1) && !daw.has_parameter_at(count));
     }
@@ -78,7 +78,7 @@ fn the_tail_is_right_before_the_first_block_and_the_first_activation_asks_for_no
     for format in FORMATS {
         let mut daw = format.load();
         daw.load(&state);
-        if format == Format::Vst3 {
+        if format == PluginFormat::Vst3 {
             // Some hosts ask before they have named a rate.
             (_, _) = (daw.latency(), daw.tail());
         }
@@ -127,7 +127,7 @@ fn the_reported_latency_is_that_of_the_bypass_at_each_rate() {
             daw.activate(rate);
             let (notices, latency) = (daw.serve(), daw.latency());
             // The VST3 host reads the latency at each activation, and so needs no notice.
-            let is_news = format == Format::Clap && latency != known;
+            let is_news = format == PluginFormat::Clap && latency != known;
             assert_eq!(notices, Vec::from_iter(is_news.then_some(Notice::Latency)));
             let heard = daw.play(&Take::of(input.clone())).ears.left;
             assert_eq!(heard[latency..], input[..input.len() - latency]);

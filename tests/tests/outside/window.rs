@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use std::io::Write;
-use tragus_tests::daw::{Daw, FORMATS, Format, Notice, Take};
+use tragus_tests::daw::{Daw, FORMATS, Notice, PluginFormat, Take};
 use tragus_tests::desktop::{eventually, screen, xdotool};
 use tragus_tests::*;
 use x11rb::connection::Connection;
@@ -139,7 +139,7 @@ fn edit(step: &str) -> Notice {
 }
 
 /// An instance whose host has played a block, and has then stopped sending any without a word.
-fn stalled(format: Format) -> Box<dyn Daw> {
+fn stalled(format: PluginFormat) -> Box<dyn Daw> {
     let mut daw = format.load();
     daw.activate(RATE.into());
     daw.play(&Take::of(vec![0.0; 256]));
@@ -322,7 +322,7 @@ fn a_file_that_is_slow_to_come_holds_up_neither_the_editor_nor_the_plugins_end()
 }
 
 /// The process then ends with the preparation still running, as when a host quits.
-fn close_during_a_long_preparation(format: Format) {
+fn close_during_a_long_preparation(format: PluginFormat) {
     let Some(desktop) = Desktop::own() else { return };
     let is_preparing = || {
         let threads = std::fs::read_dir("/proc/self/task").unwrap().flatten();
@@ -345,11 +345,11 @@ fn close_during_a_long_preparation(format: Format) {
 #[test]
 #[ignore = "needs Xvfb, Mesa and ../shared/data"]
 fn a_long_preparation_does_not_hold_up_the_end_of_a_vst3() {
-    close_during_a_long_preparation(Format::Vst3);
+    close_during_a_long_preparation(PluginFormat::Vst3);
 }
 
 #[test]
 #[ignore = "needs Xvfb, Mesa and ../shared/data"]
 fn a_long_preparation_does_not_hold_up_the_end_of_a_clap() {
-    close_during_a_long_preparation(Format::Clap);
+    close_during_a_long_preparation(PluginFormat::Clap);
 }

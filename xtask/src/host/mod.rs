@@ -18,7 +18,7 @@ use clack_host::events::event_types::ParamValueEvent;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 pub use requests::Notice;
-use requests::{Host, Requests};
+use requests::{Requests, TestHost};
 use std::collections::HashMap;
 use std::ffi::CString;
 use std::path::Path;
@@ -28,8 +28,8 @@ use watch::on_audio_thread;
 
 /// One instance of a plugin.
 pub struct Plugin {
-    processor: Option<StartedPluginAudioProcessor<Host>>,
-    instance: PluginInstance<Host>,
+    processor: Option<StartedPluginAudioProcessor<TestHost>>,
+    instance: PluginInstance<TestHost>,
     /// Each parameter's name and id.
     parameters: Vec<(String, ClapId)>,
     /// Each one's highest value, by its id. The lowest is 0.

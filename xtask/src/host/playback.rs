@@ -14,7 +14,7 @@ const MOST_EDITS: usize = 4096;
 
 /// What the plugin gave while it ran on a thread of its own.
 #[derive(Default)]
-pub struct Stream {
+pub struct PlaybackLog {
     /// The energy of each block.
     pub energies: Vec<Ears<f32>>,
     /// The editor's gestures, such as "begin Azimuth".
@@ -42,7 +42,11 @@ impl Plugin {
     }
 
     /// Plays the block `input` over and over on another thread, while this one does `work`.
-    pub fn play_during(&mut self, input: &[f32], work: impl FnOnce(&mut Self)) -> Result<Stream> {
+    pub fn play_during(
+        &mut self,
+        input: &[f32],
+        work: impl FnOnce(&mut Self),
+    ) -> Result<PlaybackLog> {
         /// Stops the other thread even if the work panics.
         struct Stop<'a>(&'a AtomicBool);
         impl Drop for Stop<'_> {
@@ -54,7 +58,7 @@ impl Plugin {
         let mut processor = self.processor.take().context("the plugin is not active")?;
         let (is_over, names) = (AtomicBool::new(false), self.parameters.clone());
         let run = || {
-            let (mut stream, mut said) = (Stream::default(), EventBuffer::new());
+            let (mut stream, mut said) = (PlaybackLog::default(), EventBuffer::new());
             while !is_over.load(Relaxed) {
                 let events = &mut said.as_output();
                 let heard =

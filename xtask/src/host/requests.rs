@@ -28,7 +28,7 @@ pub enum Notice {
     Breach(String),
 }
 
-pub struct Host;
+pub struct TestHost;
 
 /// What has yet to be served. The audio thread touches only the atomics.
 pub struct Requests {
@@ -67,7 +67,7 @@ impl Requests {
     }
 }
 
-impl HostHandlers for Host {
+impl HostHandlers for TestHost {
     type Shared<'a> = Requests;
     type MainThread<'a> = &'a Requests;
     type AudioProcessor<'a> = &'a Requests;

@@ -1,6 +1,6 @@
 //! Audio through the plugin.
 
-use super::requests::Host;
+use super::requests::TestHost;
 use super::watch::{Offences, watch};
 use anyhow::Result;
 use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
@@ -63,7 +63,7 @@ impl Transport {
 }
 
 pub fn play(
-    processor: &mut StartedPluginAudioProcessor<Host>,
+    processor: &mut StartedPluginAudioProcessor<TestHost>,
     input: &[&[f32]],
     block: usize,
     mut changes: &[Change],

@@ -13,14 +13,14 @@ mod instance;
 mod library;
 mod stream;
 
-use crate::daw::interface::{Daw, Take, lawful};
+use crate::daw::interface::{Daw, Take, without_breaches};
 use callbacks::Callbacks;
 use com::{lend, ok, string};
 pub use instance::Vst3;
 use serde_json::Value;
 use std::path::Path;
 use std::ptr::null_mut;
-use stream::Stream;
+use stream::MemoryStream;
 use tragus_dsp::Mode;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
@@ -82,7 +82,7 @@ impl Drop for Vst3 {
         ok(unsafe { self.component.terminate() });
         if !std::thread::panicking() {
             assert!(self.callbacks.timers.borrow().is_empty(), "a timer outlives the plugin");
-            lawful(self.callbacks.take_notices());
+            without_breaches(self.callbacks.take_notices());
         }
     }
 }
@@ -167,14 +167,14 @@ impl Daw for Vst3 {
     }
 
     fn save(&mut self) -> Value {
-        let stream = Stream::holding(Vec::new());
+        let stream = MemoryStream::holding(Vec::new());
         // SAFETY: See the top of this file.
         ok(unsafe { self.component.getState(lend(&stream)) });
         serde_json::from_slice(stream.0.borrow().get_ref()).unwrap()
     }
 
     fn load(&mut self, state: &Value) {
-        let [first, second] = [(); 2].map(|()| Stream::holding(state.to_string().into()));
+        let [first, second] = [(); 2].map(|()| MemoryStream::holding(state.to_string().into()));
         // SAFETY: See the top of this file.
         unsafe {
             ok(self.component.setState(lend(&first)));
@@ -184,7 +184,7 @@ impl Daw for Vst3 {
 
     fn serve(&mut self) -> Vec<Notice> {
         self.callbacks.fire_timers();
-        lawful(self.callbacks.take_notices())
+        without_breaches(self.callbacks.take_notices())
     }
 
     fn open_editor(&mut self, parent: u32, scale: Option<f64>) -> [u32; 2] {

@@ -7,15 +7,15 @@ use std::slice;
 use vst3::ComWrapper;
 use vst3::Steinberg::*;
 
-pub struct Stream(pub RefCell<Cursor<Vec<u8>>>);
+pub struct MemoryStream(pub RefCell<Cursor<Vec<u8>>>);
 
-impl Stream {
+impl MemoryStream {
     pub fn holding(bytes: Vec<u8>) -> ComWrapper<Self> {
         ComWrapper::new(Self(Cursor::new(bytes).into()))
     }
 }
 
-impl vst3::Class for Stream {
+impl vst3::Class for MemoryStream {
     type Interfaces = (IBStream,);
 }
 
@@ -33,7 +33,7 @@ unsafe fn answer<T>(outcome: std::io::Result<T>, out: *mut T) -> tresult {
     kResultOk
 }
 
-impl IBStreamTrait for Stream {
+impl IBStreamTrait for MemoryStream {
     unsafe fn read(&self, buffer: *mut c_void, len: i32, done: *mut i32) -> tresult {
         // SAFETY: The plugin gives room for `len` bytes, which are cleared before they are lent
         // out.
