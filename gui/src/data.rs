@@ -149,12 +149,30 @@ pub struct Response {
     pub itd: f64,
     /// In decibels, positive when the left ear is louder.
     pub ild: f64,
-    /// The source's direction as the head sees it, then the corners of the triangle around it.
-    pub triangle: Option<(Direction, [Direction; 3])>,
+    /// The triangle that is heard.
+    pub triangle: Option<ActiveTriangle>,
     /// The directions that were measured.
     pub measured: std::sync::Arc<[Direction]>,
     /// The directions that fill the gaps between them.
     pub made_up: std::sync::Arc<[Direction]>,
+}
+
+/// The triangle of the grid in which the source lies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ActiveTriangle {
+    /// The source's direction as the head sees it.
+    pub source: Direction,
+    /// The directions between which its response is interpolated.
+    pub corners: [Direction; 3],
+}
+
+/// A head that is being loaded or prepared.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loading {
+    /// Its name.
+    pub name: String,
+    /// The share that is done, from 0 to 1.
+    pub share: f32,
 }
 
 /// The head that is heard.
@@ -174,8 +192,8 @@ pub struct Hrtf {
     pub is_mirrored: bool,
     /// Whether its ears are swapped.
     pub is_swapped: bool,
-    /// What is being loaded or prepared, and the share that is done.
-    pub loading: Option<(String, f32)>,
+    /// What is being loaded or prepared.
+    pub loading: Option<Loading>,
     /// The files used last, the latest first.
     pub recent: Vec<PathBuf>,
     /// The set that won the listener's last tournament.
@@ -206,10 +224,40 @@ pub struct TrackerSettings {
     pub port: u16,
     /// Whether other computers may send to it.
     pub is_open_to_network: bool,
-    /// Whether yaw, pitch and roll are turned around.
-    pub inverted: [bool; 3],
+    /// The axes that are turned around.
+    pub inverted: InvertedAxes,
     /// Whether IEM's addresses carry the head's pose, and not the scene's turn.
     pub head_pose_on_iem: bool,
+}
+
+/// Which of a tracker's angles have their signs changed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct InvertedAxes {
+    /// Turning to the side.
+    pub yaw: bool,
+    /// Looking up or down.
+    pub pitch: bool,
+    /// Tilting to a shoulder.
+    pub roll: bool,
+}
+
+impl InvertedAxes {
+    /// Whether any of them has.
+    pub fn any(self) -> bool {
+        self.yaw || self.pitch || self.roll
+    }
+}
+
+impl From<[bool; 3]> for InvertedAxes {
+    fn from([yaw, pitch, roll]: [bool; 3]) -> Self {
+        Self { yaw, pitch, roll }
+    }
+}
+
+impl From<InvertedAxes> for [bool; 3] {
+    fn from(InvertedAxes { yaw, pitch, roll }: InvertedAxes) -> Self {
+        [yaw, pitch, roll]
+    }
 }
 
 /// The colour of a status light.

@@ -1,7 +1,7 @@
 //! The whole editor: its layout, and what dragging the source does.
 
 use crate::controls::{KNOB_SIZE, knob};
-use crate::head_views::{HeadViews, ViewAction};
+use crate::head_views::{HeadViews, SourceMarker, TrailPoint, ViewAction};
 use crate::pages::Pages;
 use crate::readouts::{self, Meters};
 use crate::theme::*;
@@ -28,10 +28,17 @@ pub struct Editor {
     pages: Pages,
     meters: Meters,
     shows_grid: bool,
-    /// Where the source has been, and when.
-    trail: VecDeque<(Position, f64)>,
-    /// Which of the position's parameters the running drag has taken hold of.
+    /// Where the source has been, the oldest first.
+    trail: VecDeque<PastPosition>,
+    /// For each parameter of [`POSITION`], whether the running drag has taken hold of it.
     held: [bool; 3],
+}
+
+#[derive(Clone, Copy)]
+struct PastPosition {
+    position: Position,
+    /// In seconds on egui's clock.
+    time: f64,
 }
 
 impl Editor {
@@ -62,9 +69,10 @@ impl Editor {
             azimuth: scene.placed.azimuth + scene.orbit.unwrap_or(0.0) + degrees,
             ..scene.placed
         };
+        let marker = |degrees: f64, letter| SourceMarker { position: turned(degrees), letter };
         let sources = match scene.width {
-            Some(width) => vec![(turned(-width / 2.0), "R"), (turned(width / 2.0), "L")],
-            None => vec![(turned(0.0), "")],
+            Some(width) => vec![marker(-width / 2.0, "R"), marker(width / 2.0, "L")],
+            None => vec![marker(0.0, "")],
         };
         let trail = self.trail(ui, turned(0.0));
         for action in (HeadViews {
@@ -110,13 +118,13 @@ impl Editor {
         }
     }
 
-    fn trail(&mut self, ui: &Ui, position: Position) -> Vec<(Position, f32)> {
+    fn trail(&mut self, ui: &Ui, position: Position) -> Vec<TrailPoint> {
         let now = ui.input(|input| input.time);
-        if self.trail.back().is_none_or(|&(last, _)| last != position) {
-            self.trail.push_back((position, now));
+        if self.trail.back().is_none_or(|last| last.position != position) {
+            self.trail.push_back(PastPosition { position, time: now });
         }
         // Each point is the end of a segment, so the oldest goes once the next one has faded.
-        while self.trail.get(1).is_some_and(|&(_, then)| now - then > TRAIL_SECONDS) {
+        while self.trail.get(1).is_some_and(|next| now - next.time > TRAIL_SECONDS) {
             self.trail.pop_front();
         }
         if self.trail.len() > 1 {
@@ -124,8 +132,9 @@ impl Editor {
         }
         self.trail
             .iter()
-            .map(|&(position, then)| {
-                (position, (1.0 - (now - then) / TRAIL_SECONDS).max(0.0) as f32)
+            .map(|&PastPosition { position, time }| {
+                let strength = (1.0 - (now - time) / TRAIL_SECONDS).max(0.0) as f32;
+                TrailPoint { position, strength }
             })
             .collect()
     }

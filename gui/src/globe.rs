@@ -1,7 +1,7 @@
 //! The measurement grid and the active triangle, as the listener would see them facing the source.
 
-use crate::Response as Heard;
 use crate::theme::*;
+use crate::{ActiveTriangle, Response as Heard};
 use egui::*;
 use tragus_dsp::Direction;
 
@@ -12,7 +12,7 @@ pub fn show(ui: &Ui, rect: Rect, heard: &Heard) {
     let response = ui.interact(rect, ui.scope_id().with("globe"), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Measurement grid"));
     response.on_hover_text("The measured directions around the sound, and the triangle of them that is heard. Hollow ones were made up to fill a gap.");
-    let Some((source, corners)) = heard.triangle else { return };
+    let Some(ActiveTriangle { source, corners }) = heard.triangle else { return };
     let (azimuth, elevation) = (source.azimuth(), source.elevation());
     let axes = [
         Direction::from_degrees(azimuth - 90.0, 0.0),

@@ -2,7 +2,7 @@
 
 use crate::theme::*;
 use crate::widgets::{from_right, line, menu, progress, row};
-use crate::{PRESETS, ParameterHost, Scene, controls, presets};
+use crate::{Loading, PRESETS, ParameterHost, Scene, controls, presets};
 use egui::*;
 
 pub const HEIGHT: f32 = 30.0;
@@ -39,7 +39,7 @@ pub fn show(ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn ParameterHost
             controls::switch(ui, host, "bypass");
             ui.add_space(PADDING);
             match &scene.hrtf.loading {
-                Some((name, share)) => {
+                Some(Loading { name, share }) => {
                     progress(ui, 80.0, *share, "Loading");
                     line(ui, &format!("Loading {name}"), SOFT);
                 }

@@ -12,8 +12,13 @@ const ROW_HEIGHT: f32 = 24.0;
 /// What a path turned out to be.
 enum Found {
     File(PathBuf),
-    /// A folder with its entries: whether each is a file, and its name.
-    Folder(PathBuf, Vec<(bool, PathBuf)>),
+    /// A folder with its entries.
+    Folder(PathBuf, Vec<FolderEntry>),
+}
+
+struct FolderEntry {
+    is_file: bool,
+    name: PathBuf,
 }
 
 /// A picker that is open.
@@ -22,7 +27,7 @@ pub struct Picker {
     extensions: &'static [&'static str],
     picks_folder: bool,
     folder: PathBuf,
-    entries: Vec<(bool, PathBuf)>,
+    entries: Vec<FolderEntry>,
     typed: String,
     problem: Option<String>,
     looking: Option<JoinHandle<Result<Found, String>>>,
@@ -128,7 +133,7 @@ impl Picker {
             .auto_shrink(false);
         area.show_rows(ui, ROW_HEIGHT, self.entries.len(), |ui, rows| {
             ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
-                for (is_file, name) in &self.entries[rows] {
+                for FolderEntry { is_file, name } in &self.entries[rows] {
                     let (end, colour, tip) = if *is_file {
                         ("", ACCENT, "Open this file")
                     } else {
@@ -152,7 +157,7 @@ impl Picker {
         let is_chosen =
             self.picks_folder && button(ui, "Use this folder", "Pick the folder that is shown");
         let is_cancelled = button(ui, "Cancel", "Close without picking");
-        let files = self.entries.iter().filter(|(is_file, _)| *is_file).count();
+        let files = self.entries.iter().filter(|entry| entry.is_file).count();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| match &self.problem {
             Some(problem) => line(ui, problem, RED),
             None => line(
@@ -190,9 +195,11 @@ fn find(path: &Path, extensions: &[&str]) -> std::io::Result<Found> {
                 .extension()
                 .is_some_and(|own| extensions.iter().any(|wanted| own.eq_ignore_ascii_case(wanted)))
         {
-            entries.push((is_file, name));
+            entries.push(FolderEntry { is_file, name });
         }
     }
-    entries.sort_by_cached_key(|(is_file, name)| (*is_file, name.to_string_lossy().to_lowercase()));
+    entries.sort_by_cached_key(|FolderEntry { is_file, name }| {
+        (*is_file, name.to_string_lossy().to_lowercase())
+    });
     Ok(Found::Folder(path.into(), entries))
 }

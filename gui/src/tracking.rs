@@ -4,7 +4,8 @@ use crate::controls::switch;
 use crate::theme::*;
 use crate::widgets::{self, button, entry, from_right, light, line, option};
 use crate::{
-    EditorRequest, Health, ParameterHost, SetupAction, SetupStep, Tracker, TrackerSettings,
+    EditorRequest, Health, InvertedAxes, ParameterHost, SetupAction, SetupStep, Tracker,
+    TrackerSettings,
 };
 use egui::*;
 
@@ -31,7 +32,8 @@ fn page(ui: &mut Ui, tracker: &Tracker, host: &mut dyn ParameterHost) {
         }
         ui.add_space(GAP);
         ui.label("Invert");
-        for (is_inverted, axis) in settings.inverted.iter_mut().zip(["Yaw", "Pitch", "Roll"]) {
+        let InvertedAxes { yaw, pitch, roll } = &mut settings.inverted;
+        for (is_inverted, axis) in [(yaw, "Yaw"), (pitch, "Pitch"), (roll, "Roll")] {
             let tip = "Turns this axis around, if the sound moves the wrong way.";
             *is_inverted ^= option(ui, *is_inverted, axis, tip);
         }

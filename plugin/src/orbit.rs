@@ -1,5 +1,10 @@
 //! The phase of the orbit, locked to the host's transport.
 
+/// The beats a minute of a host that gives none.
+const DEFAULT_TEMPO: f64 = 120.0;
+/// A host may round its position, so a block this many samples out of place is no jump.
+const JUMP_TOLERANCE: u64 = 2;
+
 /// How fast a source circles to the left.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum OrbitRate {
@@ -46,59 +51,73 @@ impl OrbitSegment {
     }
 }
 
-/// Wherever playing starts, the phase is the song's time times the pace. From there it runs on, so
-/// that a change of pace does not throw the source around, and so does a transport that stands.
+/// Wherever playing starts, the phase is the song's time times the rate. From there it runs on, so
+/// that a change of rate does not throw the source around, and so does a transport that stands.
 #[derive(Default)]
 pub struct OrbitPhase {
     /// The sample and the beat at which the next block should begin.
-    next: (i64, f64),
+    next_sample: i64,
+    next_beat: f64,
     was_playing: bool,
-    /// The last pace, and the turns that are added to time times that pace.
-    last: Option<(OrbitRate, f64)>,
+    last: Option<RunningRate>,
+}
+
+/// The rate of the last block.
+struct RunningRate {
+    rate: OrbitRate,
+    /// The turns that are added to time times rate, which keep the phase continuous.
+    offset: f64,
 }
 
 impl OrbitPhase {
     /// The sample at which playing starts with the next block, or to which it has jumped.
     pub fn jump(&self, playhead: Playhead) -> Option<i64> {
-        playhead.sample.filter(|start| !self.was_playing || start.abs_diff(self.next.0) > 2)
+        playhead
+            .sample
+            .filter(|start| !self.was_playing || start.abs_diff(self.next_sample) > JUMP_TOLERANCE)
     }
 
     /// Moves on by a block of `len` samples.
     pub fn advance(
         &mut self,
-        pace: Option<OrbitRate>,
+        rate: Option<OrbitRate>,
         playhead: Playhead,
         len: usize,
         sample_rate: f64,
     ) -> Option<OrbitSegment> {
         let beats_a_sample =
-            playhead.tempo.filter(|tempo| tempo.is_finite()).unwrap_or(120.0) / 60.0 / sample_rate;
+            playhead.tempo.filter(|tempo| tempo.is_finite()).unwrap_or(DEFAULT_TEMPO)
+                / 60.0
+                / sample_rate;
         let (start, beat) = (
-            playhead.sample.unwrap_or(self.next.0),
-            playhead.beat.filter(|beat| beat.is_finite()).unwrap_or(self.next.1),
+            playhead.sample.unwrap_or(self.next_sample),
+            playhead.beat.filter(|beat| beat.is_finite()).unwrap_or(self.next_beat),
         );
         let has_jumped = self.jump(playhead).is_some();
-        (self.next, self.was_playing) = (
-            (start.wrapping_add(len as i64), beat + beats_a_sample * len as f64),
-            playhead.sample.is_some(),
-        );
+        self.next_sample = start.wrapping_add(len as i64);
+        self.next_beat = beat + beats_a_sample * len as f64;
+        self.was_playing = playhead.sample.is_some();
 
-        let turns = |pace: OrbitRate| match pace {
+        // The turns at the start of the block, and those that each sample adds.
+        let turns = |rate: OrbitRate| match rate {
             OrbitRate::TurnsASecond(rate) => {
                 (rate * start as f64 / sample_rate, rate / sample_rate)
             }
             OrbitRate::TurnsABeat(rate) => (rate * beat, rate * beats_a_sample),
         };
         let last = self.last.take().filter(|_| !has_jumped);
-        let (pace, (locked, turns_a_sample)) = (pace?, turns(pace?));
+        let (rate, (locked, turns_a_sample)) = (rate?, turns(rate?));
         let offset = match last {
-            Some((last, offset)) if last == pace => offset,
-            Some((last, offset)) => (turns(last).0 + offset - locked).fract(),
+            Some(last) if last.rate == rate => last.offset,
+            Some(last) => {
+                let (locked_before, _) = turns(last.rate);
+                (locked_before + last.offset - locked).fract()
+            }
             // Switched on while the transport stands, it sets out from where the source is.
             None if playhead.sample.is_none() => -locked.fract(),
             None => 0.0,
         };
-        self.last = Some((pace, offset));
+        self.last = Some(RunningRate { rate, offset });
         Some(OrbitSegment { start, turns: locked + offset, turns_a_sample })
     }
 }
@@ -107,13 +126,13 @@ impl OrbitPhase {
 mod tests {
     use super::*;
 
-    fn degrees(orbit: &mut OrbitPhase, pace: OrbitRate, sample: Option<i64>) -> f64 {
+    fn degrees(orbit: &mut OrbitPhase, rate: OrbitRate, sample: Option<i64>) -> f64 {
         let playhead = Playhead {
             sample,
             beat: sample.map(|sample| sample as f64 / 500.0),
             tempo: Some(120.0),
         };
-        let arc = orbit.advance(Some(pace), playhead, 250, 1000.0).unwrap();
+        let arc = orbit.advance(Some(rate), playhead, 250, 1000.0).unwrap();
         arc.degrees(arc.start as f64).rem_euclid(360.0).round()
     }
 

@@ -135,7 +135,7 @@ impl App {
         let shown = status
             .playing
             .as_ref()
-            .map(|(name, ..)| name.as_str())
+            .map(|device| device.name.as_str())
             .or(requested.as_deref())
             .unwrap_or("Usual device");
         let mut chosen: Option<Option<String>> = None;
@@ -156,10 +156,14 @@ impl App {
             }
         });
         match &status.playing {
-            Some((_, rate, block)) => light(
+            Some(device) => light(
                 ui,
                 Health::Good,
-                &format!("{} kHz, {block} samples", f64::from(*rate) / 1000.0),
+                &format!(
+                    "{} kHz, {} samples",
+                    f64::from(device.sample_rate) / 1000.0,
+                    device.block
+                ),
             ),
             None if status.problem.is_empty() => light(ui, Health::Waiting, "Opening the device"),
             None => light(ui, Health::Bad, &format!("No sound: {}", status.problem)),

@@ -15,6 +15,8 @@ use std::time::{Duration, Instant};
 const STALLED: Duration = Duration::from_secs(3);
 /// JACK has no devices to choose from, only a server.
 const JACK: &str = "JACK";
+/// An integer format has no value for +1.
+const HIGHEST_SAMPLE: f32 = 0.999_999;
 
 /// The sound system of this computer.
 pub struct CpalBackend;
@@ -75,7 +77,8 @@ impl Backend for CpalBackend {
             device,
             config,
             format: usual.sample_format(),
-            streams: [None, None],
+            output: None,
+            input: None,
             health,
             last_callback: Instant::now(),
         }))
@@ -91,8 +94,8 @@ struct StreamHealth {
 
 struct CpalDevice {
     name: String,
-    /// The output and the input.
-    streams: [Option<Stream>; 2],
+    output: Option<Stream>,
+    input: Option<Stream>,
     device: cpal::Device,
     host: Host,
     config: StreamConfig,
@@ -131,7 +134,7 @@ fn output<T: SizedSample + FromSample<f32>>(
             frame
                 .iter_mut()
                 .zip(pair)
-                .for_each(|(to, sample)| *to = T::from_sample(sample.clamp(-1.0, 0.999_999)));
+                .for_each(|(to, sample)| *to = T::from_sample(sample.clamp(-1.0, HIGHEST_SAMPLE)));
         });
         health.has_played.store(true, Relaxed);
     };
@@ -178,13 +181,13 @@ impl Device for CpalDevice {
     fn start(&mut self, player: Player) -> Result<()> {
         let stream = in_format!(self.format, output(self, player))
             .with_context(|| format!("{} cannot be opened", self.name))?;
-        self.streams[0].insert(stream).play()?;
+        self.output.insert(stream).play()?;
         self.last_callback = Instant::now();
         Ok(())
     }
 
     fn listen(&mut self, sink: Option<rtrb::Producer<Frame>>) -> Result<()> {
-        self.streams[1] = None;
+        self.input = None;
         let Some(sink) = sink else { return Ok(()) };
         let own = Some(self.device.clone()).filter(|own| self.name != JACK && own.supports_input());
         let device =
@@ -192,7 +195,8 @@ impl Device for CpalDevice {
         let usual = device.default_input_config().context("there is no input device")?;
         let config = StreamConfig { channels: usual.channels().max(1), ..self.config };
         let stream = in_format!(usual.sample_format(), input(&device, config, sink));
-        Ok(self.streams[1]
+        Ok(self
+            .input
             .insert(stream.with_context(|| {
                 format!("the input cannot be opened at {} Hz", config.sample_rate)
             })?)

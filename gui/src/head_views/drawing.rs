@@ -1,6 +1,6 @@
 //! The rings, the head and the sources of one view.
 
-use super::contents::HeadViews;
+use super::contents::{HeadViews, SourceMarker};
 use super::projection::{Projection, Viewpoint};
 use crate::theme::*;
 use egui::emath::Rot2;
@@ -14,22 +14,25 @@ const RINGS: [(f64, &str); 5] =
 pub fn draw(painter: &Painter, projection: &Projection, views: &HeadViews) {
     rings(painter, projection);
     head(painter, projection, views);
-    for pair in views.trail.windows(2) {
-        let [from, to] = [pair[0].0, pair[1].0].map(|position| projection.point(position));
+    for [older, newer] in views.trail.array_windows() {
+        let [from, to] = [older, newer].map(|end| projection.point(end.position));
         // The side view folds at the ears, where a source changes sides in one step.
         if from.distance(to) < 0.5 * projection.radius {
             painter.line_segment(
                 [from, to],
-                Stroke::new(1.0 + 2.5 * pair[1].1, AMBER.gamma_multiply(0.55 * pair[1].1)),
+                Stroke::new(
+                    1.0 + 2.5 * newer.strength,
+                    AMBER.gamma_multiply(0.55 * newer.strength),
+                ),
             );
         }
     }
     if let Some(handle) =
-        views.handle.filter(|handle| views.sources.iter().all(|(source, _)| source != handle))
+        views.handle.filter(|handle| views.sources.iter().all(|source| source.position != *handle))
     {
         painter.circle_stroke(projection.point(handle), 6.0, Stroke::new(1.5, AMBER));
     }
-    for &(source, letter) in views.sources {
+    for &SourceMarker { position: source, letter } in views.sources {
         let point = projection.point(source);
         let edge = projection.centre + projection.way(source) * projection.ring(0.1);
         painter.line_segment([edge, point], Stroke::new(1.0, AMBER.gamma_multiply(0.3)));

@@ -6,7 +6,7 @@ mod projection;
 
 use crate::theme::GAP;
 use crate::widgets::{arrows, card, fineness, split_left, wheel};
-pub use contents::HeadViews;
+pub use contents::{HeadViews, SourceMarker, TrailPoint};
 use egui::*;
 pub use projection::{Projection, Viewpoint};
 use tragus_dsp::Position;
@@ -72,7 +72,8 @@ impl HeadViews<'_> {
 
     /// The handle or the source that is at `point`. Either moves them all.
     fn grabbed(&self, point: Pos2, projection: &Projection) -> Option<Position> {
-        let mut all = self.handle.into_iter().chain(self.sources.iter().map(|&(source, _)| source));
+        let mut all =
+            self.handle.into_iter().chain(self.sources.iter().map(|source| source.position));
         all.find(|&position| point.distance(projection.point(position)) < GRIP)
     }
 

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use tragus_dsp::internal::{Grid, Probe, start_thread};
 use tragus_dsp::measures::{self, Bands};
 use tragus_dsp::{Direction, Ears, Head, Input, Mode, NearField, Settings};
-use tragus_gui::Response;
+use tragus_gui::{ActiveTriangle, Response};
 use tragus_math::interpolate;
 use tragus_math::spectrum::Fourier;
 
@@ -13,10 +13,20 @@ use tragus_math::spectrum::Fourier;
 const USUAL_RATE: f64 = 48_000.0;
 /// New tables may come this many seconds after the work on them seems over.
 const LINGER: f64 = 0.2;
+/// A curve starts here, and with these steps ends just under 20 kHz.
+const CURVE_START_HZ: f64 = 50.0;
+const CURVE_STEPS: i32 = 208;
+const STEPS_PER_OCTAVE: f64 = 24.1;
+/// It ends sooner at this share of the sample rate.
+const USABLE_BAND: f64 = 0.45;
+/// The spectrum under a curve is resolved at least this finely.
+const RESOLUTION_HZ: f64 = 25.0;
+/// The bands over which the ILD is averaged.
+const ILD_HZ: std::ops::Range<f64> = 200.0..16_000.0;
 
 /// The frequencies of a curve, in hertz.
 pub fn frequencies() -> impl Iterator<Item = f64> {
-    (0..=208).map(|step| 50.0 * (f64::from(step) / 24.1).exp2())
+    (0..=CURVE_STEPS).map(|step| CURVE_START_HZ * (f64::from(step) / STEPS_PER_OCTAVE).exp2())
 }
 
 #[derive(Clone, Default)]
@@ -27,6 +37,12 @@ pub struct ResponseAnalysis {
     pub progress: Option<f32>,
     /// Whether they will change without anybody doing anything.
     pub is_busy: bool,
+}
+
+/// What an analysis is of.
+struct Subject {
+    settings: Settings,
+    grid: Grid,
 }
 
 struct ResponseProbe {
@@ -44,8 +60,7 @@ pub struct Analyser {
     /// Making one may take longer than a frame, so a thread does it. Nobody waits for that thread.
     starting: Option<Receiver<ResponseProbe>>,
     has_failed: bool,
-    /// What the findings are of.
-    subject: Option<(Settings, Grid)>,
+    subject: Option<Subject>,
     analysis: ResponseAnalysis,
     busy_until: f64,
 }
@@ -102,25 +117,26 @@ impl Analyser {
             };
         }
         let (ears, grid) = (response_probe.probe.response(&dry), response_probe.probe.grid());
-        let is_same_grid = self.subject.as_ref().is_some_and(|(_, known)| known.is_same(&grid));
+        let is_same_grid = self.subject.as_ref().is_some_and(|known| known.grid.is_same(&grid));
         if !is_same_grid {
             let Response { measured, made_up, .. } = &mut self.analysis.response;
             (*measured, *made_up) = (Arc::from(grid.measured()), Arc::from(grid.made_up()));
         }
         if progress.is_some()
             || !is_same_grid
-            || self.subject.as_ref().is_none_or(|(known, _)| *known != dry)
+            || self.subject.as_ref().is_none_or(|known| known.settings != dry)
         {
             self.busy_until = now + LINGER;
         }
         if now <= self.busy_until {
             response_probe.measure(&ears, &mut self.analysis.response);
             let direction: Direction = dry.orientation.sees(dry.position.direction());
-            self.analysis.response.triangle = Some((direction, grid.triangle(direction)));
+            self.analysis.response.triangle =
+                Some(ActiveTriangle { source: direction, corners: grid.triangle(direction) });
             (self.analysis.summary, self.analysis.method) =
                 (summary(&grid), method(&grid, dry.near_field));
         }
-        self.subject = Some((dry, grid));
+        self.subject = Some(Subject { settings: dry, grid });
         ResponseAnalysis {
             progress: shown_progress,
             is_busy: now <= self.busy_until,
@@ -134,8 +150,8 @@ impl ResponseProbe {
         let probe = Probe::new(sample_rate, Head::Kemar, &Settings::default(), Mode::Live).ok()?;
         Some(Self {
             probe,
-            fourier: Fourier::resolving(25.0, sample_rate, 0),
-            bands: Bands::new(200.0, 16_000.0, sample_rate, 0),
+            fourier: Fourier::resolving(RESOLUTION_HZ, sample_rate, 0),
+            bands: Bands::new(ILD_HZ.start, ILD_HZ.end, sample_rate, 0),
             is_provisional: true,
         })
     }
@@ -148,7 +164,7 @@ impl ResponseProbe {
                 10.0 * (interpolate(&power, hz / rate * self.fourier.len() as f64) + 1e-20).log10()
             };
             frequencies()
-                .filter(|&hz| hz < 0.45 * rate)
+                .filter(|&hz| hz < USABLE_BAND * rate)
                 .map(|hz| [hz as f32, level(hz) as f32])
                 .collect()
         });

@@ -14,7 +14,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use tragus_dsp::{Direction, Input};
 use tragus_files::heads::Reversal;
-use tragus_gui::{Editor, EditorRequest, Gesture, Hrtf, Id, Parameter, ParameterHost, Scene};
+use tragus_gui::{
+    Editor, EditorRequest, Gesture, Hrtf, Id, Loading, Parameter, ParameterHost, Scene,
+};
 
 /// How often, in seconds, a running editor looks whether another program changed the preferences.
 const REREAD: f64 = 2.0;
@@ -118,7 +120,7 @@ impl Panel {
                 .map(|hz| [hz as f32, headphones.response_db(hz, 48_000.0).left as f32])
                 .collect()
         };
-        let loading = status.loading.map(|loading| (loading.name, loading.share));
+        let preparing = analysis.progress.map(|share| Loading { name: status.name.clone(), share });
         Scene {
             placed: settings.position,
             orbit,
@@ -130,7 +132,7 @@ impl Panel {
             peaks: monitor.take_peaks(),
             has_clipped: monitor.has_clipped.load(Relaxed),
             hrtf: Hrtf {
-                loading: loading.or(analysis.progress.map(|share| (status.name.clone(), share))),
+                loading: status.loading.or(preparing),
                 name: status.name,
                 summary: analysis.summary,
                 method: analysis.method,
@@ -144,9 +146,9 @@ impl Panel {
             headphone_curve: status
                 .headphones
                 .as_ref()
-                .map(|(_, filters)| curve(filters))
+                .map(|correction| curve(&correction.filters))
                 .unwrap_or_default(),
-            headphones: status.headphones.map(|(name, _)| name),
+            headphones: status.headphones.map(|correction| correction.stored.name),
             tracker,
             error: status.error,
         }

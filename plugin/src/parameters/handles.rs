@@ -14,8 +14,13 @@ const MOST_CHOICES: usize = 16;
 pub struct Handles {
     /// Keeps what the pointers point at alive and in its place.
     _owner: Arc<dyn Params>,
-    /// Each parameter's id and pointer, in the order in which hosts list them.
-    pointers: Vec<(String, ParamPtr)>,
+    /// In the order in which hosts list them.
+    pointers: Vec<NamedPointer>,
+}
+
+struct NamedPointer {
+    id: String,
+    pointer: ParamPtr,
 }
 
 /// One parameter. Its pointer is valid for as long as it lives.
@@ -29,13 +34,16 @@ pub struct Handle<'a> {
 
 impl Handles {
     pub fn new(parameters: Arc<impl Params>) -> Self {
-        let pointers =
-            parameters.param_map().into_iter().map(|(id, pointer, _)| (id, pointer)).collect();
+        let pointers = parameters
+            .param_map()
+            .into_iter()
+            .map(|(id, pointer, _)| NamedPointer { id, pointer })
+            .collect();
         Self { _owner: parameters, pointers }
     }
 
     pub fn ids(&self) -> impl Iterator<Item = &str> {
-        self.pointers.iter().map(|(id, _)| id.as_str())
+        self.pointers.iter().map(|named| named.id.as_str())
     }
 
     /// The parameter `id`, which must exist.
@@ -45,7 +53,7 @@ impl Handles {
 
     /// The parameter at `index` in the list.
     pub fn at(&self, index: usize) -> Handle<'_> {
-        Handle { pointer: self.pointers[index].1, index, _handles: PhantomData }
+        Handle { pointer: self.pointers[index].pointer, index, _handles: PhantomData }
     }
 }
 

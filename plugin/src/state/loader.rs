@@ -3,7 +3,7 @@
 //! Nobody waits for a load, since a slow disk could then hold up the host. A load counts only while
 //! the state holds its id, so taking the id out of the state cancels it.
 
-use super::project::{HeadLoad, LoadId, Loading, Project, SharedProject};
+use super::project::{HeadLoad, LoadId, Project, ProjectHeadphones, SharedProject};
 use super::stored::{ProjectHead, StoredHeadphones};
 use crate::preferences::PreferencesFile;
 use anyhow::{Context, Result, anyhow};
@@ -14,6 +14,7 @@ use std::thread;
 use std::time::Duration;
 use tragus_files::heads::{self, Reversal};
 use tragus_files::{headphones, text};
+use tragus_gui::Loading;
 
 /// The share of the progress bar that reading takes. Preparing takes the rest.
 const READING: f32 = 0.15;
@@ -43,7 +44,8 @@ pub fn load_headphones(shared: &SharedProject, file: PathBuf) {
         match read {
             Ok((correction, text)) => {
                 let stored = StoredHeadphones::new(headphones_name(&file), text);
-                project.headphones = Some((stored, correction.headphones));
+                project.headphones =
+                    Some(ProjectHeadphones { stored, filters: correction.headphones });
                 shared.commit(&mut project);
                 project.error = Some(correction.warnings.join("; ")).filter(|all| !all.is_empty());
             }

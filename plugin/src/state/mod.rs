@@ -8,13 +8,14 @@ use crate::link::HostLink;
 use crate::preferences::PreferencesFile;
 use nice_plug::params::persist::PersistentField;
 use nice_plug::prelude::PluginState;
-use project::{Loading, SharedProject};
+use project::{ProjectHeadphones, SharedProject};
 use serde_json::Value;
 use std::path::PathBuf;
 use std::sync::Arc;
 use stored::{Stored, StoredHead, VERSION};
-use tragus_dsp::{Head, Headphones, Mode, Renderer, Settings};
+use tragus_dsp::{Head, Mode, Renderer, Settings};
 use tragus_files::heads::Reversal;
+use tragus_gui::Loading;
 
 /// The name of the state's field among the framework's.
 const KEY: &str = "tragus";
@@ -30,7 +31,7 @@ pub struct ProjectStatus {
     pub reversal: Reversal,
     pub seems_mirrored: bool,
     pub warnings: Vec<String>,
-    pub headphones: Option<(String, Headphones)>,
+    pub headphones: Option<ProjectHeadphones>,
     pub error: Option<String>,
     pub loading: Option<Loading>,
     /// Whether any of this is about to change.
@@ -141,10 +142,7 @@ impl ProjectState {
             reversal: project.reversal,
             seems_mirrored,
             warnings,
-            headphones: project
-                .headphones
-                .as_ref()
-                .map(|(stored, filters)| (stored.name.clone(), filters.clone())),
+            headphones: project.headphones.clone(),
             error: project.error.clone(),
             loading: project.head_load.as_ref().map(|load| load.loading.clone()),
             is_busy,
@@ -197,7 +195,7 @@ impl PersistentField<'_, Value> for ProjectState {
         if let Some(unread) = &project.unread {
             return function(unread);
         }
-        let headphones = project.headphones.as_ref().map(|(stored, _)| stored.clone());
+        let headphones = project.headphones.as_ref().map(|correction| correction.stored.clone());
         let stored =
             Stored::new(StoredHead::clone(&project.head.stored), project.reversal, headphones);
         function(&serde_json::to_value(stored).unwrap_or_default())

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tragus_dsp::{Head, Headphones, Remote};
 use tragus_files::heads::Reversal;
+use tragus_gui::Loading;
 
 /// The state as the threads that load files share it.
 #[derive(Clone)]
@@ -23,7 +24,7 @@ pub struct Project {
     pub reversal: Reversal,
     /// The head that is heard: the kept one after its reversal.
     pub heard: Head,
-    pub headphones: Option<(StoredHeadphones, Headphones)>,
+    pub headphones: Option<ProjectHeadphones>,
     /// A state that could not be read whole. It is saved as it came until the user replaces it.
     pub unread: Option<Value>,
     pub error: Option<String>,
@@ -32,11 +33,11 @@ pub struct Project {
     pub remote: Option<Remote>,
 }
 
-/// A head that is on its way.
+/// A headphone correction, and the form in which it is stored.
 #[derive(Clone)]
-pub struct Loading {
-    pub name: String,
-    pub share: f32,
+pub struct ProjectHeadphones {
+    pub stored: StoredHeadphones,
+    pub filters: Headphones,
 }
 
 impl SharedProject {
@@ -60,7 +61,10 @@ impl Project {
             let candidate = self.head_load.as_ref().and_then(|load| load.candidate.as_ref());
             remote.set_head(candidate.unwrap_or(&self.heard).clone());
             remote.set_headphones(
-                self.headphones.as_ref().map(|(_, filters)| filters.clone()).unwrap_or_default(),
+                self.headphones
+                    .as_ref()
+                    .map(|correction| correction.filters.clone())
+                    .unwrap_or_default(),
             );
         }
     }
@@ -71,7 +75,9 @@ impl Project {
 
     pub fn restore(&mut self, value: &Value) -> Result<()> {
         let stored = Stored::deserialize(value).ok().context("its state is damaged")?;
-        let parsed = stored.headphones.map(|stored| stored.read().map(|read| (stored, read)));
+        let parsed = stored
+            .headphones
+            .map(|stored| stored.read().map(|filters| ProjectHeadphones { stored, filters }));
         let correction = parsed.transpose().map(|parsed| self.headphones = parsed);
         if stored.head != *self.head.stored {
             self.head = ProjectHead::restore(stored.head)?;

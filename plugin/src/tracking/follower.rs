@@ -6,9 +6,11 @@ use super::packet::{self, Message};
 use super::prediction::Predictor;
 use super::setup::Calibration;
 use super::streams::{Streams, TrackerSample, stream_of};
+use super::timed::Timed;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 use tragus_dsp::Orientation;
+use tragus_gui::InvertedAxes;
 
 /// A stream counts as running for this long after each of its samples.
 const RUNNING_FOR: Duration = Duration::from_millis(100);
@@ -20,8 +22,7 @@ const UNRECOGNISED_SHOWN_FOR: Duration = Duration::from_secs(3);
 #[derive(Clone, Default)]
 pub struct Interpretation {
     pub overrides: SenderOverrides,
-    /// Whether yaw, pitch and roll are turned around.
-    pub inverted: [bool; 3],
+    pub inverted: InvertedAxes,
     pub calibration: Option<Calibration>,
 }
 
@@ -35,9 +36,8 @@ impl Interpretation {
                 (rank + 1, convention.pose(&sample.numbers)?)
             }
         };
-        let sent = angles(pose);
-        let signed =
-            [0, 1, 2].map(|axis| if self.inverted[axis] { -sent[axis] } else { sent[axis] });
+        let (sent, inverted) = (angles(pose), <[bool; 3]>::from(self.inverted));
+        let signed = [0, 1, 2].map(|axis| if inverted[axis] { -sent[axis] } else { sent[axis] });
         Some((rank, if signed == sent { pose } else { rotation(signed) }))
     }
 
@@ -59,19 +59,19 @@ pub struct Follower {
     streams: Streams,
     /// The streams that are running, by rank.
     runs: BTreeMap<usize, ActiveSpan>,
-    /// The sample that is followed, and when it came.
-    latest: Option<(TrackerSample, Instant)>,
+    /// The sample that is followed.
+    latest: Option<Timed<TrackerSample>>,
     /// The sample that counts as straight ahead.
     centre: Option<TrackerSample>,
     predictor: Predictor,
     rendered: Rotation,
     /// What was not understood, in words, and when it last came.
-    unrecognised: Vec<(String, Instant)>,
+    unrecognised: Vec<Timed<String>>,
 }
 
 impl Follower {
     pub fn receive(&mut self, bytes: &[u8], now: Instant) {
-        self.unrecognised.retain(|&(_, then)| now - then < UNRECOGNISED_SHOWN_FOR);
+        self.unrecognised.retain(|timed| now - timed.time < UNRECOGNISED_SHOWN_FOR);
         match packet::messages(bytes) {
             Some(messages) => messages.iter().for_each(|message| self.take(message, now)),
             None => self.note_stray("packets that are not OSC".into(), now),
@@ -99,12 +99,10 @@ impl Follower {
     }
 
     fn note_stray(&mut self, description: String, now: Instant) {
-        if let Some((_, then)) =
-            self.unrecognised.iter_mut().find(|(known, _)| *known == description)
-        {
-            *then = now;
+        if let Some(known) = self.unrecognised.iter_mut().find(|known| known.value == description) {
+            known.time = now;
         } else if self.unrecognised.len() < MAX_UNRECOGNISED {
-            self.unrecognised.push((description, now));
+            self.unrecognised.push(Timed { value: description, time: now });
         }
     }
 
@@ -118,11 +116,11 @@ impl Follower {
         // over from another is followed at once.
         let first = run.first;
         if self.runs.range(..rank).all(|(_, better)| better.last < first) {
-            if self.latest.as_ref().is_some_and(|(latest, _)| latest.stream != sample.stream) {
+            if self.latest.as_ref().is_some_and(|latest| latest.value.stream != sample.stream) {
                 self.predictor.forget();
             }
             self.rendered = self.predictor.predict(self.centred(pose), now);
-            self.latest = Some((sample, now));
+            self.latest = Some(Timed { value: sample, time: now });
         }
         true
     }
@@ -145,7 +143,7 @@ impl Follower {
     /// Renders the last pose as it was sent.
     pub fn hold(&mut self) {
         self.predictor.forget();
-        let read = self.latest.as_ref().and_then(|(sample, _)| self.interpretation.read(sample));
+        let read = self.latest.as_ref().and_then(|latest| self.interpretation.read(&latest.value));
         self.rendered = read.map_or_else(Rotation::identity, |(_, pose)| self.centred(pose));
     }
 
@@ -158,7 +156,7 @@ impl Follower {
     }
 
     pub fn recentre(&mut self) {
-        self.centre = self.latest.as_ref().map(|(sample, _)| sample.clone());
+        self.centre = self.latest.as_ref().map(|latest| latest.value.clone());
         self.hold();
     }
 
@@ -179,12 +177,12 @@ impl Follower {
 
     /// When the last pose came.
     pub fn last_heard(&self) -> Option<Instant> {
-        self.latest.as_ref().map(|&(_, then)| then)
+        self.latest.as_ref().map(|latest| latest.time)
     }
 
     /// The packets that were not understood lately, in words.
     pub fn unrecognised(&self) -> Vec<String> {
-        self.unrecognised.iter().map(|(description, _)| description.clone()).collect()
+        self.unrecognised.iter().map(|timed| timed.value.clone()).collect()
     }
 
     /// The last sample of every stream, whether it is understood or not.

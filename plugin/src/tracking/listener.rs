@@ -190,7 +190,7 @@ impl Listener {
             settings: TrackerSettings {
                 port: preferred.port,
                 is_open_to_network: preferred.open_to_network,
-                inverted: preferred.inverted,
+                inverted: preferred.inverted.into(),
                 head_pose_on_iem: preferred.head_pose_on_iem,
             },
             mirrored_opentrack: preferred.mirrored_opentrack,

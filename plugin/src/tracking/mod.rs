@@ -9,6 +9,7 @@ mod setup;
 mod streams;
 #[cfg(test)]
 pub(crate) mod tests;
+mod timed;
 
 use crate::preferences::{Preferences, PreferencesFile};
 use listener::{Listener, ListenerState};
@@ -18,7 +19,7 @@ use setup::Setup;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use tragus_dsp::Orientation;
-use tragus_gui::{Health, SetupAction, Tracker as ProjectStatus, TrackerSettings};
+use tragus_gui::{Health, InvertedAxes, SetupAction, Tracker as ProjectStatus, TrackerSettings};
 
 /// One instance's share in the tracker.
 pub struct Subscription {
@@ -67,7 +68,7 @@ impl Subscription {
 
     pub fn configure(&self, settings: TrackerSettings) {
         self.change(|state| {
-            state.mirrored_opentrack &= settings.inverted.contains(&true);
+            state.mirrored_opentrack &= settings.inverted.any();
             state.settings = settings;
         });
     }
@@ -86,7 +87,7 @@ impl Subscription {
             };
             let Some(calibration) = found else { return false };
             // What was inverted by hand is now part of the calibration.
-            (state.settings.inverted, state.mirrored_opentrack) = ([false; 3], false);
+            (state.settings.inverted, state.mirrored_opentrack) = (InvertedAxes::default(), false);
             (state.calibration, state.setup) = (Some(calibration), None);
             true
         })
@@ -98,7 +99,7 @@ impl Subscription {
         let TrackerSettings { port, is_open_to_network, inverted, head_pose_on_iem } =
             state.settings;
         (preferred.port, preferred.open_to_network) = (port, is_open_to_network);
-        (preferred.inverted, preferred.head_pose_on_iem) = (inverted, head_pose_on_iem);
+        (preferred.inverted, preferred.head_pose_on_iem) = (inverted.into(), head_pose_on_iem);
         preferred.mirrored_opentrack = state.mirrored_opentrack;
         preferred.calibration.clone_from(&state.calibration);
     }

@@ -4,6 +4,7 @@
 //! the times of arrival only give the mean rate.
 
 use super::convention::Rotation;
+use super::timed::Timed;
 use nalgebra::Vector3;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -27,24 +28,24 @@ const HISTORY: usize = 128;
 #[derive(Default)]
 pub struct Predictor {
     /// Poses and when they arrived, the latest first.
-    history: VecDeque<(Rotation, Instant)>,
+    history: VecDeque<Timed<Rotation>>,
 }
 
 impl Predictor {
     /// Takes the next sample, and returns the pose to render until the one after it.
     pub fn predict(&mut self, pose: Rotation, now: Instant) -> Rotation {
-        let is_first_burst = self.history.back().is_some_and(|&(_, first)| now - first < BURST);
+        let is_first_burst = self.history.back().is_some_and(|first| now - first.time < BURST);
         if is_first_burst || self.deadline().is_some_and(|deadline| now >= deadline) {
             self.forget();
         }
         self.history.truncate(HISTORY - 1);
-        self.history.push_front((pose, now));
+        self.history.push_front(Timed { value: pose, time: now });
         self.turn_ahead().map_or(pose, |turn| Rotation::from_scaled_axis(turn) * pose)
     }
 
     /// When the prediction is to be withdrawn, unless another sample comes.
     pub fn deadline(&self) -> Option<Instant> {
-        self.history.front().map(|&(_, then)| then + STALE_AFTER)
+        self.history.front().map(|latest| latest.time + STALE_AFTER)
     }
 
     pub fn forget(&mut self) {
@@ -52,13 +53,13 @@ impl Predictor {
     }
 
     fn turn_ahead(&self) -> Option<Vector3<f64>> {
-        let elapsed = self.history.front()?.1 - self.history.back()?.1;
+        let elapsed = self.history.front()?.time - self.history.back()?.time;
         let period = elapsed.as_secs_f64() / (self.history.len() - 1).max(1) as f64;
         let samples = ((SPAN / period).round() as usize).clamp(1, HISTORY / 2);
         let span = samples as f64 * period;
         let turn = |spans_ago: usize| {
             let [to, from] = [0, 1].map(|more| self.history.get((spans_ago + more) * samples));
-            let turn = (to?.0 * from?.0.inverse()).scaled_axis();
+            let turn = (to?.value * from?.value.inverse()).scaled_axis();
             (turn.norm().to_degrees() < MAX_SPEED * span).then_some(turn)
         };
         // A pose is held for one period, and so is half a period old on average.

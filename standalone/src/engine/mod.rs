@@ -34,12 +34,21 @@ pub struct DeviceRequests {
     quit: bool,
 }
 
+/// A device that is playing.
+#[derive(Clone, PartialEq)]
+pub struct PlayingDevice {
+    pub name: String,
+    pub sample_rate: u32,
+    /// The samples that it last asked for at once.
+    pub block: usize,
+}
+
 /// How things stand.
 #[derive(Clone, Default, PartialEq)]
 pub struct DeviceStatus {
     pub devices: Vec<String>,
-    /// The device's name, sample rate and block size, while one plays.
-    pub playing: Option<(String, u32, usize)>,
+    /// The device, while one plays.
+    pub playing: Option<PlayingDevice>,
     /// Why none does.
     pub problem: String,
     /// What the user should be told once.
@@ -202,8 +211,11 @@ impl Connection {
     fn follow(&mut self, requests: &DeviceRequests, shared: &SharedEngineState) -> bool {
         let rate = self.device.sample_rate();
         while self.from_player.pop().is_ok() {}
-        shared.state().status.playing =
-            Some((self.device.name().into(), rate, self.counters.block.load(Relaxed)));
+        shared.state().status.playing = Some(PlayingDevice {
+            name: self.device.name().into(),
+            sample_rate: rate,
+            block: self.counters.block.load(Relaxed),
+        });
         if self.to_player.slots() < 3 {
             return false;
         }

@@ -102,7 +102,8 @@ fn a_switch_takes_the_heads_pose_on_iems_addresses() {
     let headitude = |pose| vec![osc("/SceneRotator/quaternions", &quaternion(pose))];
     rig.assert_follows("Headitude", &headitude, 0.01);
     // With all three inverted too, it mends a sender that only negates the head's angles.
-    let mut rig = Rig::new(Interpretation { overrides, inverted: [true; 3], calibration: None });
+    let mut rig =
+        Rig::new(Interpretation { overrides, inverted: [true; 3].into(), calibration: None });
     let negating = |[left, up, roll]: Angles| vec![osc("/SceneRotator/ypr", &[-left, up, -roll])];
     rig.assert_follows("negated angles", &negating, 0.01);
 }
@@ -111,7 +112,8 @@ fn a_switch_takes_the_heads_pose_on_iems_addresses() {
 fn inversions_that_mended_opentrack_in_version_1_still_do() {
     let overrides = SenderOverrides { head_pose_on_iem: true, mirrored_opentrack: true };
     let inverted = [true, false, true];
-    let mut rig = Rig::new(Interpretation { overrides, inverted, calibration: None });
+    let mut rig =
+        Rig::new(Interpretation { overrides, inverted: inverted.into(), calibration: None });
     rig.assert_follows("opentrack", &|[left, up, roll]| opentrack_osc([-left, up, -roll]), 0.01);
 }
 
@@ -122,7 +124,8 @@ fn recentring_undoes_a_crooked_tracker_and_axes_can_be_inverted() {
     rig.follower.recentre();
     rig.hold(&[osc("/yaw", &[140.0])]);
     assert!(rig.error([40.0, 0.0, 0.0]) < 0.01);
-    rig.follower.interpret(Interpretation { inverted: [true, false, false], ..Default::default() });
+    rig.follower
+        .interpret(Interpretation { inverted: [true, false, false].into(), ..Default::default() });
     assert!(rig.error([-40.0, 0.0, 0.0]) < 0.01);
 }
 

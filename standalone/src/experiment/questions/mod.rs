@@ -6,7 +6,7 @@ use super::pages::{go_on, pressed, tracker, waiting};
 use super::selection::Selection;
 use egui::*;
 use tragus_dsp::{Position, Settings};
-use tragus_gui::head_views::{HeadViews, ViewAction};
+use tragus_gui::head_views::{HeadViews, SourceMarker, ViewAction};
 use tragus_gui::theme::*;
 use tragus_gui::widgets::{button, card, from_right, line, progress, row, split_top};
 use tragus_listening::plan::TestKind;
@@ -209,8 +209,8 @@ impl Question {
             "Sound",
             &[Key::Num1],
         );
-        let sources: Vec<(Position, &str)> =
-            self.place.map(|place| (place, "")).into_iter().collect();
+        let sources: Vec<SourceMarker> =
+            self.place.map(|position| SourceMarker { position, letter: "" }).into_iter().collect();
         for action in (HeadViews { handle: self.place, sources: &sources, ..HeadViews::default() })
             .show(ui, views)
         {
