@@ -70,8 +70,15 @@ pub struct WaveFunctions {
     wavenumber: f64,
     /// The scale of each degree over that of the one before.
     growth: Vec<f64>,
-    /// The two factors of each step of the Legendre recurrence, order by order.
-    recurrence: Vec<[f64; 2]>,
+    /// Each step of the Legendre recurrence, order by order.
+    recurrence: Vec<LegendreStep>,
+}
+
+/// The factors by which the next degree follows from the present one and from the one before.
+#[derive(Clone, Copy)]
+struct LegendreStep {
+    ahead: f64,
+    behind: f64,
 }
 
 impl WaveFunctions {
@@ -79,7 +86,7 @@ impl WaveFunctions {
         let growth = hankel_ratios(wavenumber * radius).take(degrees).map(|ratio| ratio.norm());
         let step = |n: usize, m: usize| {
             let below = if n > m { step_up(n - 1, m) } else { 0.0 };
-            [1.0 / step_up(n, m), below / step_up(n, m)]
+            LegendreStep { ahead: 1.0 / step_up(n, m), behind: below / step_up(n, m) }
         };
         let recurrence = (0..degrees).flat_map(|m| (m..degrees).map(move |n| step(n, m)));
         Self { wavenumber, growth: growth.collect(), recurrence: recurrence.collect() }
@@ -178,7 +185,7 @@ impl WaveFunctions {
         let mut recurrence = self.recurrence.iter();
         for m in 0..radial.len() {
             let (mut previous, mut current) = (zero, zero + 1.0);
-            for (n, &[ahead, behind]) in (m..radial.len()).zip(&mut recurrence) {
+            for (n, &LegendreStep { ahead, behind }) in (m..radial.len()).zip(&mut recurrence) {
                 let value = current * f64x8::load_array_ref(simd, &radial[n]);
                 let sum = &mut sums[cosine_term(n, m)];
                 *sum = value.mul_add(cosine, f64x8::load_array_ref(simd, sum)).to_array();

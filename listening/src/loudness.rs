@@ -3,6 +3,13 @@
 use biquad::{Biquad, Coefficients, DirectForm2Transposed, Q_BUTTERWORTH_F64, Type};
 use tragus_dsp::Ears;
 
+// The standard gives its K-weighting as coefficients for 48 kHz. This shelf and this high-pass
+// stand for them at any rate.
+const SHELF_DB: f64 = 4.0;
+const SHELF_HZ: f64 = 1500.0;
+const HIGH_PASS_HZ: f64 = 38.0;
+const HIGH_PASS_Q: f64 = 0.5;
+
 /// The K-weighted energy of both ears.
 pub fn energy(ears: &Ears<Vec<f32>>, sample_rate: f64) -> f64 {
     let stage = |kind: Type<f64>, hz: f64, q: f64| {
@@ -11,8 +18,8 @@ pub fn energy(ears: &Ears<Vec<f32>>, sample_rate: f64) -> f64 {
     };
     let weighted = |ear: &Vec<f32>| -> f64 {
         let mut stages = [
-            stage(Type::HighShelf(4.0), 1500.0, Q_BUTTERWORTH_F64),
-            stage(Type::HighPass, 38.0, 0.5),
+            stage(Type::HighShelf(SHELF_DB), SHELF_HZ, Q_BUTTERWORTH_F64),
+            stage(Type::HighPass, HIGH_PASS_HZ, HIGH_PASS_Q),
         ];
         ear.iter()
             .map(|&sample| {

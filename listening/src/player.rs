@@ -21,6 +21,10 @@ const FADE: f64 = 0.008;
 /// Loudness is matched over the sound's loop and its path, for at most this many seconds.
 const LONGEST_MATCH: f64 = 60.0;
 const BLOCK: usize = 256;
+/// Matching loudness raises a stimulus, such as an anchor, by at most this factor (12 dB).
+const MOST_MATCHING_GAIN: f64 = 4.0;
+/// All stimuli are turned down together until none peaks above this.
+const HIGHEST_PEAK: f32 = 0.98;
 
 /// All that the sound of a trial is made from.
 pub struct TrialSetup {
@@ -122,7 +126,9 @@ impl TrialPlayer {
                 stimulus,
                 samples: stimulus.anchor.map_or_else(
                     || Arc::clone(&samples),
-                    |anchor| Arc::new(low_passed(&samples, ANCHORS[anchor].1 / sample_rate)),
+                    |anchor| {
+                        Arc::new(low_passed(&samples, ANCHORS[anchor].cutoff_hz / sample_rate))
+                    },
                 ),
                 renderer,
                 settings: condition.settings,
@@ -143,14 +149,14 @@ impl TrialPlayer {
             .fold(f64::MAX, |least, &(energy, _)| least.min(energy));
         let matched = |energy: f64| {
             if setup.matches_loudness && energy > 0.0 {
-                (quietest / energy).sqrt().min(4.0) as f32
+                (quietest / energy).sqrt().min(MOST_MATCHING_GAIN) as f32
             } else {
                 1.0
             }
         };
-        let peak = levels
-            .iter()
-            .fold(1.0, |most: f32, &(energy, peak)| most.max(matched(energy) * peak / 0.98));
+        let peak = levels.iter().fold(1.0, |most: f32, &(energy, peak)| {
+            most.max(matched(energy) * peak / HIGHEST_PEAK)
+        });
         voices
             .iter_mut()
             .zip(levels)

@@ -43,7 +43,7 @@ pub fn unquoted(cell: &str) -> &str {
 /// entrant's.
 pub fn rows(plan: &Plan, names: &[String], trial: &Trial, answer: &Answer) -> Vec<Vec<String>> {
     let name = |stimulus: &Stimulus| {
-        quoted(stimulus.anchor.map_or(&names[stimulus.condition], |anchor| ANCHORS[anchor].0))
+        quoted(stimulus.anchor.map_or(&names[stimulus.condition], |anchor| ANCHORS[anchor].name))
     };
     let letter = |is_a: bool| String::from(if is_a { "a" } else { "b" });
     let number = |value: f64| ((value * 1000.0).round() / 1000.0 + 0.0).to_string();

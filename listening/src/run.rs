@@ -94,7 +94,7 @@ impl Run {
             Default::default()
         };
         warnings.extend(plan.conditions.iter().flat_map(|one| one.warnings.iter().cloned()));
-        warnings.extend(plan.sounds.iter().flat_map(|(_, clip)| clip.warnings().iter().cloned()));
+        warnings.extend(plan.sounds.iter().flat_map(|sound| sound.clip.warnings().iter().cloned()));
         warnings.dedup();
         let trials = schedule(&plan, seed, entrants.len(), &[]);
         let path =
@@ -192,7 +192,7 @@ impl Run {
                 }
             }
             Ok(TrialSetup {
-                clip: plan.sounds[trial.sound].1.clone(),
+                clip: plan.sounds[trial.sound].clip.clone(),
                 matches_loudness: plan.matches_loudness,
                 conditions,
                 trial,
@@ -267,7 +267,7 @@ impl Run {
             for cells in rows(&self.plan, &names, trial, answer) {
                 let (start, end) = (
                     [quoted(&self.journal.listener), u32::to_string(&number)],
-                    [quoted(&self.plan.sounds[trial.sound].0), seconds.to_string()],
+                    [quoted(&self.plan.sounds[trial.sound].name), seconds.to_string()],
                 );
                 writer.write_record(start.iter().chain(&cells).chain(&end))?;
             }

@@ -21,17 +21,31 @@ const LINE: f64 = 17.0;
 #[derive(Clone)]
 pub struct Axis {
     label: String,
-    ends: [f64; 2],
+    /// The values at its left or bottom end, and at the other.
+    start: f64,
+    end: f64,
     is_logarithmic: bool,
-    ticks: Vec<(f64, String)>,
+    ticks: Vec<Tick>,
+}
+
+#[derive(Clone)]
+struct Tick {
+    value: f64,
+    name: String,
+}
+
+impl Tick {
+    fn numbered(value: f64) -> Self {
+        Self { value, name: short(value) }
+    }
 }
 
 impl Axis {
     /// From `low` to `high`, with a tick at each multiple of `step`.
     pub fn stepped(label: &str, low: f64, high: f64, step: f64) -> Self {
         let steps = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
-        let ticks = steps.map(|n| n as f64 * step).map(|tick| (tick, short(tick))).collect();
-        Self { label: label.into(), ends: [low, high], is_logarithmic: false, ticks }
+        let ticks = steps.map(|n| n as f64 * step).map(Tick::numbered).collect();
+        Self { label: label.into(), start: low, end: high, is_logarithmic: false, ticks }
     }
 
     /// With round ends that enclose the finite `values`.
@@ -56,17 +70,21 @@ impl Axis {
         let ticks =
             decades.flat_map(|decade| digits.iter().map(move |digit| digit * 10_f64.powi(decade)));
         let ticks = ticks.filter(|tick| (0.999 * low..=1.001 * high).contains(tick));
-        let ticks = ticks.map(|tick| (tick, short(tick))).collect();
-        Self { label: label.into(), ends: [low, high], is_logarithmic: true, ticks }
+        let ticks = ticks.map(Tick::numbered).collect();
+        Self { label: label.into(), start: low, end: high, is_logarithmic: true, ticks }
     }
 
     /// One of `names` at each of 0, 1, 2 and so on.
     pub fn named(label: &str, names: &[&str]) -> Self {
         let room = ((RIGHT - LEFT) / LETTER) as usize / names.len().max(1);
-        let ticks = names.iter().enumerate().map(|(index, name)| (index as f64, cut(name, room)));
+        let ticks = names
+            .iter()
+            .enumerate()
+            .map(|(index, name)| Tick { value: index as f64, name: cut(name, room) });
         Self {
             label: label.into(),
-            ends: [-0.5, names.len() as f64 - 0.5],
+            start: -0.5,
+            end: names.len() as f64 - 0.5,
             is_logarithmic: false,
             ticks: ticks.collect(),
         }
@@ -75,14 +93,14 @@ impl Axis {
     /// The same axis, running the other way.
     #[must_use]
     pub fn reversed(mut self) -> Self {
-        self.ends.reverse();
+        std::mem::swap(&mut self.start, &mut self.end);
         self
     }
 
     /// How far along the axis `value` lies, from 0 to 1.
     fn share(&self, value: f64) -> f64 {
-        let [value, low, high] = [value, self.ends[0], self.ends[1]]
-            .map(|v| if self.is_logarithmic { v.ln() } else { v });
+        let [value, low, high] =
+            [value, self.start, self.end].map(|v| if self.is_logarithmic { v.ln() } else { v });
         (value - low) / (high - low)
     }
 }
@@ -103,14 +121,22 @@ pub enum Mark {
 /// One pair of axes with what is drawn on them.
 pub struct Chart {
     title: String,
-    axes: [Axis; 2],
-    series: Vec<(String, Mark, Vec<[f64; 2]>)>,
+    x_axis: Axis,
+    y_axis: Axis,
+    series: Vec<ChartSeries>,
+}
+
+struct ChartSeries {
+    name: String,
+    mark: Mark,
+    /// Each an x and a y.
+    points: Vec<[f64; 2]>,
 }
 
 impl Chart {
     /// An empty chart.
     pub fn new(title: &str, x: Axis, y: Axis) -> Self {
-        Self { title: title.into(), axes: [x, y], series: Vec::new() }
+        Self { title: title.into(), x_axis: x, y_axis: y, series: Vec::new() }
     }
 
     /// Adds a series in the next colour. One without a `name` stays out of the legend.
@@ -121,25 +147,29 @@ impl Chart {
         mark: Mark,
         points: impl IntoIterator<Item = [f64; 2]>,
     ) -> Self {
-        self.series.push((name.into(), mark, points.into_iter().collect()));
+        self.series.push(ChartSeries {
+            name: name.into(),
+            mark,
+            points: points.into_iter().collect(),
+        });
         self
     }
 
     /// The chart's elements, and their height.
     fn draw(&self) -> (String, f64) {
-        let [x_axis, y_axis] = &self.axes;
+        let Self { x_axis, y_axis, .. } = self;
         let x = |value: f64| LEFT + (RIGHT - LEFT) * x_axis.share(value);
         let y = |value: f64| BOTTOM - (BOTTOM - TOP) * y_axis.share(value);
         let mut svg =
             text([LEFT, 20.0], r#"font-weight="600" font-size="13""#, &cut(&self.title, 60));
         let mut grid = String::new();
-        for (tick, name) in &x_axis.ticks {
-            let _ = write!(grid, "M{:.1} {TOP}V{BOTTOM}", x(*tick));
-            svg += &text([x(*tick), BOTTOM + 16.0], r#"text-anchor="middle""#, name);
+        for Tick { value, name } in &x_axis.ticks {
+            let _ = write!(grid, "M{:.1} {TOP}V{BOTTOM}", x(*value));
+            svg += &text([x(*value), BOTTOM + 16.0], r#"text-anchor="middle""#, name);
         }
-        for (tick, name) in &y_axis.ticks {
-            let _ = write!(grid, "M{LEFT} {:.1}H{RIGHT}", y(*tick));
-            svg += &text([LEFT - 6.0, y(*tick) + 4.0], r#"text-anchor="end""#, name);
+        for Tick { value, name } in &y_axis.ticks {
+            let _ = write!(grid, "M{LEFT} {:.1}H{RIGHT}", y(*value));
+            svg += &text([LEFT - 6.0, y(*value) + 4.0], r#"text-anchor="end""#, name);
         }
         svg +=
             &text([(LEFT + RIGHT) / 2.0, BOTTOM + 34.0], r#"text-anchor="middle""#, &x_axis.label);
@@ -153,9 +183,11 @@ impl Chart {
             r##"<path d="{grid}" stroke="#e4e4e4"/><path d="M{LEFT} {TOP}V{BOTTOM}H{RIGHT}" stroke="#888" fill="none"/>"##
         );
 
-        let mut legend = [LEFT, BOTTOM + 54.0];
-        for ((name, mark, points), colour) in self.series.iter().zip(COLOURS.iter().cycle()) {
-            let placed = points.iter().map(|point| [x(point[0]), y(point[1])]);
+        let (mut left, mut line) = (LEFT, BOTTOM + 54.0);
+        for (ChartSeries { name, mark, points }, colour) in
+            self.series.iter().zip(COLOURS.iter().cycle())
+        {
+            let placed = points.iter().map(|&[across, up]| [x(across), y(up)]);
             let placed = placed.filter(|[x, y]| !(x + y).is_nan());
             svg += &marks(
                 *mark,
@@ -165,22 +197,22 @@ impl Chart {
                     .collect::<Vec<_>>(),
             );
             if !name.is_empty() && !points.is_empty() {
-                let (name, [left, line]) = (cut(name, 56), &mut legend);
+                let name = cut(name, 56);
                 let width = 34.0 + LETTER * name.chars().count() as f64;
-                if *left + width > WIDTH + 10.0 {
-                    (*left, *line) = (LEFT, *line + LINE);
+                if left + width > WIDTH + 10.0 {
+                    (left, line) = (LEFT, line + LINE);
                 }
                 svg += &match mark {
                     Mark::Line | Mark::Dashes => {
-                        marks(*mark, colour, &[[*left, *line - 4.0], [*left + 16.0, *line - 4.0]])
+                        marks(*mark, colour, &[[left, line - 4.0], [left + 16.0, line - 4.0]])
                     }
-                    _ => marks(Mark::Dots(3.0), colour, &[[*left + 12.0, *line - 4.0]]),
+                    _ => marks(Mark::Dots(3.0), colour, &[[left + 12.0, line - 4.0]]),
                 };
-                svg += &text([*left + 21.0, *line], "", &name);
-                *left += width;
+                svg += &text([left + 21.0, line], "", &name);
+                left += width;
             }
         }
-        (svg, legend[1] + LINE)
+        (svg, line + LINE)
     }
 }
 
@@ -260,7 +292,7 @@ mod tests {
     #[test]
     fn an_axis_encloses_its_values_with_round_ticks() {
         let axis = Axis::around("", [0.13, f64::NAN, 0.58]);
-        let ticks: Vec<_> = axis.ticks.iter().map(|(_, name)| name.as_str()).collect();
+        let ticks: Vec<_> = axis.ticks.iter().map(|tick| tick.name.as_str()).collect();
         assert_eq!(ticks, ["0.1", "0.2", "0.3", "0.4", "0.5", "0.6"]);
         assert_eq!(Axis::logarithmic("", 10.0, 1000.0).reversed().share(10.0), 1.0);
     }

@@ -105,12 +105,17 @@ fn unpack_measurement(bytes: &mut &[u8]) -> Option<Measurement> {
     let (left, right) = (unpack_ear(bytes)?, unpack_ear(bytes)?);
     Some(Measurement {
         position,
-        responses: Ears::new(left.0, right.0),
-        delays: Ears::new(left.1, right.1),
+        responses: Ears::new(left.response, right.response),
+        delays: Ears::new(left.delay, right.delay),
     })
 }
 
-fn unpack_ear(bytes: &mut &[u8]) -> Option<(Vec<f32>, f64)> {
+struct UnpackedEar {
+    response: Vec<f32>,
+    delay: f64,
+}
+
+fn unpack_ear(bytes: &mut &[u8]) -> Option<UnpackedEar> {
     let (delay, step) = (f64::from_le_bytes(take(bytes)?), f32::from_le_bytes(take(bytes)?));
     let len = usize::from(u16::from_le_bytes(take(bytes)?));
     let (low, high) = (bytes.split_off(..len)?, bytes.split_off(..len)?);
@@ -119,7 +124,7 @@ fn unpack_ear(bytes: &mut &[u8]) -> Option<(Vec<f32>, f64)> {
         *value = value.wrapping_add((code >> 1) as i16 ^ -((code & 1) as i16));
         Some(f32::from(*value) * step)
     });
-    Some((samples.collect(), delay))
+    Some(UnpackedEar { response: samples.collect(), delay })
 }
 
 fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {

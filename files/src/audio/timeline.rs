@@ -62,6 +62,12 @@ pub enum Fault {
     Other(String),
 }
 
+struct TimedFault {
+    /// The frame at which it was found.
+    time: u64,
+    fault: Fault,
+}
+
 enum Segment {
     Sound(Vec<Vec<f32>>),
     Silence(u64),
@@ -85,8 +91,8 @@ pub struct Timeline {
     /// The frames that have been added, which is the time of the next.
     now: u64,
     gaps: Gaps,
-    /// The first few, each with its time, and the count of all.
-    faults: Vec<(u64, Fault)>,
+    /// The first few, and the count of all.
+    faults: Vec<TimedFault>,
     fault_count: usize,
     unusable_samples: u64,
 }
@@ -159,7 +165,9 @@ impl Timeline {
 
     pub fn note(&mut self, fault: Fault) {
         self.fault_count += 1;
-        self.faults.extend((self.fault_count <= MOST_TOLD).then_some((self.now, fault)));
+        self.faults.extend(
+            (self.fault_count <= MOST_TOLD).then_some(TimedFault { time: self.now, fault }),
+        );
     }
 
     /// Takes out the earliest piece.
@@ -180,7 +188,9 @@ impl Timeline {
     pub fn why_empty(&self) -> &'static str {
         match self.faults.first() {
             _ if self.gaps.count > 0 => " that could be decoded",
-            Some((_, Fault::CutShort(_))) => ": it is cut short or damaged before the first",
+            Some(TimedFault { fault: Fault::CutShort(_), .. }) => {
+                ": it is cut short or damaged before the first"
+            }
             Some(_) => " that could be found",
             None => "",
         }
@@ -188,7 +198,9 @@ impl Timeline {
 
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::from_iter((self.gaps.count > 0).then(|| self.describe_gaps()));
-        warnings.extend(self.faults.iter().map(|(time, fault)| self.describe(*time, fault)));
+        warnings.extend(
+            self.faults.iter().map(|TimedFault { time, fault }| self.describe(*time, fault)),
+        );
         if self.fault_count > MOST_TOLD {
             warnings.push(format!("has {} more such faults", self.fault_count - MOST_TOLD));
         }

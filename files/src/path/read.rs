@@ -5,13 +5,21 @@ use crate::table::{Comments, Row, Table};
 use anyhow::{Context, Result, bail, ensure};
 use tragus_dsp::{Position, Settings};
 
-/// Each column's name, the other names it goes by, and what it measures.
-const COLUMNS: [(&str, &[&str], Quantity); 4] = [
-    ("time", &["t", "timestamp", "seconds", "sec"], Quantity::Time),
-    ("azimuth", &["az", "azi", "azim"], Quantity::Angle),
-    ("elevation", &["el", "ele", "elev"], Quantity::Angle),
-    ("distance", &["dist", "r", "radius", "range"], Quantity::Length),
+const COLUMNS: [KnownColumn; 4] = [
+    KnownColumn {
+        name: "time",
+        aliases: &["t", "timestamp", "seconds", "sec"],
+        quantity: Quantity::Time,
+    },
+    KnownColumn { name: "azimuth", aliases: &["az", "azi", "azim"], quantity: Quantity::Angle },
+    KnownColumn { name: "elevation", aliases: &["el", "ele", "elev"], quantity: Quantity::Angle },
+    KnownColumn {
+        name: "distance",
+        aliases: &["dist", "r", "radius", "range"],
+        quantity: Quantity::Length,
+    },
 ];
+/// The place of the time among them.
 const TIME: usize = 0;
 
 /// Columns that are passed over even if they hold numbers.
@@ -20,6 +28,17 @@ const NOTES: [&str; 9] =
 
 /// Over an hour with a row for each millisecond.
 const MAX_ROWS: usize = 5_000_000;
+
+/// No time in seconds or angle in degrees is as large as this, unless by mistake.
+const LARGEST_VALUE: f64 = 1e9;
+
+/// A column that a path file may have.
+struct KnownColumn {
+    name: &'static str,
+    /// The other names that it goes by.
+    aliases: &'static [&'static str],
+    quantity: Quantity,
+}
 
 /// The times and positions in a path file, with azimuths as they are written.
 pub fn points(text: &str, fixed: Position) -> Result<Vec<(f64, Position)>> {
@@ -80,8 +99,16 @@ impl RowStatistics {
     }
 }
 
-/// Where one of [`COLUMNS`] stands in the file, and what its unit is worth.
-type Columns = [Option<(usize, f64)>; 4];
+/// A column as a file has it.
+#[derive(Clone, Copy)]
+struct FoundColumn {
+    index: usize,
+    /// What the unit in its header is worth.
+    unit: f64,
+}
+
+/// One for each of [`COLUMNS`] that the file has.
+type Columns = [Option<FoundColumn>; 4];
 
 /// Splits a header cell such as `Distance (cm)` or `time_s` into its name and its unit.
 fn name_and_unit(cell: &str) -> (String, String) {
@@ -94,7 +121,7 @@ fn name_and_unit(cell: &str) -> (String, String) {
 
 fn column_of(cell: &str) -> Option<usize> {
     let (name, _) = name_and_unit(cell);
-    COLUMNS.iter().position(|(main, others, _)| name == *main || others.contains(&name.as_str()))
+    COLUMNS.iter().position(|known| name == known.name || known.aliases.contains(&name.as_str()))
 }
 
 fn columns(header: &Row, statistics: &RowStatistics) -> Result<Columns> {
@@ -111,10 +138,13 @@ fn columns(header: &Row, statistics: &RowStatistics) -> Result<Columns> {
             );
             continue;
         };
-        let (name, _, quantity) = COLUMNS[column];
+        let KnownColumn { name, quantity, .. } = COLUMNS[column];
         let unit = if unit.is_empty() { Some(1.0) } else { quantity.unit(&unit) };
         let unit = unit.with_context(|| format!("the unit in \"{cell}\" is not one for {name}"))?;
-        ensure!(columns[column].replace((index, unit)).is_none(), "there are two {name} columns");
+        ensure!(
+            columns[column].replace(FoundColumn { index, unit }).is_none(),
+            "there are two {name} columns"
+        );
     }
     ensure!(columns[TIME].is_some(), "there is no time column");
     ensure!(
@@ -161,8 +191,10 @@ fn point(
     marks: DecimalMarks,
 ) -> Result<(f64, Position)> {
     let mut values = [0.0, fixed.azimuth, fixed.elevation, fixed.distance];
-    for ((value, column), (name, _, quantity)) in values.iter_mut().zip(columns).zip(COLUMNS) {
-        let Some((index, unit)) = *column else { continue };
+    for ((value, column), KnownColumn { name, quantity, .. }) in
+        values.iter_mut().zip(columns).zip(COLUMNS)
+    {
+        let Some(FoundColumn { index, unit }) = *column else { continue };
         // Spreadsheets mark a number that is kept as text with an apostrophe.
         let cell = row.cell(index).trim_start_matches('\'');
         ensure!(!cell.is_empty(), "the {name} is missing");
@@ -173,8 +205,11 @@ fn point(
         *value = parsed.with_context(|| format!("the {name} \"{cell}\" is not a number"))?;
     }
     let [time, azimuth, elevation, distance] = values;
-    ensure!(time.abs() < 1e9, "the time {time} s is out of range");
-    ensure!(azimuth.abs() < 1e9 && elevation.abs() < 1e9, "an angle is out of range");
+    ensure!(time.abs() < LARGEST_VALUE, "the time {time} s is out of range");
+    ensure!(
+        azimuth.abs() < LARGEST_VALUE && elevation.abs() < LARGEST_VALUE,
+        "an angle is out of range"
+    );
     if !Settings::DISTANCE.contains(&distance) {
         bail!(
             "the distance {distance} m is outside {} to {} m",

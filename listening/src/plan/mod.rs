@@ -16,11 +16,30 @@ use tragus_dsp::{Choice, Position, Settings, Sound};
 use tragus_files::clip::Clip;
 
 const VERSION: u32 = 1;
-/// The names under which results hold the anchors of a rating, and their cut-offs in hertz.
-pub const ANCHORS: [(&str, f64); 2] = [("anchor 3.5 kHz", 3500.0), ("anchor 7 kHz", 7000.0)];
+/// The anchors of a rating, as ITU-R BS.1534 has them.
+pub const ANCHORS: [Anchor; 2] = [
+    Anchor { name: "anchor 3.5 kHz", cutoff_hz: 3500.0 },
+    Anchor { name: "anchor 7 kHz", cutoff_hz: 7000.0 },
+];
 /// With the anchors, as many stimuli as ITU-R BS.1534 allows in a trial.
 const MOST_RATED: usize = 10;
 const MOST_CONDITIONS: usize = 24;
+
+/// The reference of a rating, low-passed.
+pub struct Anchor {
+    /// What results call it.
+    pub name: &'static str,
+    /// Where its band ends.
+    pub cutoff_hz: f64,
+}
+
+/// One of a plan's sounds.
+pub struct NamedClip {
+    /// Its name in the plan.
+    pub name: String,
+    /// Its samples.
+    pub clip: Clip,
+}
 
 /// A plan that has been checked, with all that it names loaded.
 pub struct Plan {
@@ -30,8 +49,8 @@ pub struct Plan {
     pub kind: TestKind,
     /// What the listener is told first, besides the usual.
     pub instructions: String,
-    /// The sounds, each with its name in the plan.
-    pub sounds: Vec<(String, Clip)>,
+    /// The sounds.
+    pub sounds: Vec<NamedClip>,
     /// In a rating the reference comes first. A tournament has one, which its entrants share.
     pub conditions: Vec<Condition>,
     /// Where the sources of a localisation are.
@@ -153,18 +172,19 @@ fn positions(script: &Script, written: &PlanFile) -> Result<Vec<Position>> {
     list.get_ref().iter().map(checked).collect()
 }
 
-fn sounds(script: &Script, written: &PlanFile) -> Result<Vec<(String, Clip)>> {
+fn sounds(script: &Script, written: &PlanFile) -> Result<Vec<NamedClip>> {
     let names = written.sound.iter().chain(written.sounds.iter().flat_map(Spanned::get_ref));
     let load = |name: &Spanned<String>| {
         let clip = Sound::from_id(name.get_ref()).map_or_else(
             || Clip::read(&script.folder.join(name.get_ref())),
             |sound| Ok(Clip::BuiltIn(sound)),
         );
-        Ok((name.get_ref().clone(), clip.with_context(|| script.line(name.span()))?))
+        let clip = clip.with_context(|| script.line(name.span()))?;
+        Ok(NamedClip { name: name.get_ref().clone(), clip })
     };
-    let sounds: Vec<(String, Clip)> = names.map(load).collect::<Result<_>>()?;
+    let sounds: Vec<NamedClip> = names.map(load).collect::<Result<_>>()?;
     Ok(if sounds.is_empty() {
-        vec![(Sound::Noise.id().into(), Clip::BuiltIn(Sound::Noise))]
+        vec![NamedClip { name: Sound::Noise.id().into(), clip: Clip::BuiltIn(Sound::Noise) }]
     } else {
         sounds
     })
@@ -194,7 +214,7 @@ fn conditions(script: &Script, written: &PlanFile, kind: TestKind) -> Result<Vec
         );
         ensure!(!condition.name.is_empty(), "{line}: this condition has no name");
         let is_taken = conditions.iter().any(|other| other.name == condition.name)
-            || ANCHORS.iter().any(|&(name, _)| name == condition.name);
+            || ANCHORS.iter().any(|anchor| anchor.name == condition.name);
         ensure!(!is_taken, "{line}: the name \"{}\" is taken", condition.name);
         conditions.push(condition);
     }

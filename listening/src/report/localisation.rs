@@ -29,7 +29,7 @@ pub struct LocalisationErrors {
     distance_error: Option<f64>,
     distance_bias: Option<f64>,
     #[serde(skip)]
-    pointings: Vec<[InterauralPosition; 2]>,
+    pointings: Vec<Pointing>,
 }
 
 #[derive(Clone, Copy)]
@@ -64,35 +64,46 @@ impl InterauralPosition {
     }
 }
 
+/// One trial: where the source was, and where the listener put it.
+struct Pointing {
+    source: InterauralPosition,
+    answer: InterauralPosition,
+}
+
 /// Whether front and back were confused, unless the source was in neither.
-fn is_confused([source, answer]: &[InterauralPosition; 2]) -> Option<bool> {
+fn is_confused(Pointing { source, answer }: &Pointing) -> Option<bool> {
     (source.forward.abs() > UNDECIDED).then_some(source.forward * answer.forward < 0.0)
 }
 
 pub fn errors(records: &[&Record]) -> Result<Vec<LocalisationErrors>> {
     let of_condition = |(_, records): (_, Vec<&&Record>)| {
-        let pointings: Vec<[InterauralPosition; 2]> = records
+        let pointings: Vec<Pointing> = records
             .iter()
             .map(|record| {
-                Ok([
-                    InterauralPosition::read(record, "")?,
-                    InterauralPosition::read(record, "answer_")?,
-                ])
+                Ok(Pointing {
+                    source: InterauralPosition::read(record, "")?,
+                    answer: InterauralPosition::read(record, "answer_")?,
+                })
             })
             .collect::<Result<_>>()?;
         let judged = pointings.iter().filter(|pair| {
-            pair[0].lateral.abs() <= MOST_LATERAL + 1e-9 && is_confused(pair) != Some(true)
+            pair.source.lateral.abs() <= MOST_LATERAL + 1e-9 && is_confused(pair) != Some(true)
         });
-        let ratios =
-            || pointings.iter().map(|[source, answer]| (answer.distance / source.distance).ln());
+        let ratios = || {
+            pointings
+                .iter()
+                .map(|Pointing { source, answer }| (answer.distance / source.distance).ln())
+        };
         Ok(LocalisationErrors {
             condition: records[0].text("condition")?,
             listeners: grouped(&records, |record| record.text("listener").ok()).len(),
             trials: pointings.len(),
             lateral_error: mean(
-                pointings.iter().map(|[source, answer]| (answer.lateral - source.lateral).abs()),
+                pointings
+                    .iter()
+                    .map(|Pointing { source, answer }| (answer.lateral - source.lateral).abs()),
             ),
-            polar_error: mean(judged.map(|[source, answer]| {
+            polar_error: mean(judged.map(|Pointing { source, answer }| {
                 ((answer.polar - source.polar + 180.0).rem_euclid(360.0) - 180.0).abs()
             })),
             front_back_confusions: mean(pointings.iter().filter_map(is_confused).map(f64::from)),
@@ -144,8 +155,8 @@ pub fn section(all: &[LocalisationErrors]) -> Section {
                 Mark::Dots(2.5),
                 one.pointings
                     .iter()
-                    .filter(|[source, _]| source.lateral.abs() <= most_lateral + 1e-9)
-                    .map(|pair| pair.each_ref().map(value)),
+                    .filter(|pair| pair.source.lateral.abs() <= most_lateral + 1e-9)
+                    .map(|pair| [&pair.source, &pair.answer].map(value)),
             )
         });
         section.charts.push(dotted.with("correct", Mark::Dashes, [[low; 2], [high; 2]]));
@@ -166,7 +177,8 @@ pub fn section(all: &[LocalisationErrors]) -> Section {
     );
     let furthest = all
         .iter()
-        .flat_map(|one| one.pointings.as_flattened())
+        .flat_map(|one| &one.pointings)
+        .flat_map(|pair| [&pair.source, &pair.answer])
         .fold(1.0, |most: f64, place| most.max(place.distance));
     chart(
         "Distance, m",

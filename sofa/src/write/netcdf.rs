@@ -9,7 +9,14 @@ pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 pub struct NetCdf {
     file: H5File,
-    dimensions: Vec<(char, usize, H5Dataset)>,
+    dimensions: Vec<Dimension>,
+}
+
+struct Dimension {
+    name: char,
+    len: usize,
+    /// The dataset that stands for it in HDF5.
+    scale: H5Dataset,
 }
 
 /// The bytes of the file that `fill` makes.
@@ -38,7 +45,7 @@ impl NetCdf {
         let scale = self.file.new_dataset::<f32>().shape([len]).create(&name.to_string())?;
         let label = format!("This is a netCDF dimension but not a netCDF variable.{len:10}");
         scale.set_scale(Some(&label))?;
-        self.dimensions.push((name, len, scale));
+        self.dimensions.push(Dimension { name, len, scale });
         Ok(())
     }
 
@@ -51,7 +58,7 @@ impl NetCdf {
     ) -> Result<()> {
         let scale = self.dataset(&name.to_string(), &[values.len()], values, attributes)?;
         scale.set_scale(Some(&name.to_string()))?;
-        self.dimensions.push((name, values.len(), scale));
+        self.dimensions.push(Dimension { name, len: values.len(), scale });
         Ok(())
     }
 
@@ -63,11 +70,11 @@ impl NetCdf {
         values: &[f64],
         attributes: &[(&str, &str)],
     ) -> Result<()> {
-        let find = |letter: char| self.dimensions.iter().find(|(name, ..)| *name == letter);
-        let axes: Vec<&(char, usize, H5Dataset)> = dimensions.chars().filter_map(find).collect();
-        let shape: Vec<usize> = axes.iter().map(|&&(_, len, _)| len).collect();
+        let find = |letter: char| self.dimensions.iter().find(|dimension| dimension.name == letter);
+        let axes: Vec<&Dimension> = dimensions.chars().filter_map(find).collect();
+        let shape: Vec<usize> = axes.iter().map(|dimension| dimension.len).collect();
         let dataset = self.dataset(name, &shape, values, attributes)?;
-        for (axis, (_, _, scale)) in axes.into_iter().enumerate() {
+        for (axis, Dimension { scale, .. }) in axes.into_iter().enumerate() {
             dataset.attach_scale(axis, scale)?;
         }
         Ok(())
