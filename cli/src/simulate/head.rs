@@ -10,6 +10,8 @@ use tragus_files::output::Output;
 
 const POSE: &str =
     "x must point to the front, y through the left ear and z up, from an origin between the ears";
+/// The most metres by which the ears' distances from the centre differ on a head in the right pose.
+const MOST_ASYMMETRY: f64 = 0.02;
 
 /// The mesh, and the right ear's if that has its own.
 pub struct HeadScans {
@@ -70,8 +72,7 @@ impl HeadScans {
             .collect::<Result<_>>()
             .with_context(|| format!("cannot place the ears (see {picture})"))?;
         say(&format!("{}; check the pose in {picture}", places(&ears)));
-        let is_lopsided =
-            matches!(ears[..], [left, right] if (left.distance() - right.distance()).abs() > 0.02);
+        let is_lopsided = matches!(ears[..], [left, right] if (left.distance() - right.distance()).abs() > MOST_ASYMMETRY);
         if is_lopsided || ears.iter().any(Ear::is_misplaced) {
             warn(&format!("that is not where a head has its ears: {POSE}"));
         }

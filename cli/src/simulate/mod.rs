@@ -17,6 +17,10 @@ use tragus_sofa::write::{self, Description};
 use work::EarModel;
 
 const DISTANCES: [f64; 4] = [0.25, 0.5, 1.0, 2.0];
+/// A grid's distances that differ by less than this share are meant to be the same.
+const SAME_DISTANCE: f64 = 0.01;
+/// Directions are the same if their unit vectors agree to one part in this many.
+const DIRECTION_STEPS: f64 = 1e5;
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     check_paths(arguments)?;
@@ -158,11 +162,19 @@ fn wanted_positions(arguments: &Arguments) -> Result<Vec<Position>> {
     };
     let mut seen = HashSet::new();
     distances.retain(|distance| seen.insert(distance.to_bits()));
-    if grid.iter().any(|position| (position.distance / grid[0].distance - 1.0).abs() > 0.01) {
+    if grid
+        .iter()
+        .any(|position| (position.distance / grid[0].distance - 1.0).abs() > SAME_DISTANCE)
+    {
         // A grid with several distances repeats its directions.
         let mut seen = HashSet::new();
         grid.retain(|position| {
-            seen.insert(position.direction().to_cartesian().map(|part| (part * 1e5).round() as i32))
+            seen.insert(
+                position
+                    .direction()
+                    .to_cartesian()
+                    .map(|part| (part * DIRECTION_STEPS).round() as i32),
+            )
         });
     }
     Ok(distances

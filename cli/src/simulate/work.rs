@@ -12,6 +12,8 @@ use tragus_bem::{Checkpoints, Cost, Model};
 /// Each solve uses all threads where it can. More run beside it, to fill the gaps, within this
 /// many bytes.
 const MEMORY: f64 = 1.8e9;
+/// About what the program and the meshes take, whatever is solved.
+const BASE_GIGABYTES: f64 = 0.1;
 
 /// One ear's model and its checkpoints.
 pub struct EarModel<'a> {
@@ -82,7 +84,7 @@ pub fn complete(ear_models: &[EarModel], frequencies: &[f64], arguments: &Argume
         jobs.len(),
         costs.iter().map(|cost| cost.elements).max().unwrap_or(0),
         duration(costs.iter().map(|cost| cost.seconds).sum::<f64>() / threads as f64),
-        0.1 + bytes * at_once as f64 / 1e9
+        BASE_GIGABYTES + bytes * at_once as f64 / 1e9
     ));
     if arguments.check {
         return Ok(());

@@ -25,6 +25,9 @@ const LOUDEST_DB: f64 = 30.0;
 const MAX_BYTES: usize = 1_000_000;
 /// A curve that the filters miss by more than this gets a warning.
 const NOTABLE_ERROR_DB: f64 = 0.5;
+/// The loudest level is looked for in these steps, over the ten octaves of hearing.
+const STEPS_PER_OCTAVE: i32 = 24;
+const LOWEST_HZ: f64 = 20.0;
 
 /// Parses a file's text. A line that would change the sound and cannot be honoured is an error.
 pub fn parse(text: &str) -> Result<Correction> {
@@ -44,7 +47,8 @@ pub fn parse(text: &str) -> Result<Correction> {
     }
     let Correction { headphones, mut warnings } = interpreter.finish()?;
 
-    let ten_octaves = (0..240).map(|step| 20.0 * (f64::from(step) / 24.0).exp2());
+    let octaves = |step: i32| f64::from(step) / f64::from(STEPS_PER_OCTAVE);
+    let ten_octaves = (0..10 * STEPS_PER_OCTAVE).map(|step| LOWEST_HZ * octaves(step).exp2());
     let loudest =
         ten_octaves.flat_map(|hz| headphones.response_db(hz, USUAL_RATE)).fold(f64::MIN, f64::max);
     ensure!(

@@ -32,6 +32,10 @@ const UNKNOWN_QUATERNION: f64 = 300.0;
 const UNKNOWN_ANGLES: f64 = 600.0;
 /// Angles are more likely in another order than from a tracker that is worn sideways.
 const PER_DEGREE_OF_MOUNT: f64 = 0.2;
+/// Four numbers may be a quaternion if their squares sum to within this of 1.
+const UNIT_TOLERANCE: f64 = 0.05;
+/// An angle that runs from 0 to 1 is within this of the middle (36 degrees) while the head looks ahead.
+const CENTRE_TOLERANCE: f64 = 0.1;
 
 /// What the set-up has found out about one sender.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -129,7 +133,7 @@ fn candidates(series: &[&TrackerSample]) -> Vec<(f64, Convention)> {
     for first in 0..count.saturating_sub(3) {
         let is_unit = |sample: &&TrackerSample| {
             let square: f64 = sample.numbers[first..first + 4].iter().map(|x| x * x).sum();
-            (square - 1.0).abs() < 0.05
+            (square - 1.0).abs() < UNIT_TOLERANCE
         };
         if known.is_none() && series.iter().all(is_unit) {
             // Any other order and signs amount to this or its inverse, in other axes.
@@ -169,7 +173,8 @@ fn candidates(series: &[&TrackerSample]) -> Vec<(f64, Convention)> {
 fn degrees_per_unit(series: &[&TrackerSample], first: usize) -> f64 {
     let mut numbers = series.iter().flat_map(|sample| &sample.numbers[first..first + 3]);
     let ahead = &series[0].numbers[first..first + 3];
-    let is_centred = ahead.iter().filter(|&number| (number - 0.5).abs() < 0.1).count() >= 2;
+    let is_centred =
+        ahead.iter().filter(|&number| (number - 0.5).abs() < CENTRE_TOLERANCE).count() >= 2;
     if is_centred && numbers.clone().all(|number| (0.0..=1.0).contains(number)) {
         360.0
     } else if numbers.all(|number| number.abs() <= TAU) {

@@ -14,6 +14,20 @@ const DIRECT_SECONDS: f64 = 0.004;
 const SAMPLE: usize = 61;
 /// The ITD of an adult for a source at the side, in seconds.
 pub const TYPICAL_ITD: f64 = 720e-6;
+/// The fractional part of the golden ratio.
+const GOLDEN_STEP: f64 = 0.618_034;
+/// Responses have wrapped around if both of their ends have this many times the energy of their
+/// quiet part, and the weaker end has at least this share of the stronger one's.
+const WRAPPED_OVER_QUIET: f64 = 10.0;
+const WRAPPED_BALANCE: f64 = 0.02;
+/// A source is to one side if the sine of its lateral angle exceeds this (17 degrees).
+const LATERAL_SINE: f64 = 0.3;
+/// The least differences between the ears that show a side, in decibels and in seconds.
+const CLEAR_ILD_DB: f64 = 1.0;
+const CLEAR_ITD: f64 = 50e-6;
+/// Measurements vote from -1 to 1. These mean votes against are 75 % and 70 % of them.
+const MIRRORED_MAJORITY: f64 = 0.5;
+const BACKWARDS_MAJORITY: f64 = 0.4;
 
 /// Why a measurement's responses are of no use, as it would be said of them all.
 pub fn fault(measurement: &Measurement) -> Option<&'static str> {
@@ -32,7 +46,7 @@ pub fn fault(measurement: &Measurement) -> Option<&'static str> {
 /// A few dozen items from all through a list, or the whole of a short one.
 pub fn sample<T>(all: &[T]) -> impl Iterator<Item = &T> {
     // Steps of the golden ratio do not fall in with the rings of a grid.
-    let spread = move |n: usize| ((n as f64 * 0.618_034).fract() * all.len() as f64) as usize;
+    let spread = move |n: usize| ((n as f64 * GOLDEN_STEP).fract() * all.len() as f64) as usize;
     (0..SAMPLE.min(all.len())).map(move |n| &all[if all.len() > SAMPLE { spread(n) } else { n }])
 }
 
@@ -60,16 +74,18 @@ fn level_difference(measurement: &Measurement) -> f64 {
     10.0 * (left / right).log10()
 }
 
-/// Turns responses that begin at their end, as an inverse Fourier transform leaves those of the
-/// nearer ear. Says whether there were any.
+/// Rotates the responses back if their start has wrapped around to their end, as it does for the
+/// nearer ear after an inverse Fourier transform. Returns whether it had.
 pub fn unwrap(measurements: &mut [Measurement]) -> bool {
+    // The energy in one eighth of the responses. The sixth is quiet whether or not they wrap.
     let eighth = |part: usize| -> f64 {
         let ears = sample(measurements).flat_map(|m| m.responses.as_ref());
         let samples = ears.flat_map(|ear| &ear[part * ear.len() / 8..(part + 1) * ear.len() / 8]);
         samples.map(|&sample| f64::from(sample).powi(2)).sum()
     };
     let [first, quiet, last] = [0, 5, 7].map(eighth);
-    let is_wrapped = first.min(last) > 10.0 * quiet && first.min(last) > 0.02 * first.max(last);
+    let is_wrapped = first.min(last) > WRAPPED_OVER_QUIET * quiet
+        && first.min(last) > WRAPPED_BALANCE * first.max(last);
     for ear in measurements.iter_mut().flat_map(|m| m.responses.as_mut()).filter(|_| is_wrapped) {
         let quarter = ear.len() / 4;
         ear.rotate_right(quarter);
@@ -101,10 +117,11 @@ pub fn remove_room(measurements: &mut [Measurement], sample_rate: f64) -> bool {
 pub fn is_mirrored(measurements: &[Measurement]) -> Option<bool> {
     let vote = |measurement: &Measurement| {
         let left = measurement.position.direction().to_cartesian()[1];
-        (left.abs() > 0.3).then(|| level_difference(measurement).clamp(-1.0, 1.0) * left.signum())
+        (left.abs() > LATERAL_SINE)
+            .then(|| level_difference(measurement).clamp(-1.0, 1.0) * left.signum())
     };
     let votes: Vec<f64> = sample(measurements).filter_map(vote).collect();
-    (!votes.is_empty()).then(|| votes.iter().sum::<f64>() < -0.5 * votes.len() as f64)
+    (!votes.is_empty()).then(|| votes.iter().sum::<f64>() < -MIRRORED_MAJORITY * votes.len() as f64)
 }
 
 /// Whether the louder ear hears later, as it does if a delay was given a positive phase.
@@ -112,8 +129,9 @@ pub fn runs_backwards(measurements: &[Measurement], sample_rate: f64) -> bool {
     let usable = || sample(measurements).filter(|measurement| fault(measurement).is_none());
     let votes: Vec<f64> = usable()
         .map(|measurement| Interaural::of(measurement, sample_rate))
-        .filter(|cues| cues.level_db.abs() > 1.0 && cues.time.abs() > 50e-6)
+        .filter(|cues| cues.level_db.abs() > CLEAR_ILD_DB && cues.time.abs() > CLEAR_ITD)
         .map(|cues| (cues.level_db * cues.time).signum())
         .collect();
-    4 * votes.len() >= usable().count() && votes.iter().sum::<f64>() < -0.4 * votes.len() as f64
+    4 * votes.len() >= usable().count()
+        && votes.iter().sum::<f64>() < -BACKWARDS_MAJORITY * votes.len() as f64
 }

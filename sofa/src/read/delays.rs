@@ -20,6 +20,13 @@ const HEAD_SHARES: Range<f64> = 0.5..1.7;
 const CLEAR_ONSET_ITD: f64 = 350e-6;
 /// The units that delays are given in by mistake, and the seconds in each.
 const UNITS: [(&str, f64); 3] = [("seconds", 1.0), ("milliseconds", 1e-3), ("microseconds", 1e-6)];
+/// A share of a typical ITD that no head comes near.
+const IMPOSSIBLE_SHARE: f64 = 3.0 * HEAD_SHARES.end;
+/// The seconds between the ears' separate delays, at their widest, that could be all or part of an ITD.
+const LEAST_DELAY: f64 = 0.1 * TYPICAL_ITD;
+const MOST_DELAY: f64 = 2.0 * TYPICAL_ITD;
+/// Lateralities that differ by less than this differ only by rounding.
+const SAME_RING: f64 = 1e-6;
 
 /// Gives `measurements` true ITDs if they have none, and says how.
 pub fn restore(measurements: &mut [Measurement], sample_rate: f64) -> Option<Warning> {
@@ -35,13 +42,12 @@ pub fn restore(measurements: &mut [Measurement], sample_rate: f64) -> Option<War
     let lacks_itd = 6 * sample(measurements).filter(is_apart).count()
         < sample(measurements).count()
         && is_usual(&|measurement| lacks_itd(measurement, sample_rate));
-    let is_far_too_long =
-        is_usual(&|m| share(separate(m), m.position).abs() > 3.0 * HEAD_SHARES.end);
+    let is_far_too_long = is_usual(&|m| share(separate(m), m.position).abs() > IMPOSSIBLE_SHARE);
     // Nobody means a few thousandths of a sample, even if the responses hold a part of the ITD.
     let widest = sample(measurements).map(|m| separate(m).abs() * sample_rate).fold(0.0, f64::max);
     let units = match lacks_itd || is_far_too_long {
         true => &UNITS[..],
-        false if (0.1 * TYPICAL_ITD..2.0 * TYPICAL_ITD).contains(&widest) => &UNITS[..1],
+        false if (LEAST_DELAY..MOST_DELAY).contains(&widest) => &UNITS[..1],
         false => return None,
     };
     for &(unit, seconds) in units {
@@ -52,7 +58,7 @@ pub fn restore(measurements: &mut [Measurement], sample_rate: f64) -> Option<War
             share(within + factor * separate(m), m.position)
         };
         let fits = |side: f64| is_usual(&|m| HEAD_SHARES.contains(&(side * total(m))));
-        if widest * seconds > 0.1 * TYPICAL_ITD && (fits(1.0) || fits(-1.0)) {
+        if widest * seconds > LEAST_DELAY && (fits(1.0) || fits(-1.0)) {
             measurements.iter_mut().for_each(|m| m.delays = m.delays.map(|delay| factor * delay));
             return Some(Warning::DelayUnit(unit));
         }
@@ -109,8 +115,8 @@ fn delay_as_a_sphere(measurements: &mut [Measurement], sample_rate: f64) {
     // The sphere has rings around the axis through its ears, and one ITD on each.
     let mut rings: Vec<(f64, &Measurement)> =
         sphere.measurements().iter().map(|m| (laterality(m.position), m)).collect();
-    rings.sort_by(|a, b| a.0.total_cmp(&b.0));
-    rings.dedup_by(|a, b| (a.0 - b.0).abs() < 1e-6);
+    rings.sort_by(|(one, _), (other, _)| one.total_cmp(other));
+    rings.dedup_by(|(one, _), (other, _)| (*one - *other).abs() < SAME_RING);
     let rings: Vec<(f64, f64)> =
         rings.into_iter().map(|(at, ring)| (at, ring.itd(sphere.sample_rate()))).collect();
     for measurement in measurements {

@@ -14,6 +14,13 @@ const WIDEST_STEP_HZ: f64 = 500.0;
 /// The responses that are made from unevenly spaced frequencies.
 const UNEVEN_RATE: f64 = 48_000.0;
 const UNEVEN_LEN: usize = 256;
+/// The top frequency must lie between these. The second is half of the highest sample rate of a set.
+const LEAST_TOP_HZ: f64 = 4000.0;
+const HIGHEST_HZ: f64 = 5e5;
+/// A frequency within this share of a step from a bin is that bin, rounded.
+const BIN_TOLERANCE: f64 = 0.02;
+/// Magnitudes are kept above this share of their peak (-100 dB), so that they have a logarithm.
+const MAGNITUDE_FLOOR: f64 = 1e-5;
 
 /// Gives a first or last bin that is not finite the level of its neighbour and the slope of the
 /// phase there, and says whether it did. Dividing by a reference leaves 0 over 0 at 0 Hz and at half
@@ -44,19 +51,21 @@ impl<'a> ResponseSynthesis<'a> {
             refuse!("it has only {count} frequencies, too few to render from");
         }
         let (lowest, highest) = (frequencies[0], frequencies[count - 1]);
-        if !(frequencies.is_sorted_by(|a, b| a < b) && lowest >= 0.0 && highest <= 5e5) {
+        if !(frequencies.is_sorted_by(|a, b| a < b) && lowest >= 0.0 && highest <= HIGHEST_HZ) {
             refuse!("its frequencies are not audio frequencies in rising order");
         }
         let is_fine = |pair: &[f64]| pair[0] >= ITD_TOP_HZ || pair[1] - pair[0] <= WIDEST_STEP_HZ;
-        if lowest > WIDEST_STEP_HZ || highest < 4000.0 || !frequencies.windows(2).all(is_fine) {
+        if lowest > WIDEST_STEP_HZ || highest < LEAST_TOP_HZ || !frequencies.windows(2).all(is_fine)
+        {
             refuse!(
                 "its {count} frequencies from {lowest} to {highest} Hz are too few to render from; \
-                 they must reach 4000 Hz, at most {WIDEST_STEP_HZ} Hz apart below {ITD_TOP_HZ} Hz"
+                 they must reach {LEAST_TOP_HZ} Hz, at most {WIDEST_STEP_HZ} Hz apart below {ITD_TOP_HZ} Hz"
             );
         }
         let step = (highest - lowest) / (count - 1) as f64;
         let first = (lowest / step).round();
-        let is_bin = |(index, hz): (usize, &f64)| (hz / step - first - index as f64).abs() < 0.02;
+        let is_bin =
+            |(index, hz): (usize, &f64)| (hz / step - first - index as f64).abs() < BIN_TOLERANCE;
         let is_even = frequencies.iter().enumerate().all(is_bin) && first <= count as f64;
         let first_bin = is_even.then_some(first as usize);
         let len = first_bin.map_or(4 * UNEVEN_LEN, |first| 2 * (first + count - 1));
@@ -114,7 +123,8 @@ impl<'a> ResponseSynthesis<'a> {
             lerp(above as f64 - 1.0, above as f64, (hz - low) / (high - low)).max(0.0)
         };
         let responses = spectra.as_ref().map(|spectrum| {
-            let floor = 1e-5 * spectrum.iter().fold(0.0, |peak: f64, value| peak.max(value.norm()));
+            let floor = MAGNITUDE_FLOOR
+                * spectrum.iter().fold(0.0, |peak: f64, value| peak.max(value.norm()));
             let levels: Vec<f64> =
                 spectrum.iter().map(|value| value.norm().max(floor).ln()).collect();
             let bins: Vec<f64> =

@@ -13,6 +13,13 @@ const WELD: f64 = 5e-6;
 const FLAT: f64 = 1e-3;
 /// A surface may cross itself in this share of its faces, as scans do in creases.
 const TOLERATED_CROSSINGS: f64 = 0.002;
+/// The side of the cells into which vertices are sorted for welding. Few vertices lie near the wall
+/// of a cell so large.
+const WELD_CELL: f64 = 16.0 * WELD;
+/// A face of lower quality has no normal that can be relied on.
+const LEAST_QUALITY: f64 = 1e-7;
+/// A part with fewer cubic metres than this, a cube of 0.1 mm, has no volume.
+const LEAST_VOLUME: f64 = 1e-12;
 
 /// A mesh that can be solved, and what was done or found on the way.
 pub struct Repaired {
@@ -67,7 +74,7 @@ pub fn repair(mut mesh: Mesh, locate: Locate) -> Result<Repaired> {
 
 /// Numbers the vertices in the order of their use, one for each place, and counts those that go.
 fn weld(mesh: &mut Mesh) -> usize {
-    let cell = |point: Vector| point.map(|coordinate| (coordinate / (16.0 * WELD)).floor() as i64);
+    let cell = |point: Vector| point.map(|coordinate| (coordinate / WELD_CELL).floor() as i64);
     let mut cells: HashMap<[i64; 3], Vec<usize>> = HashMap::new();
     let (mut kept, mut numbers) = (Vec::<Vector>::new(), vec![None; mesh.vertices.len()]);
     for vertex in mesh.faces.iter_mut().flatten() {
@@ -136,7 +143,7 @@ fn check_closed(mesh: &Mesh, by_edge: &Edges, locate: Locate) -> Result<()> {
         let (low, high) = bounds(rim);
         holes.push(((high - low).max(), (low + high) / 2.0));
     }
-    holes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    holes.sort_by(|(one, _), (other, _)| other.total_cmp(one));
     let describe = |(width, centre): &(f64, Vector)| {
         format!("{:.1} mm across at {}", 1e3 * width, locate(*centre))
     };
@@ -213,7 +220,7 @@ fn flip_flat(editor: &mut MeshEditor, parts: &[Vec<usize>], locate: Locate) -> R
     for triangle in left.iter().map(|&index| editor.mesh.triangle(editor.mesh.faces[index])) {
         let place = locate(triangle.centre());
         ensure!(
-            triangle.quality() > 1e-7,
+            triangle.quality() > LEAST_QUALITY,
             "the face at {place} has no area, and the surface needs it; remesh there"
         );
     }
@@ -252,9 +259,9 @@ fn drop_hidden(mesh: Mesh, parts: &[Vec<usize>]) -> (Mesh, usize) {
     let mut solid: Vec<_> = parts
         .iter()
         .map(|part| (volume(&mesh, part), part))
-        .filter(|part| part.0 > 1e-12)
+        .filter(|&(volume, _)| volume > LEAST_VOLUME)
         .collect();
-    solid.sort_by(|a, b| b.0.total_cmp(&a.0));
+    solid.sort_by(|(one, _), (other, _)| other.total_cmp(one));
     let (mut outer, mut kept) = (Mesh { vertices: mesh.vertices, faces: Vec::new() }, 0);
     for (_, part) in solid {
         if !outer.contains(outer.triangle(mesh.faces[part[0]]).centre()) {

@@ -6,6 +6,9 @@ use crate::audio::source::ByteSource;
 use crate::audio::timeline::GapLength;
 use anyhow::Result;
 
+/// A stretch this near to a whole number of frames is one. Padding makes frames differ by a byte.
+const WHOLE_FRAME_TOLERANCE: f64 = 0.02;
+
 #[derive(Default)]
 pub struct GapEstimator {
     /// The count and the total size of the whole frames so far.
@@ -62,7 +65,9 @@ impl GapEstimator {
             shortfall.stray_bytes -= stray_bytes;
         }
         // Bytes that were overwritten at a constant bit rate are a whole number of frames.
-        is_exact |= !self.has_varying_size && frames > 0 && (by_size - frames as f64).abs() < 0.02;
+        is_exact |= !self.has_varying_size
+            && frames > 0
+            && (by_size - frames as f64).abs() < WHOLE_FRAME_TOLERANCE;
         Ok((frames, if is_exact { GapLength::Exact } else { GapLength::Estimated }))
     }
 }

@@ -2,6 +2,13 @@
 
 use tragus_dsp::{Direction, Position};
 
+/// Radii within this ratio of each other lie on one sphere.
+const STEADY_RATIO: f64 = 1.05;
+/// A third value this share of the largest length below zero is no radius, even after rounding.
+const CLEARLY_NEGATIVE: f64 = 0.01;
+/// Cartesian points in any unit spread at most this many times wider than high.
+const FLATTEST: f64 = 3.0;
+
 pub type Triple = [f64; 3];
 
 /// The position of what cannot be placed.
@@ -202,8 +209,8 @@ fn look_cartesian(triples: &[Triple]) -> bool {
     let lengths = Extremes::of(triples.iter().map(|triple| position(*triple).distance));
     let is_on_sphere = lengths.is_steady() && !third.is_steady();
     first.largest_magnitude().max(second.largest_magnitude())
-        <= FURTHEST.max(3.0 * third.largest_magnitude())
-        && (third.lowest < -0.01 * lengths.highest || is_on_sphere)
+        <= FURTHEST.max(FLATTEST * third.largest_magnitude())
+        && (third.lowest < -CLEARLY_NEGATIVE * lengths.highest || is_on_sphere)
 }
 
 /// The position at `xyz`. The origin lies ahead.
@@ -234,7 +241,7 @@ impl Extremes {
 
     /// Whether the values are positive and within a twentieth of each other.
     pub fn is_steady(self) -> bool {
-        self.highest < 1.05 * self.lowest
+        self.highest < STEADY_RATIO * self.lowest
     }
 
     fn span(self) -> f64 {

@@ -7,6 +7,12 @@ use tragus_dsp::{Measurement, Position};
 
 /// Fewer measurements than this fit too many readings.
 const FEWEST: usize = 5;
+/// How far from their mean half of the ITDs, in seconds, or of the ILDs must lie to tell anything.
+const TELLING_ITD: f64 = 100e-6;
+const TELLING_ILD_DB: f64 = 2.5;
+/// What heads have for a source at their side, from an infant's to a large one's with the source nearby.
+const ITD_AT_SIDE: RangeInclusive<f64> = 0.5 * TYPICAL_ITD..=1.7 * TYPICAL_ITD;
+const ILD_AT_SIDE_DB: RangeInclusive<f64> = 3.0..=40.0;
 
 /// One interaural cue of the sampled measurements.
 struct InterauralCue {
@@ -53,8 +59,8 @@ impl InterauralEvidence {
         let (times, levels) = cues.iter().map(|cues| (cues.time, cues.level_db)).unzip();
         Self {
             indices: sample(indices).copied().collect(),
-            time: InterauralCue::new(times, 100e-6, 0.5 * TYPICAL_ITD..=1.7 * TYPICAL_ITD),
-            level: InterauralCue::new(levels, 2.5, 3.0..=40.0),
+            time: InterauralCue::new(times, TELLING_ITD, ITD_AT_SIDE),
+            level: InterauralCue::new(levels, TELLING_ILD_DB, ILD_AT_SIDE_DB),
         }
     }
 

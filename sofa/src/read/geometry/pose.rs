@@ -8,6 +8,10 @@ use nalgebra::Matrix3;
 /// the coordinate type.
 const USUAL_VIEW: Triple = [1.0, 0.0, 0.0];
 const USUAL_UP: Triple = [0.0, 0.0, 1.0];
+/// An up vector that is given as angles points at least this many degrees above the horizon.
+const LEAST_UP_ELEVATION: f64 = 45.0;
+/// A vector this near to a length of 1 is a unit vector that was written with few digits.
+const UNIT_TOLERANCE: f64 = 1e-3;
 
 pub struct Pose {
     pub position: PointVariable,
@@ -42,7 +46,8 @@ impl Pose {
 /// The coordinates of an `up` that was not converted along with its `view`.
 fn other_type(view: &PointVariable, up: &PointVariable) -> Option<Coordinates> {
     if !up.has_angles() {
-        let is_elevation = |&[_, second, third]: &Triple| second >= 45.0 && third == 1.0;
+        let is_elevation =
+            |&[_, second, third]: &Triple| second >= LEAST_UP_ELEVATION && third == 1.0;
         return up.triples.iter().all(is_elevation).then_some(Coordinates::SPHERICAL);
     }
     // As angles, the usual up points ahead, which suits a listener who looks straight up or down.
@@ -51,7 +56,8 @@ fn other_type(view: &PointVariable, up: &PointVariable) -> Option<Coordinates> {
         return None;
     }
     let lengths = || up.triples.iter().map(|&triple| Vector::from(triple).norm());
-    let is_cartesian = lengths().all(|length| (length - 1.0).abs() < 1e-3 || length == 0.0);
+    let is_cartesian =
+        lengths().all(|length| (length - 1.0).abs() < UNIT_TOLERANCE || length == 0.0);
     is_cartesian.then_some(Coordinates::CARTESIAN)
 }
 
