@@ -25,7 +25,7 @@ pub struct Checkpoints {
 }
 
 impl Checkpoints {
-    /// Those of `model` in `folder`, which is made when the first is saved.
+    /// The checkpoints of `model` in `folder`, which is made when the first is saved.
     pub fn new(folder: &Path, model: &Model) -> Self {
         Self { folder: folder.into(), side: model.side(), fingerprint: model.fingerprint() }
     }
@@ -40,7 +40,7 @@ impl Checkpoints {
     }
 
     /// How many checkpoints of this ear in the folder come from other inputs or settings.
-    pub fn strangers(&self) -> usize {
+    pub fn foreign_count(&self) -> usize {
         let names =
             self.folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name());
         let is_stranger = |name: &str| {

@@ -14,7 +14,7 @@ impl Triangle {
         (a + b + c) / 3.0
     }
 
-    /// The normal, as long as the area is large.
+    /// The vector along the normal whose length is the area.
     pub fn area_vector(&self) -> Vector {
         let [a, b, c] = self.0;
         (b - a).cross(&(c - a)) / 2.0

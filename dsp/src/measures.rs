@@ -37,8 +37,8 @@ pub(crate) fn erb(frequency_hz: f64) -> f64 {
 
 /// Those of `bins`, which are `step_hz` apart, that lie within one ERB of `bin`.
 pub(crate) fn erb_around(bin: usize, bins: usize, step_hz: f64) -> std::ops::Range<usize> {
-    let reach = (erb(bin as f64 * step_hz) / step_hz).ceil() as usize;
-    bin.saturating_sub(reach)..bins.min(bin + reach + 1)
+    let half_width = (erb(bin as f64 * step_hz) / step_hz).ceil() as usize;
+    bin.saturating_sub(half_width)..bins.min(bin + half_width + 1)
 }
 
 /// Auditory bands, one ERB apart.

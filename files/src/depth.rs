@@ -32,7 +32,7 @@ pub(crate) struct Quantiser {
 }
 
 impl Quantiser {
-    /// Floats need none.
+    /// The quantiser for `depth`. Floats need none.
     pub fn new(depth: BitDepth) -> Option<Self> {
         (depth != BitDepth::Float32).then(|| Self {
             full_scale: f64::from(1 << (depth.bits() - 1)),
@@ -46,7 +46,8 @@ impl Quantiser {
         let Self { full_scale, random, samples } = self;
         let mut quantise = |sample: f32| {
             let dithered = f64::from(sample) * *full_scale + random.f64() - random.f64();
-            // A cast rounds towards zero, so it is done above zero.
+            // A cast rounds towards zero, so the value is made positive first and always rounds
+            // down.
             let raised = (dithered + *full_scale + 0.5).clamp(0.0, 2.0 * *full_scale - 1.0);
             raised as i32 - *full_scale as i32
         };

@@ -79,7 +79,8 @@ impl<W: Write + Seek> WavWriter<W> {
     }
 }
 
-/// Its size depends on `depth` alone, so that it can be replaced.
+/// The file's header. Its size depends on `depth` alone, so that it can be overwritten once the
+/// length is known.
 fn header(sample_rate: u32, depth: BitDepth, frames: Option<u64>) -> Vec<u8> {
     const PCM: u16 = 1;
     const IEEE_FLOAT: u16 = 3;

@@ -64,7 +64,7 @@ impl Voice {
         }
     }
 
-    /// The energy and the peak of its first `len` samples. It is then as new.
+    /// The energy and the peak of its first `len` samples. The voice is reset afterwards.
     fn measure_level(&mut self, len: usize, sample_rate: f64) -> (f64, f32) {
         let mut heard = Ears::new(vec![0.0; len], vec![0.0; len]);
         self.render(Orientation::default(), &mut heard.left, &mut heard.right);

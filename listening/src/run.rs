@@ -222,8 +222,8 @@ impl Run {
             schedule(&self.plan, self.journal.seed, self.journal.entrants.len(), &answers);
     }
 
-    /// The journal takes an answer first, and is complete last. Resuming makes up for a kill
-    /// in between.
+    /// An answer is written to the journal first, and the journal is marked complete last. If the
+    /// program is killed in between, resuming writes what is missing.
     fn save(&mut self) -> Result<()> {
         self.write_journal()?;
         let (table, path) = (self.table()?, self.results());

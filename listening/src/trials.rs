@@ -61,8 +61,8 @@ const fn plain(condition: usize) -> Stimulus {
     Stimulus { condition, anchor: None }
 }
 
-/// All the trials, the practice first. Those of a tournament that hang on answers still to come
-/// are there with the first of each heat as its winner.
+/// All the trials, the practice first. Later rounds of a tournament depend on answers still to
+/// come, so until then the first entrant of each heat stands in as its winner.
 pub(crate) fn schedule(plan: &Plan, seed: u64, entrants: usize, answers: &[Answer]) -> Vec<Trial> {
     let mut random = Random(seed);
     let counted = match plan.kind {

@@ -23,7 +23,8 @@ pub fn solve(
     let goal = limits.tolerance * norm(right);
     let (mut solution, mut residual) = (vec![Complex32::ZERO; right.len()], right.to_vec());
     let mut iterations = 0;
-    // Only the true residual ends the loop: the recurrence's own drifts in single precision.
+    // Only the true residual ends the loop, because the estimate from the recurrence drifts in
+    // single precision.
     loop {
         let size = norm(&residual);
         if size <= goal {

@@ -43,11 +43,11 @@ impl FrequencyJob<'_> {
 pub fn complete(ear_models: &[EarModel], frequencies: &[f64], arguments: &Arguments) -> Result<()> {
     let folder = arguments.checkpoint_folder();
     let folder = folder.display();
-    let strangers: usize =
-        ear_models.iter().map(|ear_model| ear_model.checkpoints.strangers()).sum();
-    if strangers > 0 {
+    let foreign_count: usize =
+        ear_models.iter().map(|ear_model| ear_model.checkpoints.foreign_count()).sum();
+    if foreign_count > 0 {
         warn(&format!(
-            "{folder} holds checkpoints from another mesh or other settings ({strangers}), which are not used"
+            "{folder} holds checkpoints from another mesh or other settings ({foreign_count}), which are not used"
         ));
     }
     // The slowest first, so that no core waits long at the end.

@@ -100,7 +100,7 @@ impl ByteSource {
         Ok(())
     }
 
-    /// Passes and returns the next `count` bytes, or all that are left.
+    /// Consumes and returns the next `count` bytes, or all that are left.
     pub fn take(&mut self, count: usize) -> Result<&[u8]> {
         let count = self.peek(count)?.len();
         self.start += count;
@@ -108,7 +108,7 @@ impl ByteSource {
         Ok(&self.buffer[self.start - count..self.start])
     }
 
-    /// Passes `count` bytes. Returns whether there were so many.
+    /// Skips `count` bytes. Returns whether there were so many.
     pub fn skip(&mut self, count: u64) -> Result<bool> {
         let target = self.position.saturating_add(count);
         if let Some(size) = self.size().filter(|_| count > READ_BYTES as u64) {

@@ -15,7 +15,7 @@ pub fn begins(bytes: &[u8]) -> bool {
     stated_size(bytes).is_some() || bytes.starts_with(b"TAG") || bytes.starts_with(b"LYRICSBEGIN")
 }
 
-/// Passes a tag if one comes next, and says whether it did.
+/// Skips a tag if one comes next, and says whether it did.
 pub fn skip(source: &mut ByteSource) -> Result<bool> {
     let start = source.peek(SIGNATURE_BYTES)?;
     let size = if start.starts_with(b"TAG") {

@@ -31,14 +31,14 @@ impl DecodedBlock {
         Self { format: self.format, channels }
     }
 
-    /// Removes as many as it can of the `frames` at its start, and counts them off.
+    /// Removes up to `frames` frames from its start, and subtracts their number from `frames`.
     pub fn skip(&mut self, frames: &mut u64) {
         let count = self.frames().min(*frames);
         self.channels.iter_mut().for_each(|channel| drop(channel.drain(..count as usize)));
         *frames -= count;
     }
 
-    /// Keeps no more than `frames`, and counts off those that it keeps.
+    /// Keeps at most `frames` frames, and subtracts their number from `frames`.
     pub fn limit(&mut self, frames: &mut u64) {
         self.split_off(*frames);
         *frames -= self.frames();

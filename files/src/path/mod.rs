@@ -73,7 +73,8 @@ impl SourcePath {
     }
 }
 
-/// Describes the steps of whole turns, on which the short way round is no way at all.
+/// A warning about steps of a whole turn. A source takes the short way round, so on such a step it
+/// does not move.
 fn lost_turns(points: &[(f64, Position)]) -> Option<String> {
     let mut steps = points.array_windows().filter(|[(start, from), (end, to)]| {
         let step = to.azimuth - from.azimuth;

@@ -129,7 +129,8 @@ fn columns(header: &Row, statistics: &RowStatistics) -> Result<Columns> {
     for (index, cell) in header.cells().enumerate() {
         let (name, unit) = name_and_unit(cell);
         let Some(column) = column_of(cell) else {
-            // Numbers under any other name may be a slip, which would leave the source standing still.
+            // A column of numbers under an unknown name is probably misspelled, and ignoring it
+            // would leave the source standing still.
             ensure!(
                 name.is_empty()
                     || NOTES.contains(&name.as_str())

@@ -116,7 +116,7 @@ fn summarise(condition: String, ratings: &[&Rating]) -> ConditionMean {
     let error =
         (values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (count - 1.0) / count)
             .sqrt();
-    let reach = StudentsT::new(0.0, 1.0, count - 1.0)
+    let half_width = StudentsT::new(0.0, 1.0, count - 1.0)
         .ok()
         .map(|student| student.inverse_cdf(0.975) * error);
     ConditionMean {
@@ -124,7 +124,7 @@ fn summarise(condition: String, ratings: &[&Rating]) -> ConditionMean {
         listeners: listeners.len(),
         ratings: ratings.len(),
         mean: centre,
-        interval: reach.map(|reach| [centre - reach, centre + reach]),
+        interval: half_width.map(|half_width| [centre - half_width, centre + half_width]),
     }
 }
 

@@ -91,7 +91,8 @@ fn undo(filter: &hdf5_pure::Filter, bytes: &[u8], chunk_bytes: usize) -> Result<
     let only = Filter { id: filter.id, flags: 0, cd_values: filter.client_data.clone() };
     let pipeline = FilterPipeline { filters: vec![only] };
     if filter.id == FILTER_FLETCHER32 {
-        // Undoing it would only strip the checksum, so it is taken anew.
+        // Undoing this filter would only strip the checksum, so the checksum is computed again to
+        // verify it.
         let data = &bytes[..bytes.len().saturating_sub(CHECKSUM_BYTES)];
         return match apply_filters(&pipeline, data)? == bytes {
             true => Ok(data.to_vec()),

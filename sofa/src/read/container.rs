@@ -51,7 +51,7 @@ impl<'a> Hdf5File<'a> {
             refuse!("it is truncated: {} of its {whole} bytes are there", metadata.len());
         }
         File::open_streaming(path).map(|file| Self { file, path }).map_err(|error| {
-            match impostor(&start) {
+            match other_file_type(&start) {
                 Some(what) => Error(format!("it is not a SOFA file{what}")),
                 None if metadata.len() < 96 => Error("it is truncated".into()),
                 None => damaged(error),
@@ -220,7 +220,7 @@ fn stated_size(start: &[u8]) -> Option<u64> {
 }
 
 /// What a file that is not HDF5 seems to be, as the end of a sentence.
-fn impostor(start: &[u8]) -> Option<&'static str> {
+fn other_file_type(start: &[u8]) -> Option<&'static str> {
     Some(match start.trim_ascii_start() {
         [0x89, b'H', b'D', b'F', ..] => return None,
         [] => ": it is empty",

@@ -43,7 +43,8 @@ pub fn restore(measurements: &mut [Measurement], sample_rate: f64) -> Option<War
         < sample(measurements).count()
         && is_usual(&|measurement| lacks_itd(measurement, sample_rate));
     let is_far_too_long = is_usual(&|m| share(separate(m), m.position).abs() > IMPOSSIBLE_SHARE);
-    // Nobody means a few thousandths of a sample, even if the responses hold a part of the ITD.
+    // Delays of a few thousandths of a sample must be meant in seconds, even if the responses hold
+    // a part of the ITD.
     let widest = sample(measurements).map(|m| separate(m).abs() * sample_rate).fold(0.0, f64::max);
     let units = match lacks_itd || is_far_too_long {
         true => &UNITS[..],
@@ -51,7 +52,7 @@ pub fn restore(measurements: &mut [Measurement], sample_rate: f64) -> Option<War
         false => return None,
     };
     for &(unit, seconds) in units {
-        // The delays have been taken for samples.
+        // So far the delays have been read as samples.
         let factor = seconds * sample_rate;
         let total = |m: &Measurement| {
             let within = measures::itd(m.responses.as_ref().map(Vec::as_slice), sample_rate);

@@ -2,5 +2,5 @@
 
 use std::ops::ControlFlow;
 
-/// Hears the share that has been read, and says whether to go on.
+/// Is called with the share that has been read, and returns whether to go on.
 pub type ProgressCallback<'a> = &'a mut dyn FnMut(f32) -> ControlFlow<()>;

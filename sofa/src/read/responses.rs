@@ -93,7 +93,7 @@ impl<'a> ResponseData<'a> {
         let measurements = (0..self.extent.responses()).map(|index| Measurement {
             position: Position::default(),
             responses: self.pair(&values, index).map(|values| match self.kind {
-                DataKind::Sections => ring(&values, (SECTIONS_SECONDS * rate) as usize),
+                DataKind::Sections => cascade_response(&values, (SECTIONS_SECONDS * rate) as usize),
                 _ => values,
             }),
             delays: delays(index).map(|samples| samples / rate),
@@ -191,7 +191,7 @@ fn sample_rate(file: &Hdf5File) -> Result<f64> {
 
 /// The impulse response of a cascade of sections, each `b0 b1 b2 a0 a1 a2`. An unstable one's is
 /// not finite.
-fn ring(sections: &[f32], len: usize) -> Vec<f32> {
+fn cascade_response(sections: &[f32], len: usize) -> Vec<f32> {
     let mut response = vec![0.0; len];
     response[0] = 1.0;
     // Rows that have fewer sections than others are padded with zeros.

@@ -85,7 +85,7 @@ pub fn impulse_responses_at(
         response.iter().map(|&s| s.into()).chain(std::iter::repeat(0.0)).take(len).collect()
     };
     let samples: Vec<f64> = responses().flat_map(padded).collect();
-    // Other renderers cannot play a response early, so all are put off by as much as any needs.
+    // Other renderers cannot play a response early, so all are delayed by as much as any needs.
     let seconds = || measurements.iter().flat_map(|m| m.delays);
     let earliest = seconds().fold(0.0, f64::min);
     let delays: Vec<f64> = seconds().map(|delay| (delay - earliest) * rate).collect();

@@ -133,7 +133,7 @@ impl Drop for AudioEngine {
 }
 
 fn run(backend: &dyn Backend, shared: &SharedEngineState, notify: &dyn Fn()) {
-    // The line that is open, and the last try at one: for which device, and when.
+    // The connection that is open, and the last attempt to open one: for which device, and when.
     let mut connection: Option<Connection> = None;
     let mut tried: Option<(Option<String>, Instant)> = None;
     loop {

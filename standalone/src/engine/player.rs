@@ -112,7 +112,7 @@ impl Player {
         }
     }
 
-    /// Takes new parts. Returns whether a programme waits for the old one to fade out.
+    /// Takes the waiting messages. Returns whether a programme waits for the old one to fade out.
     fn exchange(&mut self) -> bool {
         while !self.outbox.is_full() {
             if matches!(self.inbox.peek(), Ok(PlayerMessage::Programme(_)))

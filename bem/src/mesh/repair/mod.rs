@@ -215,7 +215,8 @@ fn flip_flat(editor: &mut MeshEditor, parts: &[Vec<usize>], locate: Locate) -> R
             flip.inspect(|flip| editor.flip(flip));
         }
     }
-    // A needle that is left still has a normal, which is all that the solver needs.
+    // A sliver that could not be flipped away still has a normal, which is all that the solver
+    // needs.
     let left = flat(&editor.mesh);
     for triangle in left.iter().map(|&index| editor.mesh.triangle(editor.mesh.faces[index])) {
         let place = locate(triangle.centre());

@@ -17,7 +17,8 @@ pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
     let is_enough = |header: &HeaderChunks| header.get(b"COMM").is_some();
     let header = HeaderChunks::read(source, syntax, b"SSND", &[b"COMM", b"CHAN"], is_enough)?;
     let mut common = Fields::big_endian(header.require(b"COMM")?);
-    // The count of frames is passed over: the size of the samples is right more often.
+    // The header's count of frames is ignored, because the size of the sample chunk is right more
+    // often.
     let (channels, bits) = (checked_channels(common.u16()?.into())?, common.skip(4)?.u16()?);
     let sample_rate = extended_float(common.u16()?, common.u64()?).round() as u32;
     let id = common.id().ok().filter(|_| names_codec).unwrap_or(*b"NONE");

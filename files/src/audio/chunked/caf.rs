@@ -29,7 +29,7 @@ struct CafDescription {
 pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
     source.skip(8)?;
     let describe = |header: &HeaderChunks| CafDescription::parse(header.require(b"desc")?);
-    // The table of packets may follow them.
+    // The packet table may come after the samples.
     let is_enough =
         |header: &HeaderChunks| describe(header).is_ok_and(|found| !found.needs_table());
     let wanted = [b"desc", b"kuki", b"pakt", b"chan"];
@@ -122,7 +122,7 @@ impl CafDescription {
 pub fn channel_mask(layout: &[u8]) -> Option<u32> {
     const USE_BITMAP: u32 = 1;
     let mut fields = Fields::big_endian(layout);
-    // A layout's tag stands above its count of channels.
+    // The upper 16 bits are the layout's tag, and the lower ones its count of channels.
     match fields.u32().ok()? >> 16 {
         USE_BITMAP => fields.u32().ok().filter(|&mask| mask != 0),
         108 => Some(0x33),  // Quadraphonic

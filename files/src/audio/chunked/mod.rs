@@ -59,7 +59,8 @@ impl ChunkLayout {
     fn peek_plausible(self, source: &mut ByteSource) -> Result<Option<Chunk>> {
         let is_plausible = |chunk: &Chunk| is_text(&chunk.id) && chunk.size <= LARGEST_DESCRIPTION;
         let Some(chunk) = self.peek(source)?.filter(is_plausible) else { return Ok(None) };
-        // Samples can look like a header, but seldom like one that leads to a name or to the end.
+        // Samples can look like a chunk's header by chance. But the size of such a false chunk
+        // seldom leads to another chunk's name or to the end of the file.
         let end = self.header_bytes() + chunk.size as usize;
         let Some(after) = source.peek(end + 12)?.get(end..) else { return Ok(None) };
         let padding = after.iter().take(7).take_while(|&&byte| byte == 0).count();
@@ -70,7 +71,7 @@ impl ChunkLayout {
         Ok(leads_on.then_some(chunk))
     }
 
-    /// Passes the padding after a chunk of `size` bytes.
+    /// Skips the padding after a chunk of `size` bytes.
     fn skip_padding(self, source: &mut ByteSource, size: u64) -> Result<()> {
         let padding = match self {
             // Some writers forget the padding, and some fill it with anything.

@@ -13,7 +13,7 @@ use anyhow::Result;
 const PIECE_BYTES: usize = 1 << 16;
 
 /// How many bytes of samples come next, given the `stated` number. `None` means all that follow:
-/// the writer could not go back to fill in the size, or never came to.
+/// the writer could not go back to fill in the size, or was stopped before it did.
 pub fn true_size(source: &mut ByteSource, syntax: ChunkLayout, stated: u64) -> Result<Option<u64>> {
     // ffmpeg, SoX, arecord and GStreamer each have their own number near the largest that fits.
     const MARGIN: u64 = 1 << 17;

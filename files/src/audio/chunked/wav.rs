@@ -59,7 +59,8 @@ impl WavDescription {
         let mut fields = Fields::new(bytes, order);
         let (mut tag, channels) = (fields.u16()?, checked_channels(fields.u16()?.into())?);
         let (sample_rate, bytes_per_second) = (fields.u32()?, fields.u32()?);
-        // The oldest form of the chunk ends before the bits, which were eight.
+        // The oldest form of the chunk has no field for the bits per sample, which were always
+        // eight.
         let (block_bytes, bits) = (fields.u16()?.into(), fields.u16().unwrap_or(8).into());
         let mut channel_mask = None;
         if tag == EXTENSIBLE {
@@ -88,7 +89,7 @@ impl WavDescription {
         pcm::codec(sample, self.order, channels)
     }
 
-    /// The bits decide a sample's width, since the size of a block is often wrong.
+    /// A sample's width is taken from its stated bits, since the stated block size is often wrong.
     fn integer(&self, source: &mut ByteSource) -> Result<SampleEncoding> {
         const INSPECTED_BYTES: usize = 1 << 20;
         let Format { sample_rate, channels, .. } = self.format;
@@ -97,7 +98,8 @@ impl WavDescription {
         Ok(match self.bits.div_ceil(8) {
             1 => SampleEncoding::Unsigned,
             3 if has_four_bytes && self.order == ByteOrder::Little => {
-                // The spare byte should be the lowest, but ALSA's is the highest.
+                // With 24 bits in four bytes, the unused byte should be the lowest. ALSA leaves the
+                // highest unused.
                 let samples = source.peek(INSPECTED_BYTES)?.as_chunks::<4>().0;
                 let is_low =
                     |&[.., high, spare]: &[u8; 4]| spare == 0 || spare == 0xff && high > 0x7f;

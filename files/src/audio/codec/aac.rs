@@ -90,7 +90,7 @@ fn ends_with_sbr(packet: &[u8]) -> bool {
     const FILL: u32 = 6;
     const SBR_TYPES: [u32; 2] = [13, 14];
     let Some(last) = packet.iter().rposition(|&byte| byte != 0) else { return false };
-    // The packet's last three ones are its end element.
+    // The packet's last three set bits are its end element.
     let end = (8 * last + 8 - packet[last].trailing_zeros() as usize).saturating_sub(3);
     // Elements can only be told apart by decoding, so every size of fill element is tried. Padding
     // may follow it in an element of its own, which is why the search goes on before that.

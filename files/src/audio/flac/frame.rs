@@ -62,7 +62,7 @@ impl FlacFrameHeader {
     }
 }
 
-/// Passes and decodes the frame with `header` that comes next, unless it is damaged.
+/// Consumes and decodes the frame with `header` that comes next, unless it is damaged.
 pub fn take(
     source: &mut ByteSource,
     header: &FlacFrameHeader,
@@ -85,7 +85,8 @@ pub fn take(
     let found = ends.take(MOST_TRIES).find_map(|end| {
         let contents = &view[..end - CHECKSUM_BYTES];
         let block = decoder.decode(contents)?;
-        // That also happens by chance, so a header must follow, or the samples need every byte.
+        // A checksum can also be zero by chance. So the frame ends here only if another header
+        // follows, or if decoding it uses every byte.
         let is_end = FlacFrameHeader::parse(&view[end..], info).is_some()
             || decoder.decode(&contents[..contents.len() - 1]).is_none();
         is_end.then_some((end, block))

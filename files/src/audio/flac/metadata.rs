@@ -30,7 +30,7 @@ impl StreamInfo {
         matches!(bytes, [b'f', b'L', b'a', b'C', STREAM_INFO | IS_LAST, 0, 0, 34, ..])
     }
 
-    /// Passes the signature and all the blocks.
+    /// Consumes the signature and all the metadata blocks.
     pub fn read(source: &mut ByteSource) -> Result<Self> {
         source.skip(4)?;
         let mut info = None;

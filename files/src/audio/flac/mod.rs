@@ -31,14 +31,15 @@ impl FlacStream {
         Ok(Self { decoder: info.decoder()?, info, previous: None, frames: 0 })
     }
 
-    /// Fills or tells of whatever is missing before the frame with `header`.
+    /// Fills in or reports whatever is missing before the frame with `header`.
     fn place(&mut self, header: &FlacFrameHeader, stray_bytes: u64, timeline: &mut Timeline) {
         // The smallest frame is a header, one constant sample and a checksum.
         const SMALLEST_FRAME: u64 = 10;
         let step = match (self.info.fixed_block, self.previous) {
             _ if header.counts_samples => 1,
             (Some(block), _) => block,
-            // Some encoders state the last block as the shortest. Old ones count samples unmarked.
+            // Some encoders state the last block as the shortest. Old ones number their frames by
+            // sample without setting the flag for that.
             (None, Some(previous)) if header.number < previous.number + previous.frames => {
                 previous.frames
             }

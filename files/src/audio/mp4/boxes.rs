@@ -29,7 +29,7 @@ pub struct TopLevelBox {
 }
 
 impl TopLevelBox {
-    /// Passes the header of the next box, if there is one.
+    /// Consumes the header of the next box, if there is one.
     pub fn next(source: &mut ByteSource) -> Result<Option<Self>> {
         let (start, file_end) = (source.position(), source.size().unwrap_or(0));
         let bytes = source.peek(16)?;
@@ -41,7 +41,7 @@ impl TopLevelBox {
         Ok(Some(Self { id, start, end: end.min(file_end), is_whole: end <= file_end }))
     }
 
-    /// Passes and returns its contents.
+    /// Consumes and returns its contents.
     pub fn read(&self, source: &mut ByteSource) -> Result<Vec<u8>> {
         let size = self.end.saturating_sub(source.position());
         ensure!(size <= LARGEST_INDEX, "has an index of over {} MB", LARGEST_INDEX >> 20);

@@ -47,7 +47,8 @@ fn from_list(
         }
         ensure!(matches!(row.u32()?, 0 | NORMAL_SPEED), "has an edit that changes its speed");
         ensure!(edits.len() < MOST_EDITS, "has over {MOST_EDITS} edits");
-        // The movie's ticks are often milliseconds, so the packets know their own end better.
+        // The movie's timescale is often only milliseconds, so the packets give their end more
+        // exactly than the edit does.
         let start = table.clock.frames(time);
         let is_to_end =
             frames == 0 || start.saturating_add(frames).saturating_add(movie_clock.frames(1)) > end;

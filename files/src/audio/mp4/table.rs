@@ -31,7 +31,8 @@ impl PacketTable {
         Self { packets: Vec::new(), clock, ticks: 0, fragments_start: None, file_bytes }
     }
 
-    /// Lets `ticks` pass, and returns how many frames that is, without rounding errors adding up.
+    /// Advances the time by `ticks`, and returns how many frames that is, without rounding errors
+    /// adding up.
     fn pass(&mut self, ticks: u64) -> u32 {
         let before = self.clock.frames(self.ticks);
         self.ticks = self.ticks.saturating_add(ticks);

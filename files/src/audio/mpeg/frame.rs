@@ -98,8 +98,8 @@ impl MpegFrameHeader {
     }
 }
 
-/// Whether `view` begins with a row of frames that is long, or that has at least `fewest` frames
-/// and ends neatly.
+/// Whether `view` begins with a long run of consecutive frames, or with a run of at least `fewest`
+/// that ends cleanly.
 pub fn begins_stream(mut view: &[u8], fewest: usize) -> bool {
     let Some(first) = MpegFrameHeader::parse(view) else { return false };
     for count in 0..CONFIRMING_FRAMES {

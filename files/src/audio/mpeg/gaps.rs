@@ -72,8 +72,8 @@ impl GapEstimator {
     }
 }
 
-/// Counts the frames up to the end of the encoding, and comes back. Nothing is learnt if that end
-/// is damaged too, or if the count was too low.
+/// Counts the frames up to the end of the encoding, and then returns to the present position.
+/// Nothing is learnt if that end is damaged too, or if the count was too low.
 fn look_ahead(
     source: &mut ByteSource,
     next: &MpegFrameHeader,

@@ -101,10 +101,10 @@ impl EncodedPart {
 }
 
 impl MpegStream {
-    /// Tells what is wrong with the end of the present part, after which `found` was found.
+    /// Reports what is wrong with the end of the present part. `found` is what follows it.
     fn end_part(&mut self, found: &FrameSearch, timeline: &mut Timeline) {
         let Some(previous) = self.previous else { return };
-        // Other encoders may count the frame that holds the count.
+        // Other encoders may include the info frame itself in their count of frames.
         let tolerance = u64::from(self.part.info.trim.is_none());
         match self.part.frames_due() {
             Some(due) if due > tolerance => {

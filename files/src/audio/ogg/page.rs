@@ -25,7 +25,7 @@ pub struct OggPage {
 }
 
 impl OggPage {
-    /// Passes and returns the next intact page, and whatever lies before it.
+    /// Returns the next intact page, and skips whatever lies before it.
     pub fn next(source: &mut ByteSource) -> Result<Option<Self>> {
         let start = source.position();
         while !source.peek(1)?.is_empty() {

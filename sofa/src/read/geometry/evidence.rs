@@ -74,7 +74,8 @@ impl InterauralEvidence {
         cues.map(|cue| cue.misfit(&lateralities)).reduce(f64::min)
     }
 
-    /// Whether the levels tell. Times alone scatter even in the median plane if the bass is noise.
+    /// Whether the level differences are large enough to judge by. Times alone scatter even in the
+    /// median plane if the bass is noise.
     pub fn is_firm(&self) -> bool {
         self.level.is_some()
     }

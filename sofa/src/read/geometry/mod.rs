@@ -102,18 +102,19 @@ impl MeasurementGeometry {
         };
         let source = Pose::new(sources, view, up);
         let mut scene = Self { extent, source, emitters, listener, rotation };
-        scene.doubt_offsets(file.convention()?.starts_with("simplefreefield"));
+        scene.check_offsets(file.convention()?.starts_with("simplefreefield"));
         Ok(scene)
     }
 
     /// Some writers give the sources as the listener sees them, and still note the height of the
     /// ears as the listener's position, or repeat the source's position as the emitter's.
-    fn doubt_offsets(&mut self, is_simple_free_field: bool) {
+    fn check_offsets(&mut self, is_simple_free_field: bool) {
         let (sources, listener) = (&self.source.position, &mut self.listener.position);
         let all = || 0..self.extent.measurements;
         let radii = Extremes::of(all().map(|m| sources.vector(0, m).norm()));
         let offset = listener.vector(0, 0);
-        // A ring at the height of the ears is as round about the origin as about the listener.
+        // A ring at the height of the ears has a constant distance from both the origin and the
+        // listener, so the centre of the sources decides which it surrounds.
         let centre = all().map(|m| sources.vector(0, m)).sum::<Vector>() / all().len() as f64;
         let surround_listener = (centre - offset).norm() < centre.norm()
             && Extremes::of(all().map(|m| (sources.vector(0, m) - offset).norm())).is_steady();
@@ -138,7 +139,7 @@ impl MeasurementGeometry {
     /// The position of each response, the emitters of one measurement in turn. One that cannot be
     /// told is not finite.
     pub fn positions(mut self, evidence: &InterauralEvidence, notes: &mut Notes) -> Vec<Position> {
-        let misfit = self.weigh_rivals(evidence);
+        let misfit = self.choose_coordinates(evidence);
         for points in self.doubtful() {
             notes.warnings.extend(points.warnings());
             if points.reading.is_none() && !points.alternatives.is_empty() {
@@ -157,14 +158,15 @@ impl MeasurementGeometry {
         positions
     }
 
-    /// The variables that may need another reading.
+    /// The variables whose coordinates may have to be read in another way.
     fn doubtful(&mut self) -> [&mut PointVariable; 5] {
         let Pose { position, view, up } = &mut self.listener;
         [&mut self.source.position, &mut self.emitters, view, up, position]
     }
 
-    /// Takes the readings that the responses clearly bear out, and gives the misfit that is left.
-    fn weigh_rivals(&mut self, evidence: &InterauralEvidence) -> Option<f64> {
+    /// Switches each variable to the alternative coordinates that the responses clearly support,
+    /// and returns the misfit that is left.
+    fn choose_coordinates(&mut self, evidence: &InterauralEvidence) -> Option<f64> {
         let mut least = evidence.misfit(|index| self.position(index))?;
         for variable in 0..self.doubtful().len() {
             for rival in self.doubtful()[variable].alternatives.clone() {

@@ -59,7 +59,7 @@ impl PointVariable {
             .map(|(triples, times)| Self { triples, times, label, ..Self::absent(name) }.opened()))
     }
 
-    /// Takes the likeliest coordinates, and keeps the others in mind.
+    /// Takes the likeliest coordinates, and keeps the other possible ones as alternatives.
     fn opened(mut self) -> Self {
         let usual = match self.name {
             "SourcePosition" => Coordinates::SPHERICAL,
@@ -71,7 +71,8 @@ impl PointVariable {
         self
     }
 
-    /// Reads it as `reading`, unless the responses bear out what was taken so far.
+    /// Reads it as `reading`. The previous choice stays as an alternative, in case the responses
+    /// support it.
     pub fn prefer(&mut self, reading: CoordinateChoice) {
         self.alternatives.insert(0, std::mem::replace(&mut self.reading, reading));
     }

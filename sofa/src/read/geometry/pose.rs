@@ -27,7 +27,8 @@ impl Pose {
             view.alternatives.clear();
         }
         if up.reading.is_some() {
-            // By the standard, the up has no label of its own.
+            // In the standard, the up vector has no coordinate type of its own, and shares that of
+            // the view.
             let label = up.label.take().or(shared_label).unwrap_or(Coordinates::CARTESIAN);
             up.reading = Some(label);
             if let Some(reading) = other_type(&view, &up) {
@@ -61,7 +62,7 @@ fn other_type(view: &PointVariable, up: &PointVariable) -> Option<Coordinates> {
     is_cartesian.then_some(Coordinates::CARTESIAN)
 }
 
-/// Of an `up` that is not square to the `view`, the square part counts.
+/// If `up` is not perpendicular to `view`, only its perpendicular part counts.
 pub fn axes(view: Option<Vector>, up: Option<Vector>) -> Matrix3<f64> {
     let front = view.unwrap_or(Vector::x());
     let ups = up.into_iter().chain([Vector::z()]);
