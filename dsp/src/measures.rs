@@ -14,6 +14,7 @@ use crate::ears::Ears;
 use fearless_simd::{Level, dispatch};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
+use tragus_math::special::kaiser;
 use tragus_math::spectrum::{Fourier, Goertzel};
 use tragus_math::wide::{Bins, LANES, StoredBins};
 use tragus_math::{dot, smoothstep};
@@ -241,8 +242,7 @@ fn correlations(
 pub fn motion_artefact(signal: &[f32], tone_hz: f64, sample_rate: f64) -> f64 {
     let settled = signal.get((sample_rate / 2.0) as usize..).unwrap_or_default();
     let middle = (settled.len() as f64 - 1.0) / 2.0;
-    let window =
-        |n: usize| bessel_i0(20.0 * (1.0 - (n as f64 / middle - 1.0).powi(2)).max(0.0).sqrt());
+    let window = |n: usize| kaiser(20.0, n as f64 / middle - 1.0);
     let windowed: Vec<f64> =
         settled.iter().enumerate().map(|(n, &sample)| f64::from(sample) * window(n)).collect();
     let fourier = Fourier::resolving(1.0, sample_rate, windowed.len());
@@ -273,11 +273,6 @@ pub fn click(signals: Ears<&[f32]>, sample_rate: f64) -> f64 {
         }
     }
     20.0 * (treble_peak / peak).log10()
-}
-
-/// The modified Bessel function of order 0, to double precision up to 20.
-fn bessel_i0(x: f64) -> f64 {
-    (1..=40).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2))
 }
 
 #[cfg(test)]

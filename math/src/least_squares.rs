@@ -10,46 +10,80 @@ use nalgebra::DMatrix;
 /// raised by the share `ridge`, which keeps nearly equal columns from cancelling at large weights.
 /// Returns `None` if the columns are dependent or not finite.
 pub fn solve(columns: &[f64], target: &[f64], ridge: f64) -> Option<Vec<f64>> {
-    let mut weights = vec![0.0; columns.len() / target.len()];
-    dispatch!(Level::new(), simd => solve_normal_equations(simd, columns, target, ridge, &mut weights));
-    weights.iter().all(|weight| weight.is_finite()).then_some(weights)
+    let basis = Basis::new(columns, target.len(), ridge);
+    basis.weights(basis.coordinates(products(columns, target)))
 }
 
-/// By Cholesky's method. A head has hundreds of thousands of such small problems, so the factor is
-/// made in the same pass as the equations. Dependent columns give weights that are not finite.
-#[inline(always)]
-fn solve_normal_equations<S: Simd>(
-    simd: S,
-    columns: &[f64],
-    target: &[f64],
-    ridge: f64,
-    weights: &mut [f64],
-) {
-    let (len, count) = (target.len(), weights.len());
-    // With the target as a last column, the last row of the factor is the forward substitution.
-    let column = |index: usize| if index < count { &columns[index * len..][..len] } else { target };
-    let stride = (count + 1).next_multiple_of(4);
-    let mut factor = vec![0.0; (count + 1) * stride];
-    for index in 0..=count {
-        let (above, row) = factor.split_at_mut(index * stride);
-        for first in (0..=index).step_by(4) {
-            let others = [column(first), column(first + 1), column(first + 2), column(first + 3)];
-            row[first..first + 4].copy_from_slice(&four_dots(simd, column(index), others));
-        }
-        // The diagonal holds reciprocals.
-        let mut energy = row[index] * (1.0 + ridge);
-        for (other, earlier) in above.chunks_exact(stride).enumerate() {
-            let known: f64 = row[..other].iter().zip(earlier).map(|(a, b)| a * b).sum();
-            row[other] = (row[other] - known) * earlier[other];
-            energy -= row[other] * row[other];
-        }
-        row[index] = energy.sqrt().recip();
+/// The dot product of each of the `columns` with `target`.
+pub fn products(columns: &[f64], target: &[f64]) -> Vec<f64> {
+    let mut products = vec![0.0; columns.len() / target.len()];
+    dispatch!(Level::new(), simd => write_products(simd, columns, target, &mut products));
+    products
+}
+
+/// An orthonormal basis for what some columns span, by Cholesky's method. Problems that share their
+/// columns share it too.
+pub struct Basis {
+    /// The lower triangular factor, row by row, with reciprocals on its diagonal.
+    factor: Vec<f64>,
+    count: usize,
+}
+
+impl Basis {
+    /// That of `columns` of `len` numbers each, with a `ridge` as in [`solve`].
+    pub fn new(columns: &[f64], len: usize, ridge: f64) -> Self {
+        let count = columns.len() / len;
+        let mut factor = vec![0.0; count * count];
+        dispatch!(Level::new(), simd => {
+            for (index, column) in columns.chunks_exact(len).enumerate() {
+                let (above, row) = factor.split_at_mut(index * count);
+                write_products(simd, columns, column, &mut row[..=index]);
+                substitute_forward(above, count, &mut row[..index]);
+                let known: f64 = row[..index].iter().map(|part| part * part).sum();
+                row[index] = (row[index] * (1.0 + ridge) - known).sqrt().recip();
+            }
+        });
+        Self { factor, count }
     }
-    weights.copy_from_slice(&factor[count * stride..][..count]);
-    for (index, row) in factor.chunks_exact(stride).take(count).enumerate().rev() {
-        let weight = weights[index] * row[index];
-        weights[index] = weight;
-        super::add_scaled(&mut weights[..index], -weight, row);
+
+    /// The coordinates of a vector, from its [`products`] with the columns.
+    pub fn coordinates(&self, mut products: Vec<f64>) -> Vec<f64> {
+        substitute_forward(&self.factor, self.count, &mut products);
+        products
+    }
+
+    /// The weights of the columns whose sum has these `coordinates`, unless they are not finite.
+    pub fn weights(&self, mut coordinates: Vec<f64>) -> Option<Vec<f64>> {
+        for index in (0..self.count).rev() {
+            let row = &self.factor[index * self.count..];
+            let weight = coordinates[index] * row[index];
+            coordinates[index] = weight;
+            super::add_scaled(&mut coordinates[..index], -weight, row);
+        }
+        coordinates.iter().all(|weight| weight.is_finite()).then_some(coordinates)
+    }
+}
+
+/// Solves the first rows of the lower triangular `factor` for `values`, in place.
+#[inline(always)]
+fn substitute_forward(factor: &[f64], stride: usize, values: &mut [f64]) {
+    for index in 0..values.len() {
+        let row = &factor[index * stride..];
+        let known: f64 = values[..index].iter().zip(row).map(|(a, b)| a * b).sum();
+        values[index] = (values[index] - known) * row[index];
+    }
+}
+
+/// Fills `products` with those of the first `columns` and `target`.
+#[inline(always)]
+fn write_products<S: Simd>(simd: S, columns: &[f64], target: &[f64], products: &mut [f64]) {
+    let (len, last) = (target.len(), products.len().saturating_sub(1));
+    let column = |index: usize| &columns[index.min(last) * len..][..len];
+    for (group, products) in products.chunks_mut(4).enumerate() {
+        let first = 4 * group;
+        let others = [column(first), column(first + 1), column(first + 2), column(first + 3)];
+        let dots = four_dots(simd, target, others);
+        products.iter_mut().zip(dots).for_each(|(product, dot)| *product = dot);
     }
 }
 

@@ -57,9 +57,64 @@ pub fn cylindrical_hankel(x: f64) -> Complex64 {
     Complex64::new(libm::j0(x), libm::y0(x))
 }
 
+/// The sine and the cosine of an angle of up to 1e15 `degrees`, within 1e-11, and exactly at right
+/// angles.
+#[inline(always)]
+pub fn sin_cos_degrees(degrees: f64) -> (f64, f64) {
+    /// Adding this rounds a number, and leaves it in the lowest bits of the sum.
+    const ROUNDING: f64 = 1.5 * (1_u64 << 52) as f64;
+    let quadrant = degrees * (1.0 / 90.0) + ROUNDING;
+    let x = (degrees - 90.0 * (quadrant - ROUNDING)).to_radians();
+    // Taylor's series, in pairs of terms that do not wait for each other.
+    let (x2, x4) = (x * x, (x * x) * (x * x));
+    let series =
+        |[a, b, c, d, e, f]: [f64; 6]| (a + b * x2) + x4 * ((c + d * x2) + x4 * (e + f * x2));
+    let sine = x * series([
+        1.0,
+        -1.0 / 6.0,
+        1.0 / 120.0,
+        -1.0 / 5040.0,
+        1.0 / 362_880.0,
+        -1.0 / 39_916_800.0,
+    ]);
+    let cosine = 1.0
+        - x2 * series([
+            0.5,
+            -1.0 / 24.0,
+            1.0 / 720.0,
+            -1.0 / 40_320.0,
+            1.0 / 3_628_800.0,
+            -1.0 / 479_001_600.0,
+        ]);
+    let (odd, opposite) = (quadrant.to_bits() & 1 != 0, quadrant.to_bits() & 2 != 0);
+    let (sine, cosine) = if odd { (cosine, -sine) } else { (sine, cosine) };
+    if opposite { (-sine, -cosine) } else { (sine, cosine) }
+}
+
+/// The Kaiser window of shape `beta`, at `x` from -1 to 1. It is not scaled: its ends are at 1.
+pub fn kaiser(beta: f64, x: f64) -> f64 {
+    // The modified Bessel function `I0`, by its power series.
+    let quarter_square = 0.25 * beta * beta * (1.0 - x * x);
+    let terms = (1..60).scan(1.0, |term: &mut f64, k: i32| {
+        *term *= quarter_square / f64::from(k * k);
+        Some(*term)
+    });
+    1.0 + terms.sum::<f64>()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn sines_and_cosines_of_degrees_are_those_of_the_standard_library() {
+        for degrees in (-3000..3000).map(|step| 0.37 * f64::from(step)) {
+            let ((sine, cosine), exact) =
+                (sin_cos_degrees(degrees), degrees.to_radians().sin_cos());
+            assert!((sine - exact.0).hypot(cosine - exact.1) < 1e-11, "{degrees}");
+        }
+        assert_eq!(sin_cos_degrees(-90.0 + 360e9), (-1.0, 0.0));
+    }
 
     #[test]
     fn legendre_matches_the_closed_forms() {
