@@ -1,7 +1,8 @@
 //! Real-time binaural rendering, from 10 cm to 50 m.
 //!
 //! A [`Renderer`] turns a block of sound into the signals at a listener's two ears, as
-//! [`Settings`] say and through the ears of a [`Head`].
+//! [`Settings`] say and through the ears of a [`Head`]. A [`Scene`] does the same for up to 256 sounds
+//! in one room.
 //!
 //! ```
 //! use tragus_dsp::{Head, Mode, Position, Renderer, Settings};
@@ -51,9 +52,11 @@ pub use error::Error;
 pub use geometry::{Direction, Orientation, Position};
 pub use headphones::{Band, Headphones, Shape};
 pub use heads::Head;
-pub use render::{Mode, Renderer};
+pub use render::{Mode, Renderer, Scene};
 pub use set::{HrtfSet, Measurement};
-pub use settings::{Engine, Equalisation, Input, NearField, Settings};
+pub use settings::{
+    Engine, Equalisation, Input, NearField, SceneSettings, Settings, SourceSettings,
+};
 pub use sounds::Sound;
 pub use supply::Remote;
 

@@ -22,6 +22,8 @@ const BAND: f64 = 0.78;
 pub struct Kernel {
     pub value: [f32; TAPS],
     pub slope: [f32; TAPS],
+    /// The same by tap: each value and then its slope, and two zeros at the end.
+    pub by_tap: [f32; 2 * TAPS + 2],
 }
 
 /// The kernel for each delay of `LATENCY + index / FRACTIONS` samples.
@@ -51,8 +53,8 @@ fn design(delay: f64) -> Kernel {
         // Rounding dust would make denormal products of quiet signals.
         std::array::from_fn(|tap| if taps[tap].abs() < 1e-8 { 0.0 } else { taps[tap] as f32 })
     };
-    Kernel {
-        value: fit(&|omega| Complex64::cis(-omega * delay)),
-        slope: fit(&|omega| Complex64::new(0.0, -omega) * Complex64::cis(-omega * delay)),
-    }
+    let value = fit(&|omega| Complex64::cis(-omega * delay));
+    let slope = fit(&|omega| Complex64::new(0.0, -omega) * Complex64::cis(-omega * delay));
+    let by_tap = std::array::from_fn(|n| [value, slope][n % 2].get(n / 2).copied().unwrap_or(0.0));
+    Kernel { value, slope, by_tap }
 }

@@ -12,7 +12,7 @@ use tragus_math::Resampler;
 use tragus_math::spectrum::Fourier;
 
 /// Filter lengths are multiples of this, for the sake of the kernel.
-pub const TAP_MULTIPLE: usize = 16;
+pub const TAP_MULTIPLE: usize = 32;
 
 /// The lengths to choose from, in taps at [`LENGTHS_RATE`].
 const LENGTHS: [usize; 4] = [64, 96, 128, 192];
@@ -71,7 +71,7 @@ impl Vertex {
     }
 }
 
-pub struct Designer<'a> {
+pub struct FirDesigner<'a> {
     analysis: &'a Analysis,
     sample_rate: f64,
     fourier: Fourier,
@@ -82,7 +82,7 @@ pub struct Designer<'a> {
     taps: usize,
 }
 
-impl<'a> Designer<'a> {
+impl<'a> FirDesigner<'a> {
     pub fn new(analysis: &'a Analysis, equalisation: Equalisation, sample_rate: f64) -> Self {
         let length = Self::at(analysis, equalisation, LENGTHS_RATE).shortest_length();
         Self { taps: taps_at(length, sample_rate), ..Self::at(analysis, equalisation, sample_rate) }

@@ -1,12 +1,15 @@
 //! Interpositional transfer functions (Freeland, Biscainho and Diniz, Eq. 3 and section 4.3).
 //!
-//! An IPTF turns one direction's response into a neighbour's. Balanced model reduction of the ratio
-//! of their smoothed minimum-phase spectra gives its poles. It is done on a warped frequency axis,
+//! An IPTF turns one direction's response into a neighbour's. Balanced model reduction of the ratios
+//! of their smoothed minimum-phase spectra gives the poles. It is done on a warped frequency axis,
 //! which spends the poles where hearing resolves most and costs the same at every sample rate. The
 //! poles are then held within a radius, and the numerators are fitted to them.
+//!
+//! Unlike in the paper, all the IPTFs that leave one direction share their poles. The weighted sum of
+//! two of them is then a single filter, whose state stays valid from one triangle to the next.
 
 use super::analysis::{RESOLUTION_HZ, log_magnitude};
-use super::numerators::{BASS_VECTORS, Fitter, Points, Smoothed, VECTORS};
+use super::numerators::{BASS_VECTORS, NumeratorFitter, Points, Smoothed, VECTORS};
 use super::reduction;
 use super::smoothing::Smoother;
 use crate::measures::{erb, itd_frequencies};
@@ -19,7 +22,7 @@ use tragus_math::spectrum::{Fourier, Goertzel};
 use tragus_math::wide::{LANES, StoredBins};
 
 /// The second-order sections in each IPTF that is rendered: half its order.
-pub const SECTIONS: usize = 6;
+pub const SECTIONS: usize = 8;
 
 /// No pole takes longer than this many seconds to decay by 1/e, so that a short run on past input
 /// brings a new filter's state close to what it would have been.
@@ -42,16 +45,14 @@ pub struct Iptf {
     pub sections: Vec<Coefficients<f32>>,
 }
 
-impl Iptf {
-    /// Proves, by Jury's criterion on the coefficients as they are stored, that every pole lies
-    /// inside the unit circle.
-    pub fn is_stable(&self) -> bool {
-        let holds = |a1: f64, a2: f64| a2.abs() < 1.0 && a1.abs() < 1.0 + a2;
-        self.sections.iter().all(|section| holds(section.a1.into(), section.a2.into()))
-    }
+/// Proves, by Jury's criterion on the coefficients as they are stored, that both poles of a section
+/// lie inside the unit circle.
+fn is_stable(section: &[f32; 2]) -> bool {
+    let [a1, a2] = section.map(f64::from);
+    a2.abs() < 1.0 && a1.abs() < 1.0 + a2
 }
 
-pub struct Designer {
+pub struct IptfDesigner {
     sample_rate: f64,
     linear: Fourier,
     smoother: Smoother,
@@ -61,10 +62,10 @@ pub struct Designer {
     /// The coefficient of the all-pass that warps the axis.
     lambda: f64,
     bass: Goertzel<BASS_POINTS>,
-    fitter: Fitter,
+    fitter: NumeratorFitter,
 }
 
-impl Designer {
+impl IptfDesigner {
     pub fn new(sample_rate: f64) -> Self {
         let stretch = (sample_rate / (PI * WARP_HZ)).max(1.0);
         let (linear, warped) =
@@ -94,7 +95,7 @@ impl Designer {
             ),
             lambda: (stretch - 1.0) / (stretch + 1.0),
             bass: Goertzel::new(bass_omegas),
-            fitter: Fitter {
+            fitter: NumeratorFitter {
                 points: Points::new(&omegas, weight),
                 bass: Points::new(&bass_omegas, |point| ITD_WEIGHT * bass_hz[point]),
             },
@@ -115,31 +116,42 @@ impl Designer {
         }
     }
 
-    /// The stable filter of at most `sections` sections that best turns `initial` into `fin`.
-    pub fn reduce(&self, initial: &Smoothed, fin: &Smoothed, sections: usize) -> Iptf {
-        let mut ratio = [[Complex64::ZERO; LANES]; VECTORS];
-        dispatch!(Level::new(), simd => {
-            for (ratio, (initial, fin)) in ratio.iter_mut().zip(initial.warped.iter().zip(&fin.warped)) {
-                *ratio = (fin.load(simd) * initial.load(simd).recip()).store().values(); // Eq. 3
-            }
-        });
-        let impulse_response = self.warped.signal(ratio.as_flattened().iter().copied());
-        let warped_poles = reduction::poles(&impulse_response, 2 * sections);
-        self.refit(&self.denominators(&warped_poles), initial, fin)
+    /// The `[a1, a2]` of at most `sections` sections that best turn `initial` into all the `finals`.
+    pub fn poles(
+        &self,
+        initial: &Smoothed,
+        finals: &[&Smoothed],
+        sections: usize,
+    ) -> Vec<[f32; 2]> {
+        let impulse_response = |fin: &&Smoothed| {
+            let mut ratio = [[Complex64::ZERO; LANES]; VECTORS];
+            dispatch!(Level::new(), simd => {
+                for (ratio, (initial, fin)) in ratio.iter_mut().zip(initial.warped.iter().zip(&fin.warped)) {
+                    *ratio = (fin.load(simd) * initial.load(simd).recip()).store().values(); // Eq. 3
+                }
+            });
+            self.warped.signal(ratio.as_flattened().iter().copied())
+        };
+        let responses: Vec<Vec<f64>> = finals.iter().map(impulse_response).collect();
+        self.denominators(&reduction::poles(&responses, 2 * sections))
     }
 
-    /// The best such filter that has these `denominators`, each `[a1, a2]`.
-    pub fn refit(&self, denominators: &[[f32; 2]], initial: &Smoothed, fin: &Smoothed) -> Iptf {
-        let fitted = self.fitter.fit(denominators, initial, fin).map(|solution| {
-            let numerators = solution[1..].as_chunks::<2>().0.iter().map(|b| b.map(|b| b as f32));
-            let sections = denominators
-                .iter()
-                .zip(numerators)
-                .map(|(&[a1, a2], [b1, b2])| Coefficients { a1, a2, b0: 0.0, b1, b2 });
-            Iptf { direct: solution[0] as f32, sections: sections.collect() }
-        });
+    /// The filter with these `poles` that best turns `initial` into each of the `finals`.
+    pub fn fit(&self, poles: &[[f32; 2]], initial: &Smoothed, finals: &[&Smoothed]) -> Vec<Iptf> {
+        let iptf =
+            |solution: Vec<f64>| {
+                let numerators =
+                    solution[1..].as_chunks::<2>().0.iter().map(|b| b.map(|b| b as f32));
+                let sections = poles
+                    .iter()
+                    .zip(numerators)
+                    .map(|(&[a1, a2], [b1, b2])| Coefficients { a1, a2, b0: 0.0, b1, b2 });
+                Iptf { direct: solution[0] as f32, sections: sections.collect() }
+            };
         // Should the arithmetic fail, the nearest response stands for its neighbour too.
-        fitted.filter(Iptf::is_stable).unwrap_or(Iptf { direct: 1.0, sections: Vec::new() })
+        let unity = || Iptf { direct: 1.0, sections: Vec::new() };
+        let solutions = self.fitter.fit(poles, initial, finals).into_iter();
+        solutions.map(|solution| solution.map_or_else(unity, iptf)).collect()
     }
 
     /// Unwarps and limits the poles, and pairs them into `[a1, a2]`.
@@ -159,13 +171,19 @@ impl Designer {
         real.sort_by(f64::total_cmp);
         let (low, high) = real.split_at(real.len() / 2);
         let damped = low.iter().zip(high).map(|(a, b)| [-(a + b), a * b]);
-        resonant.chain(damped).map(|section| section.map(|a| a as f32)).collect()
+        resonant.chain(damped).map(|section| section.map(|a| a as f32)).filter(is_stable).collect()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    impl IptfDesigner {
+        fn reduce(&self, initial: &Smoothed, fin: &Smoothed, sections: usize) -> Iptf {
+            self.fit(&self.poles(initial, &[fin], sections), initial, &[fin]).remove(0)
+        }
+    }
 
     impl Iptf {
         /// The response at the frequency where one sample's delay is `delay`.
@@ -182,7 +200,7 @@ mod tests {
     #[test]
     fn the_ratio_of_two_short_filters_is_found_at_any_rate() {
         for sample_rate in [16_000.0, 48_000.0] {
-            let designer = Designer::new(sample_rate);
+            let designer = IptfDesigner::new(sample_rate);
             let (initial, fin) = (designer.smooth(&[1.0, -0.4]), designer.smooth(&[0.5, 0.2, 0.1]));
             let iptf = designer.reduce(&initial, &fin, SECTIONS);
             for omega in [0.01, 0.3, 1.0, 2.0] {
@@ -198,7 +216,7 @@ mod tests {
     fn every_pole_decays_within_the_limit() {
         let mut random = fastrand::Rng::with_seed(3);
         for sample_rate in [16_000.0, 48_000.0, 192_000.0] {
-            let designer = Designer::new(sample_rate);
+            let designer = IptfDesigner::new(sample_rate);
             let mut noise =
                 || designer.smooth(&(0..128).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
             for _ in 0..50 {
@@ -216,15 +234,7 @@ mod tests {
 
     #[test]
     fn a_pole_on_the_unit_circle_is_not_stable() {
-        let with = |a1, a2| Iptf {
-            direct: 0.0,
-            sections: vec![Coefficients { a1, a2, b0: 1.0, b1: 0.0, b2: 0.0 }],
-        };
-        assert!(with(-1.8, 0.9).is_stable());
-        assert!(
-            !with(-1.5, 0.5).is_stable()
-                && !with(0.0, 1.0).is_stable()
-                && !with(f32::NAN, 0.0).is_stable()
-        );
+        assert!(is_stable(&[-1.8, 0.9]));
+        assert!(![[-1.5, 0.5], [0.0, 1.0], [f32::NAN, 0.0]].iter().any(is_stable));
     }
 }

@@ -1,7 +1,7 @@
 //! The filters of every vertex and edge, for sources at one distance, and what lies between two.
 
 use super::fir::Vertex;
-use super::iptf::{Iptf, SECTIONS};
+use super::iptf_bank::Numerators;
 use super::noise::NoiseMoments;
 use crate::ears::Ears;
 use crate::geometry::triangulation::Location;
@@ -16,7 +16,7 @@ pub struct Layer {
     /// The vertices of the mesh, then those that only the lattice has.
     pub vertices: Vec<Vertex>,
     /// The IPTFs along each directed edge of the mesh. Their poles are the same in every layer.
-    pub edges: Vec<EdgeFilters>,
+    pub edges: Vec<Numerators>,
     /// The most, in nepers, by which noise at any direction's louder ear differs from its level at
     /// the set's own distance.
     pub level_change: f64,
@@ -35,106 +35,53 @@ impl Layer {
     }
 }
 
-/// A place between two neighbouring layers.
+/// The filters for a distance between two neighbouring layers.
 #[derive(Clone, Copy)]
-pub struct Depth<'a> {
-    /// Tells it from every other place.
+pub struct LayerBlend<'a> {
+    /// Counts the steps from the furthest layer, and so tells it from every other blend.
     pub step: usize,
-    pub layers: [&'a Layer; 2],
-    /// The share of the second layer.
-    pub share: f32,
+    far: &'a Layer,
+    near: &'a Layer,
+    /// The share of the near layer.
+    share: f32,
 }
 
-impl<'a> Depth<'a> {
-    /// The place of a source at one over `nearness` metres. Beyond the last layer it stays there.
+impl<'a> LayerBlend<'a> {
+    /// The blend for a source at one over `nearness` metres. Beyond the last layer it stays there.
     pub fn among(layers: &'a [Layer], nearness: f64) -> Self {
-        let far = layers.partition_point(|layer| layer.nearness <= nearness).saturating_sub(1);
-        let layers = [&layers[far], layers.get(far + 1).unwrap_or(&layers[far])];
-        let gap = layers[1].nearness - layers[0].nearness;
+        let index = layers.partition_point(|layer| layer.nearness <= nearness).saturating_sub(1);
+        let far = &layers[index];
+        let near = layers.get(index + 1).unwrap_or(far);
+        let gap = near.nearness - far.nearness;
         let steps = if gap > 0.0 {
-            (STEPS as f64 * (nearness - layers[0].nearness) / gap + 0.5) as usize
+            (STEPS as f64 * (nearness - far.nearness) / gap + 0.5) as usize
         } else {
             0
         };
-        Self { step: STEPS * far + steps, layers, share: steps as f32 / STEPS as f32 }
+        Self { step: STEPS * index + steps, far, near, share: steps as f32 / STEPS as f32 }
     }
 
     /// See [`Layer::level_change`].
     pub fn level_change(&self) -> f64 {
-        lerp(self.layers[0].level_change, self.layers[1].level_change, self.share.into())
+        lerp(self.far.level_change, self.near.level_change, self.share.into())
     }
 
-    /// Replaces `taps` with those of `vertex`, for which it must have room.
-    pub fn copy_taps(&self, vertex: usize, taps: &mut Vec<[f32; 2]>) {
-        let [far, near] = self.layers.map(|layer| &layer.vertices[vertex].taps);
-        taps.clone_from(far);
-        self.mix(taps.as_flattened_mut(), near.as_flattened());
+    /// The layers that have a share in it, each with that share.
+    #[inline(always)]
+    pub fn parts(&self) -> impl Iterator<Item = (&'a Layer, f32)> {
+        let near = (self.share > 0.0).then_some((self.near, self.share));
+        std::iter::once((self.far, 1.0 - self.share)).chain(near)
     }
 
-    /// The direct gain of each ear's IPTF along `edge`.
-    pub fn direct_gains(&self, edge: usize) -> [f32; 2] {
-        let mut gains = self.layers[0].edges[edge].direct;
-        self.mix(&mut gains, &self.layers[1].edges[edge].direct);
-        gains
-    }
-
-    pub fn edge(&self, edge: usize) -> EdgeFilters {
-        let (mut sections, near) =
-            (self.layers[0].edges[edge].sections, &self.layers[1].edges[edge].sections);
-        self.mix(
-            sections.as_flattened_mut().as_flattened_mut(),
-            near.as_flattened().as_flattened(),
-        );
-        EdgeFilters { direct: self.direct_gains(edge), sections }
-    }
-
-    fn mix(&self, far: &mut [f32], near: &[f32]) {
-        if self.share > 0.0 {
-            far.iter_mut()
-                .zip(near)
-                .for_each(|(value, near)| *value += (near - *value) * self.share);
-        }
-    }
-}
-
-/// Both ears' IPTFs along one directed edge.
-#[derive(Clone, Copy, Default)]
-pub struct EdgeFilters {
-    /// The direct gain of the left IPTF and of the right.
-    pub direct: [f32; 2],
-
-    /// For each pair of sections: `-a1`, `-a2`, `b1` and `b2`. Each of those holds the first
-    /// section's left and right value, then the second's.
-    pub sections: [[[f32; 4]; 4]; SECTIONS / 2],
-}
-
-impl EdgeFilters {
-    pub fn new(iptfs: Ears<&Iptf>) -> Self {
-        let mut packed = Self::default();
-        for (ear, iptf) in iptfs.into_iter().enumerate() {
-            packed.direct[ear] = iptf.direct;
-            for (index, section) in iptf.sections.iter().enumerate() {
-                let values = [-section.a1, -section.a2, section.b1, section.b2];
-                for (lanes, value) in packed.sections[index / 2].iter_mut().zip(values) {
-                    lanes[2 * (index % 2) + ear] = value;
-                }
+    /// Adds `weight` times the taps of `vertex` to `sum`.
+    #[inline(always)]
+    pub fn add_taps(&self, vertex: usize, weight: f32, sum: &mut [[f32; 2]]) {
+        for (layer, share) in self.parts() {
+            let taps = layer.vertices[vertex].taps.as_flattened();
+            for (sum, tap) in sum.as_flattened_mut().iter_mut().zip(taps) {
+                *sum += weight * share * tap;
             }
         }
-        packed
-    }
-
-    /// Each ear's `[a1, a2]` of the sections that are in use.
-    pub fn denominators(&self) -> Ears<Vec<[f32; 2]>> {
-        Ears::new(0, 1).map(|ear| {
-            let sections = self
-                .sections
-                .iter()
-                .flat_map(|pair| [ear, 2 + ear].map(|lane| pair.map(|part| part[lane])));
-            sections
-                .take_while(|&section| section != [0.0; 4])
-                .map(|[a1, a2, ..]| [-a1, -a2])
-                .collect()
-        })
     }
 }
 

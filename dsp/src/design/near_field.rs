@@ -1,10 +1,10 @@
 //! Near-field filters: a rigid sphere's response at the source's distance over its response at the
 //! set's distance, for one ear, tabulated over distance and angle of incidence.
 //!
-//! Every filter is a gain plus four one-pole low-passes, and all share those poles. So entries of
-//! the table, and whole tables, can be mixed sample by sample with no state to disturb. The weights
-//! are fitted to the magnitude, and a delay makes up the rest of the phase where the ITD is heard.
+//! Each filter's weights are fitted to the magnitude, and a delay makes up the rest of the phase where
+//! the ITD is heard.
 
+use super::near_field_filter::{Filter, POLES, poles};
 use super::noise::NoiseMeter;
 use super::sphere_model::{MIN_RHO, SphereModel};
 use crate::sphere::{Series, Truncation, mu};
@@ -13,46 +13,9 @@ use std::f64::consts::{PI, TAU};
 use tragus_math::special::legendre;
 use tragus_math::{dot, interpolate, least_squares, lerp, split_index};
 
-pub const POLES: usize = 4;
-const POLE_HZ: [f64; POLES] = [250.0, 800.0, 2400.0, 7000.0];
-/// Below this sample rate the poles move down with it, or the upper ones would all be alike.
-const LOWEST_FULL_RATE: f64 = 8000.0;
-
 const DISTANCES: usize = 33;
 const ANGLES: usize = 41;
 const FREQUENCIES: usize = 40;
-
-/// The feedback coefficient of each one-pole filter.
-pub fn poles(sample_rate: f64) -> [f32; POLES] {
-    POLE_HZ.map(|hz| (-TAU * hz / sample_rate.max(LOWEST_FULL_RATE)).exp() as f32)
-}
-
-/// One ear's near-field filter.
-#[derive(Clone, Copy, Debug)]
-pub struct Filter {
-    /// The direct gain, then the weight of each `1 / (1 - pole z^-1)`.
-    pub weights: [f32; 1 + POLES],
-    /// The seconds of delay that go with it.
-    pub delay: f32,
-}
-
-impl Filter {
-    pub const IDENTITY: Self = Self { weights: [1.0, 0.0, 0.0, 0.0, 0.0], delay: 0.0 };
-
-    /// The same filter, `gain` times as loud.
-    pub fn scaled(self, gain: f32) -> Self {
-        Self { weights: self.weights.map(|weight| weight * gain), ..self }
-    }
-
-    /// The filter `share` of the way to `other`.
-    pub fn mix(&self, other: &Self, share: f64) -> Self {
-        let mix = |from: f32, to: f32| from + (to - from) * share as f32;
-        Self {
-            weights: std::array::from_fn(|index| mix(self.weights[index], other.weights[index])),
-            delay: mix(self.delay, other.delay),
-        }
-    }
-}
 
 pub struct NearFieldTable {
     /// That of the sphere, in metres.
@@ -66,9 +29,9 @@ pub struct NearFieldTable {
 
 /// A distance, as a fractional row of the table.
 #[derive(Clone, Copy)]
-pub struct Row(f64);
+pub struct DistanceRow(f64);
 
-impl Row {
+impl DistanceRow {
     /// The row for a source `rho` radii from the centre. Rows are even in the log of the gain that
     /// the nearest point of the surface would have in a free field.
     pub fn at(rho: f64) -> Self {
@@ -86,16 +49,17 @@ impl Row {
 
 impl NearFieldTable {
     pub fn new(sphere: SphereModel, sample_rate: f64) -> Self {
-        let fitter = Fitter::new(sphere.radius, sample_rate);
+        let fitter = SphereFitter::new(sphere.radius, sample_rate);
         let reference = fitter.responses((sphere.distance / sphere.radius).max(MIN_RHO));
         let mut rows = vec![[Filter::IDENTITY; ANGLES]; DISTANCES];
         // Each fit starts from its neighbour's, on the way out from the set's own distance. That
         // keeps all of them minimum-phase, and the table smooth.
-        let own = (Row::at(sphere.distance / sphere.radius).0.ceil() as usize).min(DISTANCES);
+        let own =
+            (DistanceRow::at(sphere.distance / sphere.radius).0.ceil() as usize).min(DISTANCES);
         for indices in [(own..DISTANCES).collect::<Vec<usize>>(), (0..own).rev().collect()] {
             let mut row = [Filter::IDENTITY; ANGLES];
             for index in indices {
-                let responses = fitter.responses(Row::rho(index));
+                let responses = fitter.responses(DistanceRow::rho(index));
                 for angle in 0..ANGLES {
                     let ratio = std::array::from_fn(|k| responses[angle][k] / reference[angle][k]);
                     row[angle] = fitter.fit(&ratio, &row[angle]);
@@ -106,7 +70,7 @@ impl NearFieldTable {
 
         let meter = NoiseMeter::new(sample_rate);
         let mut table = Self { radius: sphere.radius, rows, boosts: Vec::new(), meter };
-        let metre = Row::at(1.0 / sphere.radius);
+        let metre = DistanceRow::at(1.0 / sphere.radius);
         let at_metre: Vec<[Complex64; FREQUENCIES]> = (0..ANGLES)
             .map(|angle| fitter.response(&table.filter(metre, incidence(angle))))
             .collect();
@@ -125,8 +89,8 @@ impl NearFieldTable {
     }
 
     /// The filter for an ear at `incidence` radians from the source.
-    #[inline]
-    pub fn filter(&self, row: Row, incidence: f64) -> Filter {
+    #[inline(always)]
+    pub fn filter(&self, row: DistanceRow, incidence: f64) -> Filter {
         let (row, inward) = split_index(row.0, DISTANCES);
         let (column, around) = split_index((incidence / PI).sqrt() * (ANGLES - 1) as f64, ANGLES);
         let along = |row: &[Filter; ANGLES]| row[column].mix(&row[column + 1], around);
@@ -134,7 +98,7 @@ impl NearFieldTable {
     }
 
     /// The log of the most that any angle and frequency gains at this distance over one metre.
-    pub fn boost(&self, row: Row) -> f64 {
+    pub fn boost(&self, row: DistanceRow) -> f64 {
         interpolate(&self.boosts, row.0)
     }
 }
@@ -144,14 +108,14 @@ fn incidence(column: usize) -> f64 {
     PI * (column as f64 / (ANGLES - 1) as f64).powi(2)
 }
 
-struct Fitter {
+struct SphereFitter {
     radius: f64,
     frequencies: [f64; FREQUENCIES],
     /// The response of the direct path and of each pole, at each frequency.
     basis: [[Complex64; 1 + POLES]; FREQUENCIES],
 }
 
-impl Fitter {
+impl SphereFitter {
     fn new(radius: f64, sample_rate: f64) -> Self {
         // Even on a log scale from the middle up, and linear in the bass.
         let (offset, top) = (300.0_f64, (0.5 * sample_rate).min(18_000.0));

@@ -5,7 +5,7 @@
 //! So one number for each pole says all that matters about a direction's filter, and the level
 //! through both filters follows exactly, whatever the weights.
 
-use super::near_field::{self, Filter, POLES};
+use super::near_field_filter::{self, Filter, POLES};
 use crate::ears::Ears;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use num_complex::Complex64;
@@ -37,15 +37,15 @@ impl NoiseMoments {
         self.0.iter_mut().zip(other.0).for_each(|(sum, moment)| *sum += weight * moment);
     }
 
-    /// The power in the wider band, without a near-field filter.
-    pub fn power(&self) -> f64 {
-        self.0[0].into()
+    /// The power in a `band`, without a near-field filter.
+    pub fn power(&self, band: usize) -> f64 {
+        self.0[band * (1 + POLES)].into()
     }
 }
 
 /// The pole of each `b_i`.
 fn poles(sample_rate: f64) -> [f64; 1 + POLES] {
-    let poles = near_field::poles(sample_rate);
+    let poles = near_field_filter::poles(sample_rate);
     std::array::from_fn(|index| index.checked_sub(1).map_or(0.0, |index| poles[index].into()))
 }
 

@@ -1,11 +1,12 @@
-//! Fits the numerators of an IPTF to given poles by least squares, such that the ITD and the loudness
-//! come out as the unreduced filters give them.
+//! Fits the numerators of the IPTFs that leave one direction to their shared poles. The fit is by
+//! least squares, such that the ITD and the loudness come out as the unreduced filters give them.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Zeroable, cast_slice};
 use fearless_simd::{Level, dispatch, f64x4, prelude::*};
 use num_complex::Complex64;
-use tragus_math::least_squares;
+use tragus_math::least_squares::{Basis, products};
 use tragus_math::wide::{Bins, LANES, StoredBins, total};
+use tragus_math::{add_scaled, dot};
 
 /// The vectors of frequencies across the whole spectrum, and across the band of the ITD.
 pub const VECTORS: usize = 33;
@@ -51,103 +52,158 @@ impl<const N: usize> Points<N> {
     }
 }
 
-/// One response as a column of the least-squares problem.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(32))]
-struct Column {
-    weighted_spectrum: [StoredBins; VECTORS],
-    /// What the response adds to the ITD and to the loudness.
-    itd: f64,
-    loudness: f64,
-    padding: [f64; LANES - 2],
-}
-
-pub struct Fitter {
+pub struct NumeratorFitter {
     pub points: Points<VECTORS>,
     pub bass: Points<BASS_VECTORS>,
 }
 
-impl Fitter {
-    /// The direct gain, and then `b1` and `b2` for each of the `denominators`, that best turn `initial`
-    /// into `fin`.
+type Spectrum = [StoredBins; VECTORS];
+type BassSpectrum = [StoredBins; BASS_VECTORS];
+
+/// What the IPTFs that leave one direction are sums of: a gain, then each section's two terms.
+struct Terms {
+    /// What each point's weight is multiplied by. An IPTF is heard behind the initial response, so
+    /// its error matters little where that has a notch which its neighbours fill.
+    emphasis: [[f64; LANES]; VECTORS],
+    /// Each term's spectrum times the weights, and its spectrum across the band of the ITD.
+    weighted: Vec<Spectrum>,
+    bass: Vec<BassSpectrum>,
+}
+
+/// One IPTF's exact response, in the forms that [`Terms`] has.
+struct Target {
+    weighted: Spectrum,
+    bass: BassSpectrum,
+    /// The dot products of a response with these are what it adds to the loudness and to the ITD,
+    /// halfway to the final direction.
+    to_loudness: Spectrum,
+    to_itd: BassSpectrum,
+}
+
+impl NumeratorFitter {
+    /// For each of the `finals`: the direct gain, and then `b1` and `b2` for each of the
+    /// `denominators`, that best turn `initial` into it.
     pub fn fit(
         &self,
         denominators: &[[f32; 2]],
         initial: &Smoothed,
-        fin: &Smoothed,
-    ) -> Option<Vec<f64>> {
-        let mut columns = vec![Column::zeroed(); 2 + 2 * denominators.len()];
-        dispatch!(Level::new(), simd => self.fill(simd, denominators, initial, fin, &mut columns));
-        let (target, columns) = columns.split_at(1);
-        least_squares::solve(bytemuck::cast_slice(columns), bytemuck::cast_slice(target), RIDGE)
+        finals: &[&Smoothed],
+    ) -> Vec<Option<Vec<f64>>> {
+        let terms =
+            dispatch!(Level::new(), simd => self.terms(simd, denominators, initial, finals));
+        let (weighted, bass) = (cast_slice(&terms.weighted), cast_slice(&terms.bass));
+        let basis = Basis::new(weighted, 2 * LANES * VECTORS, RIDGE);
+        let fit = |fin: &&Smoothed| {
+            let target = dispatch!(Level::new(), simd => self.target(simd, &terms, initial, fin));
+            let cue = |columns: &[f64], exact: &[StoredBins], measure: &[StoredBins]| Cue {
+                slopes: basis.coordinates(products(columns, cast_slice(measure))),
+                exact: dot(cast_slice(exact), cast_slice(measure)),
+            };
+            let loudness = cue(weighted, &target.weighted, &target.to_loudness);
+            let itd = cue(bass, &target.bass, &target.to_itd);
+            let nearest = basis.coordinates(products(weighted, cast_slice(&target.weighted)));
+            basis.weights(keep_cues(nearest, &loudness, &itd))
+        };
+        finals.iter().map(fit).collect()
     }
 
-    /// Makes the `columns` of the target, of the direct gain, and of each section's two terms.
     #[inline(always)]
-    fn fill<S: Simd>(
+    fn terms<S: Simd>(
         &self,
         simd: S,
         denominators: &[[f32; 2]],
         initial: &Smoothed,
+        finals: &[&Smoothed],
+    ) -> Terms {
+        let (count, one) = (1 + 2 * denominators.len(), Bins::splat(simd, Complex64::ONE));
+        let mut terms = Terms {
+            emphasis: [[0.0; LANES]; VECTORS],
+            weighted: vec![Spectrum::zeroed(); count],
+            bass: vec![[one.store(); BASS_VECTORS]; count],
+        };
+        for vector in 0..VECTORS {
+            let initial = initial.warped[vector].load(simd);
+            let mut power = initial.dot(initial);
+            for fin in finals {
+                let fin = fin.warped[vector].load(simd);
+                power += fin.dot(fin);
+            }
+            // Halfway to the final direction, an IPTF has half the weight.
+            let emphasis = (initial.dot(initial) * (1 + finals.len()) as f64 / power).sqrt() * 0.5;
+            let weight = emphasis * f64x4::load_array(simd, self.points.weights[vector]);
+            terms.emphasis[vector] = emphasis.to_array();
+            terms.weighted[0][vector] = one.scaled(weight).store();
+            for (pair, &poles) in terms.weighted[1..].chunks_exact_mut(2).zip(denominators) {
+                let [first, second] = self.points.section(simd, vector, poles);
+                pair[0][vector] = first.scaled(weight).store();
+                pair[1][vector] = second.scaled(weight).store();
+            }
+        }
+        for (pair, &poles) in terms.bass[1..].chunks_exact_mut(2).zip(denominators) {
+            let [firsts, seconds] = pair else { continue };
+            for (vector, bins) in firsts.iter_mut().zip(seconds).enumerate() {
+                let [first, second] = self.bass.section(simd, vector, poles);
+                (*bins.0, *bins.1) = (first.store(), second.store());
+            }
+        }
+        terms
+    }
+
+    #[inline(always)]
+    fn target<S: Simd>(
+        &self,
+        simd: S,
+        terms: &Terms,
+        initial: &Smoothed,
         fin: &Smoothed,
-        columns: &mut [Column],
-    ) {
-        let (zero, one) = (f64x4::splat(simd, 0.0), Bins::splat(simd, Complex64::ONE));
-        let (pairs, _) = columns.as_chunks_mut::<2>();
-        // The first pair of columns, each point's weight, and what gives a response's sums.
-        let (mut first_pair, mut weights) = ([[one; 2]; VECTORS], [zero; VECTORS]);
-        let (mut to_loudness, mut midway_power) = ([one; VECTORS], zero);
+    ) -> Target {
+        let (spectrum, bass) = (Spectrum::zeroed(), BassSpectrum::zeroed());
+        let mut target = Target { weighted: spectrum, bass, to_loudness: spectrum, to_itd: bass };
+        let mut midway_power = f64x4::splat(simd, 0.0);
         for vector in 0..VECTORS {
             let (initial, fin) = (initial.warped[vector].load(simd), fin.warped[vector].load(simd));
-            let (target, weight) =
-                (fin * initial.recip(), f64x4::load_array(simd, self.points.weights[vector]));
-            // An IPTF is heard mixed with 1, so its error counts relative to that sum.
-            (first_pair[vector][0], weights[vector]) =
-                (target, weight / (target.dot(target).sqrt() + 1.0));
+            let weight = f64x4::load_array(simd, self.points.weights[vector]);
+            let emphasis = f64x4::load_array(simd, terms.emphasis[vector]);
             let midway = (initial + fin).scaled(weight);
             midway_power += midway.dot(midway);
-            to_loudness[vector] = (midway * initial.conj()).scaled(weight);
+            target.weighted[vector] = (fin * initial.recip()).scaled(weight * emphasis).store();
+            target.to_loudness[vector] = (midway * initial.conj()).scaled(emphasis.recip()).store();
         }
-        let (mut first_bass, mut to_itd) = ([[one; 2]; BASS_VECTORS], [one; BASS_VECTORS]);
+        let scale = f64x4::splat(simd, LOUDNESS_WEIGHT / total(midway_power));
+        for bins in &mut target.to_loudness {
+            *bins = bins.load(simd).scaled(scale).store();
+        }
         for vector in 0..BASS_VECTORS {
-            let target = fin.bass[vector].load(simd) * initial.bass[vector].load(simd).recip();
-            let (weight, size) = (
-                f64x4::load_array(simd, self.bass.weights[vector]),
-                target.dot(target).sqrt() + 1.0,
-            );
-            first_bass[vector][0] = target;
-            to_itd[vector] =
-                ((one + target) * Bins::splat(simd, Complex64::I)).scaled(weight / (size * size));
+            let ratio = fin.bass[vector].load(simd) * initial.bass[vector].load(simd).recip();
+            let weight = f64x4::load_array(simd, self.bass.weights[vector]);
+            let size = ratio.dot(ratio).sqrt() + 1.0;
+            let turned =
+                (Bins::splat(simd, Complex64::ONE) + ratio) * Bins::splat(simd, Complex64::I);
+            target.bass[vector] = ratio.store();
+            target.to_itd[vector] = turned.scaled(weight / (size * size)).store();
         }
-
-        let loudness_scale = LOUDNESS_WEIGHT / total(midway_power);
-        for (index, pair) in pairs.iter_mut().enumerate() {
-            let denominator = index.checked_sub(1).map(|section| denominators[section]);
-            let (mut loudness, mut itd) = ([zero; 2], [zero; 2]);
-            for vector in 0..VECTORS {
-                let responses = match denominator {
-                    Some(denominator) => self.points.section(simd, vector, denominator),
-                    None => first_pair[vector],
-                };
-                for term in 0..2 {
-                    pair[term].weighted_spectrum[vector] =
-                        responses[term].scaled(weights[vector]).store();
-                    loudness[term] += responses[term].dot(to_loudness[vector]);
-                }
-            }
-            for vector in 0..BASS_VECTORS {
-                let responses = match denominator {
-                    Some(denominator) => self.bass.section(simd, vector, denominator),
-                    None => first_bass[vector],
-                };
-                for term in 0..2 {
-                    itd[term] += responses[term].dot(to_itd[vector]);
-                }
-            }
-            for term in 0..2 {
-                (pair[term].itd, pair[term].loudness) =
-                    (total(itd[term]), loudness_scale * total(loudness[term]));
-            }
-        }
+        target
     }
+}
+
+/// A number that a filter should get right, besides its spectrum.
+struct Cue {
+    /// What each coordinate of the filter adds to it.
+    slopes: Vec<f64>,
+    exact: f64,
+}
+
+/// Moves the `coordinates` that best fit the spectrum to where the sum of the squares of that move
+/// and of both cues' errors is least.
+fn keep_cues(mut coordinates: Vec<f64>, first: &Cue, second: &Cue) -> Vec<f64> {
+    let [first_error, second_error] =
+        [first, second].map(|cue| cue.exact - dot(&cue.slopes, &coordinates));
+    let [first_own, second_own] = [first, second].map(|cue| 1.0 + dot(&cue.slopes, &cue.slopes));
+    let shared = dot(&first.slopes, &second.slopes);
+    let determinant = first_own * second_own - shared * shared;
+    let first_step = (second_own * first_error - shared * second_error) / determinant;
+    let second_step = (first_own * second_error - shared * first_error) / determinant;
+    add_scaled(&mut coordinates, first_step, &first.slopes);
+    add_scaled(&mut coordinates, second_step, &second.slopes);
+    coordinates
 }

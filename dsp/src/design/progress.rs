@@ -32,7 +32,7 @@ impl Progress {
     }
 
     /// Begins a stage, at whose end the share `goal` is done.
-    pub(crate) fn aim_at(&self, goal: f32) {
+    pub(crate) fn run_up_to(&self, goal: f32) {
         self.share.fetch_max(self.goal.swap(goal, Relaxed), Relaxed);
     }
 
@@ -69,7 +69,7 @@ mod tests {
     #[test]
     fn results_keep_their_order() {
         let progress = Progress::default();
-        progress.aim_at(0.5);
+        progress.run_up_to(0.5);
         assert_eq!(progress.map(1000, |index| index), Ok((0..1000).collect()));
         assert!((0.49..=0.5).contains(&progress.share()));
     }

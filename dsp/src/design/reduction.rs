@@ -1,8 +1,11 @@
 //! Balanced model reduction (Freeland, Biscainho and Diniz, section 4.1).
 //!
-//! The system is taken as the shift register that holds its impulse response. Its controllability
-//! grammian is then the identity and its observability grammian the square of the Hankel matrix
-//! (Eq. 31), which is symmetric. So the balancing transformation (Eq. 37) is that matrix's
+//! All the IPTFs that leave one direction are reduced together, as one system with one input and an
+//! output for each. They all divide by the same response, so they need much the same poles.
+//!
+//! The system is taken as the shift register that holds its impulse responses. Its controllability
+//! grammian is then the identity, and its observability grammian is the sum of the squares of the
+//! outputs' Hankel matrices (Eq. 31). So the balancing transformation (Eq. 37) is that sum's
 //! eigenvectors, scaled, and truncation (Eq. 44) keeps those of the largest singular values.
 
 use fearless_simd::{Level, Simd, dispatch};
@@ -16,23 +19,40 @@ const SPARE_STEPS: usize = 3;
 /// How many samples of the impulse response the reduction sees, after the first.
 const LEN: usize = 48;
 
-type Vector = [f64; LEN];
+type State = [f64; LEN];
 
-/// The poles of the balanced truncation of `impulse_response` to at most `order` states.
+/// The poles of the balanced truncation of `impulse_responses` to at most `order` states.
 ///
-/// There are fewer if the response is of lower order, and none if the iteration fails.
-pub fn poles(impulse_response: &[f64], order: usize) -> Vec<Complex64> {
-    // The Markov parameters (Eq. 32). With zeros after them, each row of the Hankel matrix is a slice.
-    let mut markov = [0.0; 2 * LEN];
-    markov[..LEN].iter_mut().zip(&impulse_response[1..]).for_each(|(kept, &sample)| *kept = sample);
-    dispatch!(Level::new(), simd => truncate(simd, &markov, order)).unwrap_or_default()
+/// There are fewer if the responses are of lower order, and none if the iteration fails.
+pub fn poles(impulse_responses: &[Vec<f64>], order: usize) -> Vec<Complex64> {
+    dispatch!(Level::new(), simd => truncate(simd, &grammian(simd, impulse_responses), order))
+        .unwrap_or_default()
+}
+
+/// The observability grammian.
+#[inline(always)]
+fn grammian<S: Simd>(simd: S, impulse_responses: &[Vec<f64>]) -> [State; LEN] {
+    let mut grammian = [[0.0; LEN]; LEN];
+    for response in impulse_responses {
+        let mut markov = [0.0; LEN]; // Eq. 32
+        markov.iter_mut().zip(&response[1..]).for_each(|(kept, &sample)| *kept = sample);
+        for (row, &parameter) in grammian.iter_mut().zip(&markov) {
+            add_scaled(simd, row, parameter, &markov);
+        }
+    }
+    // Each entry of a Hankel matrix's square is the sum of these products down its diagonal.
+    for row in (0..LEN - 1).rev() {
+        let below = grammian[row + 1];
+        grammian[row].iter_mut().zip(&below[1..]).for_each(|(entry, below)| *entry += below);
+    }
+    grammian
 }
 
 #[inline(always)]
-fn truncate<S: Simd>(simd: S, markov: &[f64; 2 * LEN], order: usize) -> Option<Vec<Complex64>> {
-    // The states span the Hankel matrix's eigenvectors with the largest singular values (Eq. 33).
+fn truncate<S: Simd>(simd: S, grammian: &[State; LEN], order: usize) -> Option<Vec<Complex64>> {
+    // The states span the eigenvectors with the largest singular values (Eq. 33).
     let Lanczos { mut basis, mut diagonal, mut beside } =
-        Lanczos::of(simd, markov, (order + SPARE_STEPS).min(MOST_ROWS));
+        Lanczos::of(simd, grammian, (order + SPARE_STEPS).min(MOST_ROWS));
     let states = eigen::strongest_subspace(simd, &mut diagonal, &mut beside, &mut basis, order)?;
 
     // A11 of Eq. 44: the shift, seen from the states that are kept. No change of their basis moves a pole.
@@ -47,29 +67,32 @@ fn truncate<S: Simd>(simd: S, markov: &[f64; 2 * LEN], order: usize) -> Option<V
     Some(eigen::eigenvalues(simd, &mut transition, states.len()))
 }
 
-/// An orthonormal basis that holds the Hankel matrix's strongest eigenvectors, and the tridiagonal
+/// An orthonormal basis that holds the grammian's strongest eigenvectors, and the tridiagonal
 /// form that the matrix has in it.
 struct Lanczos {
-    basis: Vec<Vector>,
+    basis: Vec<State>,
     diagonal: Vec<f64>,
     beside: Vec<f64>,
 }
 
 impl Lanczos {
     #[inline(always)]
-    fn of<S: Simd>(simd: S, markov: &[f64; 2 * LEN], steps: usize) -> Self {
+    fn of<S: Simd>(simd: S, grammian: &[State; LEN], steps: usize) -> Self {
         let (mut basis, mut diagonal, mut beside) = (
-            Vec::<Vector>::with_capacity(steps),
+            Vec::<State>::with_capacity(steps),
             Vec::with_capacity(steps),
             Vec::with_capacity(steps),
         );
-        let mut next: Vector = std::array::from_fn(|n| markov[n]);
+        let mut next: State = grammian[0];
         let mut length = dot(simd, &next, &next).sqrt();
-        let negligible = 1e-9 * length.max(1e-3);
+        let negligible = 1e-13 * length.max(1e-6);
         while basis.len() < steps && length > negligible {
             let mut vector = [0.0; LEN];
             add_scaled(simd, &mut vector, length.recip(), &next);
-            next = hankel_product(simd, markov, &vector);
+            next = [0.0; LEN];
+            for (row, &entry) in grammian.iter().zip(&vector) {
+                add_scaled(simd, &mut next, entry, row);
+            }
             let own = dot(simd, &vector, &next);
             add_scaled(simd, &mut next, -own, &vector);
             if let Some(before) = basis.last() {
@@ -89,20 +112,6 @@ impl Lanczos {
     }
 }
 
-#[inline(always)]
-fn hankel_product<S: Simd>(simd: S, markov: &[f64; 2 * LEN], vector: &Vector) -> Vector {
-    const HALF: usize = LEN / 2;
-    // The lower right quarter of the matrix is zero.
-    let (mut upper, mut lower) = ([0.0; HALF], [0.0; HALF]);
-    for column in 0..LEN {
-        add_scaled(simd, &mut upper, vector[column], &markov[column..][..HALF]);
-    }
-    for column in 0..HALF {
-        add_scaled(simd, &mut lower, vector[column], &markov[HALF + column..][..HALF]);
-    }
-    bytemuck::must_cast([upper, lower])
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -114,7 +123,7 @@ mod tests {
         let response: Vec<_> = (0..=LEN as i32)
             .map(|n| (resonance.powi(n) + decay.powi(n) + 1e-5 * faint.powi(n)).re)
             .collect();
-        let found = poles(&response, 3);
+        let found = poles(&[response], 3);
         assert_eq!(found.len(), 3);
         for expected in [resonance, resonance.conj(), decay] {
             assert!(found.iter().any(|pole| (pole - expected).norm() < 1e-3), "{found:?}");
@@ -122,18 +131,25 @@ mod tests {
     }
 
     #[test]
+    fn the_modes_of_every_output_are_kept() {
+        let responses = [0.7_f64, -0.6].map(|pole| (0..64).map(|n| pole.powi(n)).collect());
+        let found = poles(&responses, 2);
+        assert!([0.7, -0.6].iter().all(|pole| found.iter().any(|p| (p - pole).norm() < 1e-4)));
+    }
+
+    #[test]
     fn any_response_reduces_to_a_stable_model() {
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..200 {
-            let response: Vec<_> = (0..64).map(|_| random.f64() - 0.5).collect();
-            let found = poles(&response, 12);
-            assert_eq!(found.len(), 12);
+            let responses = [0; 3].map(|_| (0..64).map(|_| random.f64() - 0.5).collect());
+            let found = poles(&responses, 16);
+            assert_eq!(found.len(), 16);
             assert!(found.iter().all(|pole| pole.norm() < 1.0));
         }
     }
 
     #[test]
     fn a_plain_gain_has_no_poles() {
-        assert!(poles(&[2.0, 0.0, 0.0, 0.0], 12).is_empty());
+        assert!(poles(&[vec![2.0, 0.0, 0.0, 0.0]], 12).is_empty());
     }
 }

@@ -4,7 +4,7 @@ use super::near_field::NearFieldTable;
 use super::prepared::PreparedHead;
 use crate::choice::Choice;
 use crate::headphones::Cascade;
-use crate::settings::{Equalisation, NearField, Settings};
+use crate::settings::{Equalisation, NearField, SceneSettings};
 use std::sync::Arc;
 
 /// The settings that tables depend on.
@@ -19,7 +19,7 @@ pub struct Request {
 
 impl Request {
     /// That of `settings`, which are in range.
-    pub fn of(settings: &Settings) -> Self {
+    pub fn of(settings: &SceneSettings) -> Self {
         Self {
             radius_mm: settings.head_radius.map_or(0, |radius| (radius * 1000.0 + 0.5) as u8),
             near_field: settings.near_field,

@@ -66,6 +66,7 @@ impl Direction {
 
     /// The angle of incidence at each of two antipodal ears, in radians (Sridhar and Choueiri,
     /// Eq. 1).
+    #[inline]
     pub(crate) fn incidence(self) -> Ears<f64> {
         let left = self.0.y.clamp(-1.0, 1.0).acos();
         Ears::new(left, std::f64::consts::PI - left)

@@ -64,9 +64,21 @@ impl Triangulation {
         (self.edges[edge].origin, self.edges[next(edge)].origin)
     }
 
+    /// The directed edges that leave each vertex.
+    pub fn fans(&self) -> Vec<Vec<usize>> {
+        let mut fans = vec![Vec::new(); self.vertex_count()];
+        self.edges.iter().enumerate().for_each(|(index, edge)| fans[edge.origin].push(index));
+        fans
+    }
+
+    /// By Euler's formula for a closed mesh of triangles.
+    fn vertex_count(&self) -> usize {
+        self.edges.len() / 6 + 2
+    }
+
     /// The share of the sphere in each direction's Voronoi cell.
     pub fn areas(&self) -> Vec<f64> {
-        let mut areas = vec![0.0; self.edges.len() / 6 + 2];
+        let mut areas = vec![0.0; self.vertex_count()];
         for triangle in self.edges.as_chunks::<3>().0 {
             // A cell is a fan from its direction to the circumcentres. Each triangle adds the part
             // between its own circumcentre and the middle of each side, which may be negative.
@@ -81,37 +93,75 @@ impl Triangulation {
         areas.iter().map(|area| area / total).collect()
     }
 
-    /// Finds `direction` by walking from the triangle `start`, which may be any number.
-    pub fn locate(&self, direction: Direction, start: usize) -> Location {
-        let point = direction.vector() + TIE_BREAK;
-        let triangles = self.edges.len() / 3;
-        let mut triangle = if start < triangles { start } else { 0 };
-        // How far inside each edge the point lies: the weight of the vertex opposite that edge.
-        let inside = |triangle: usize| -> [f64; 3] {
-            std::array::from_fn(|side| self.edges[3 * triangle + side].normal.dot(&point))
+    /// Walks from the triangle `start`, which may be any number, to the one that `vector` points
+    /// through. Also gives how far inside each of its edges that is, which is in proportion to the
+    /// weight of the vertex opposite the edge.
+    #[inline(always)]
+    fn walk(&self, vector: Vector, start: usize) -> (usize, [f64; 3]) {
+        let (point, triangles) = (vector + TIE_BREAK, self.edges.as_chunks::<3>().0);
+        let mut triangle = if start < triangles.len() { start } else { 0 };
+        let inside = |[a, b, c]: &[Edge; 3]| {
+            [a.normal.dot(&point), b.normal.dot(&point), c.normal.dot(&point)]
         };
-        let mut heights = inside(triangle);
+        let mut heights = inside(&triangles[triangle]);
         // A walk on a convex hull visits no triangle twice.
-        for _ in 0..triangles {
-            let exit = index_of_largest(heights.map(|height| -height));
-            if heights[exit] >= 0.0 {
+        for _ in 0..triangles.len() {
+            if (heights[0] >= 0.0) & (heights[1] >= 0.0) & (heights[2] >= 0.0) {
                 break;
             }
-            triangle = self.edges[3 * triangle + exit].twin / 3;
-            heights = inside(triangle);
+            let exit = index_of_largest([-heights[0], -heights[1], -heights[2]]);
+            triangle = triangles[triangle][exit].twin / 3;
+            heights = inside(&triangles[triangle]);
         }
+        (triangle, heights)
+    }
 
-        let far_side = index_of_largest(heights);
-        let floor = NEGLIGIBLE_WEIGHT * heights[far_side];
-        let weights = [0, 1, 2].map(|turn| heights[(far_side + turn) % 3]);
-        let weights = weights.map(|weight| if weight > floor { weight } else { 0.0 });
-        let total: f64 = weights.iter().sum();
-        let [outgoing, far, incoming] = [2, 0, 1].map(|turn| 3 * triangle + (far_side + turn) % 3);
+    /// The vertices around `vector`, which may have any length, and their weights, in no order.
+    /// `triangle` is where the search begins, and is left where it ends.
+    #[inline(always)]
+    pub fn weigh(&self, vector: Vector, triangle: &mut usize) -> [(usize, f64); 3] {
+        let (found, [first, second, third]) = self.walk(vector, *triangle);
+        let ([a, b, c], scale) =
+            (&self.edges.as_chunks::<3>().0[found], (first + second + third).recip());
+        *triangle = found;
+        [(c.origin, first * scale), (a.origin, second * scale), (b.origin, third * scale)]
+    }
+
+    /// Finds `direction` by walking from the triangle `start`, which may be any number.
+    pub fn locate(&self, direction: Direction, start: usize) -> Location {
+        self.locate_from(direction, start, None)
+    }
+
+    /// Likewise for a point on the move, whose `first` vertex is to change as rarely as possible. The
+    /// one given stays first while it is in the triangle. Then the one with the least weight takes
+    /// over, which is the one that the point is heading for.
+    #[inline(always)]
+    pub fn locate_from(
+        &self,
+        direction: Direction,
+        start: usize,
+        first: Option<usize>,
+    ) -> Location {
+        let (triangle, heights) = self.walk(direction.vector(), start);
+        let (edges, largest) =
+            (&self.edges.as_chunks::<3>().0[triangle], index_of_largest(heights));
+        // The side opposite the first vertex, and the two that meet there.
+        let faces_first = |side: &usize| Some(edges[(side + 2) % 3].origin) == first;
+        let far = match (first, (0..3).find(faces_first)) {
+            (None, _) => largest,
+            (Some(_), Some(side)) => side,
+            (Some(_), None) => index_of_largest([-heights[0], -heights[1], -heights[2]]),
+        };
+        let (incoming, outgoing) = ((far + 1) % 3, (far + 2) % 3);
+        let floor = NEGLIGIBLE_WEIGHT * heights[largest];
+        let height = |side: usize| if heights[side] > floor { heights[side] } else { 0.0 };
+        let [alpha, beta, gamma] = [height(far), height(incoming), height(outgoing)];
+        let total = alpha + beta + gamma;
         Location {
             triangle,
-            vertices: [outgoing, far, incoming].map(|edge| self.edges[edge].origin),
-            weights: weights.map(|weight| weight / total),
-            edges: [outgoing, self.edges[incoming].twin],
+            vertices: [edges[outgoing].origin, edges[far].origin, edges[incoming].origin],
+            weights: [alpha / total, beta / total, gamma / total],
+            edges: [3 * triangle + outgoing, edges[incoming].twin],
         }
     }
 }

@@ -1,11 +1,17 @@
 //! Air absorption after ISO 9613-1, as a cascade of equal one-pole low-passes.
 
-use super::spline::Spline;
-use super::timing::{TILE, Tile};
+use super::control::Spline;
+use super::lanes::flush;
+use super::span::Span;
+use super::timing::TILE;
+use fearless_simd::{f32x4, f32x16, prelude::*};
 use std::f64::consts::{LN_10, PI};
 
 /// An HRTF is measured through about this many metres of air.
 const FREE_METRES: f64 = 2.0;
+/// The cascade has the standard's loss at this many hertz, or at this share of a lower sample rate.
+const MATCHED_HZ: f64 = 9000.0;
+const MATCHED_SHARE: f64 = 0.4;
 /// Enough to follow the standard's curve to 10 kHz.
 const STAGES: usize = 4;
 
@@ -35,10 +41,21 @@ pub fn pole(strength: f64) -> f64 {
     strength / (1.0 + (1.0 + strength).sqrt()).powi(2)
 }
 
+/// The gain with which the cascade leaves the bass as it is.
+#[inline(always)]
+fn cascade_gain<S: Simd>(poles: f32x16<S>) -> f32x16<S> {
+    let (stage, mut gain) = (-poles + 1.0, f32x16::splat(poles.simd, 1.0));
+    for _ in 0..STAGES {
+        gain *= stage;
+    }
+    gain
+}
+
 /// Dulls one channel, or two.
 pub struct Air<const CHANNELS: usize> {
     pole: Spline<1>,
-    state: [[f32; CHANNELS]; STAGES],
+    /// The last output of each stage. The first lanes are the channels.
+    state: [[f32; 4]; STAGES],
     /// Where the cascade meets the standard: the loss there in decibels a metre, and
     /// `sin^2(omega / 2)`.
     absorption: f64,
@@ -47,21 +64,28 @@ pub struct Air<const CHANNELS: usize> {
 
 impl<const CHANNELS: usize> Air<CHANNELS> {
     pub fn new(sample_rate: f64) -> Self {
-        let hz = (0.4 * sample_rate).min(9000.0);
+        let hz = (MATCHED_SHARE * sample_rate).min(MATCHED_HZ);
         let sine_squared = (PI * hz / sample_rate).sin().powi(2);
         Self {
             pole: Spline::ZERO,
-            state: [[0.0; CHANNELS]; STAGES],
+            state: [[0.0; 4]; STAGES],
             absorption: absorption(hz),
             sine_squared,
         }
     }
 
     pub fn clear(&mut self) {
-        (self.state, self.pole) = ([[0.0; CHANNELS]; STAGES], Spline::ZERO);
+        self.state = [[0.0; 4]; STAGES];
+    }
+
+    /// Takes it out at once, for a sound that has ended.
+    pub fn switch_off(&mut self) {
+        self.clear();
+        self.pole = Spline::ZERO;
     }
 
     /// Starts a frame that moves towards the loss of so many `metres`.
+    #[inline(always)]
     pub fn steer(&mut self, metres: f64) {
         let loss = metres * self.absorption * LN_10 / 10.0 / STAGES as f64;
         self.pole.push([if metres > 0.0 {
@@ -71,29 +95,36 @@ impl<const CHANNELS: usize> Air<CHANNELS> {
         }]);
     }
 
-    /// Filters the first channels of a tile in place. One channel goes to both places.
     #[inline(always)]
-    pub fn filter(&mut self, tile: &Tile, samples: &mut [[f32; 2]; TILE]) {
-        if self.pole.is_zero() {
-            return;
+    pub fn is_on(&self) -> bool {
+        !self.pole.is_zero()
+    }
+
+    /// Filters the span at the start of `samples` in place.
+    #[inline(always)]
+    pub fn filter<S: Simd, const LEN: usize>(
+        &mut self,
+        span: Span<S, LEN>,
+        samples: &mut [[f32; CHANNELS]],
+    ) {
+        let (simd, mut poles, mut gains) = (span.simd, [0.0; TILE], [0.0; TILE]);
+        let [early, late] = span.curve(&self.pole, 0);
+        span.write(&mut poles, [early, late]);
+        span.write(&mut gains, [cascade_gain(early), cascade_gain(late)]);
+        let mut state = [f32x4::splat(simd, 0.0); STAGES];
+        for (stage, kept) in state.iter_mut().zip(&self.state) {
+            *stage = f32x4::load_array_ref(simd, kept);
         }
-        let mut state = self.state;
-        let mut poles = [0.0; TILE];
-        for (n, pole) in poles.iter_mut().enumerate() {
-            *pole = self.pole.at(0, tile.time(n));
-        }
-        for (pair, pole) in samples.iter_mut().zip(poles) {
-            let mut values: [f32; CHANNELS] = std::array::from_fn(|channel| pair[channel]);
+        for (channels, (&pole, &gain)) in samples[..LEN].iter_mut().zip(poles.iter().zip(&gains)) {
+            let mut values = f32x4::from_fn(simd, |lane| channels[lane % CHANNELS]) * gain;
             for stage in &mut state {
-                values = std::array::from_fn(|channel| {
-                    (1.0 - pole) * values[channel] + pole * stage[channel]
-                });
+                values = stage.mul_add(pole, values);
                 *stage = values;
             }
-            *pair = [values[0], values[CHANNELS - 1]];
+            channels.copy_from_slice(&values.to_array()[..CHANNELS]);
         }
-        if tile.is_whole {
-            self.state = state;
+        for (kept, stage) in self.state.iter_mut().zip(state) {
+            *kept = if span.ends_tile() { flush(stage) } else { stage }.to_array();
         }
     }
 }

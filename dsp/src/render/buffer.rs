@@ -36,7 +36,3 @@ impl<T: Pod> DerefMut for Buffer<T> {
         bytemuck::must_cast_slice_mut(&mut self.0)
     }
 }
-
-/// A value that begins on a cache line.
-#[repr(align(64))]
-pub struct Aligned<T>(pub T);

@@ -1,11 +1,14 @@
 //! Distance: the level law, the near-field filters, and the limit that protects the listener.
 
-use super::control::Placement;
-use crate::design::near_field::{Filter, NearFieldTable, Row};
+use super::control::DistanceParameters;
+use crate::design::layer::LayerBlend;
+use crate::design::near_field::{DistanceRow, NearFieldTable};
+use crate::design::near_field_filter::Filter;
 use crate::design::noise::{BANDS, NoiseMeter, NoiseMoments};
+use crate::design::tables::Tables;
 use crate::ears::Ears;
 use crate::geometry::Direction;
-use tragus_math::NEPERS_PER_DB;
+use tragus_math::{NEPERS_PER_DB, lerp};
 
 /// The limit starts to act this far below itself.
 const KNEE: f64 = 1.5 * NEPERS_PER_DB;
@@ -13,22 +16,28 @@ const KNEE: f64 = 1.5 * NEPERS_PER_DB;
 /// noise of another bandwidth.
 const MARGIN: f64 = 0.5 * NEPERS_PER_DB;
 /// The boost is counted from the level at this many metres.
-pub const REFERENCE_METRES: f64 = 1.0;
+const REFERENCE_METRES: f64 = 1.0;
 
 /// All that depends on the distance and not on the direction. Most movements keep it as it is.
 #[derive(Clone, Copy)]
 pub struct DistanceGain {
+    /// What it was worked out from.
+    parameters: DistanceParameters,
+    head: u64,
+    table_radius: f64,
     pub metres: f64,
+    /// The listener's head radius over the set's own.
+    pub head_scale: f64,
+    /// Where the source and the reference distance lie among the head's layers, as one over metres.
+    pub nearness: f64,
+    pub reference_nearness: f64,
     /// Where the source and the reference distance lie in the near-field table.
-    row: Row,
-    reference_row: Row,
-    /// The distance law and the boost limit, in nepers.
+    row: DistanceRow,
+    reference_row: DistanceRow,
+    /// The distance law in nepers.
     law: f64,
-    limit: f64,
-    /// The distance law times the output gain.
+    /// The distance law, as a factor.
     gain: f64,
-    /// From 0 for no near-field filter to 1 for all of it.
-    near_field: f64,
     /// Whether any direction can come near the limit. If not, no level need be worked out.
     may_reach_limit: bool,
 }
@@ -42,30 +51,46 @@ pub struct DirectionNoise {
 }
 
 impl DistanceGain {
-    /// `layer_boost` is the most, in nepers, that any direction's own filters are louder at this
-    /// distance than at the reference.
-    pub fn new(
-        table: &NearFieldTable,
-        placement: &Placement,
-        head_radius: f64,
-        layer_boost: f64,
-    ) -> Self {
-        let (law, metres) =
-            (-placement.rolloff * placement.log_distance, placement.log_distance.exp());
-        let (row, limit) = (Row::at(metres / head_radius), placement.boost_limit);
+    pub fn new(tables: &Tables, parameters: DistanceParameters) -> Self {
+        let (head, table) = (&tables.head, &tables.near_field);
+        let (metres, radius) =
+            (parameters.log_metres.exp(), parameters.head_radius.metres(head.sphere.radius));
+        let head_scale = radius / head.sphere.radius;
+        // A larger head has a source nearer, in its own radii. Without the near field, a source has
+        // the filters of the set's own distance.
+        let [nearness, reference_nearness] = [metres, REFERENCE_METRES].map(|metres| {
+            lerp(head.sphere.distance.recip(), head_scale / metres, parameters.near_field)
+        });
+        let layer_boost = LayerBlend::among(&head.layers, nearness).level_change()
+            + LayerBlend::among(&head.layers, reference_nearness).level_change();
+        let (law, row) =
+            (-parameters.rolloff * parameters.log_metres, DistanceRow::at(metres / radius));
+        let highest_boost = law + table.boost(row).max(0.0) + layer_boost;
         Self {
+            parameters,
+            head: head.id,
+            table_radius: table.radius,
             metres,
+            head_scale,
+            nearness,
+            reference_nearness,
             row,
-            reference_row: Row::at(REFERENCE_METRES / head_radius),
+            reference_row: DistanceRow::at(REFERENCE_METRES / radius),
             law,
-            limit,
-            gain: placement.gain * law.exp(),
-            near_field: placement.near_field,
-            may_reach_limit: law + table.boost(row).max(0.0) + layer_boost > limit - KNEE,
+            gain: law.exp(),
+            may_reach_limit: highest_boost > parameters.boost_limit - KNEE,
         }
     }
 
-    /// Each ear's near-field filter, with every gain in it. The limit is one gain for both ears, so
+    /// Whether it is what [`Self::new`] would give.
+    #[inline(always)]
+    pub fn is_for(&self, tables: &Tables, parameters: &DistanceParameters) -> bool {
+        self.parameters == *parameters
+            && self.head == tables.head.id
+            && self.table_radius == tables.near_field.radius
+    }
+
+    /// Each ear's near-field filter, with the distance law and the limit in it. The limit is one gain for both ears, so
     /// it leaves the ILD as it is.
     #[inline(always)]
     pub fn filters(
@@ -84,7 +109,7 @@ impl DistanceGain {
             let there = louder_ear(meter, &noise.reference, &reference);
             let ratio = (0..BANDS).map(|band| here[band] / there[band]).fold(0.0, f64::max);
             let boost = self.law + 0.5 * ratio.ln();
-            gain *= (-excess(boost, self.limit)).exp();
+            gain *= (-excess(boost, self.parameters.boost_limit)).exp();
         }
         filters.map(|filter| filter.scaled(gain as f32))
     }
@@ -93,13 +118,13 @@ impl DistanceGain {
     fn near_field_filters(
         &self,
         table: &NearFieldTable,
-        row: Row,
+        row: DistanceRow,
         incidence: Ears<f64>,
     ) -> Ears<Filter> {
         let filters =
             Ears::new(table.filter(row, incidence.left), table.filter(row, incidence.right));
-        if self.near_field < 1.0 {
-            filters.map(|filter| Filter::IDENTITY.mix(&filter, self.near_field))
+        if self.parameters.near_field < 1.0 {
+            filters.map(|filter| Filter::IDENTITY.mix(&filter, self.parameters.near_field))
         } else {
             filters
         }

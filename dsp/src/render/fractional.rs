@@ -1,166 +1,196 @@
-//! The fractional-delay kernel: reads a line at delays that follow splines.
+//! The fractional-delay kernel: reads a line at a delay that follows a spline.
+//!
+//! A table has an interpolation kernel for each of many fractions, and that kernel's slope with
+//! respect to the delay. Half a tile shares the nearest kernel, and its slope makes up the difference
+//! to each sample's own delay. Where the delay changes fast, each sample has a kernel of its own.
 
-use super::lanes::{Cubic, MONO_OFFSETS, load, store, times};
-use super::spline::Spline;
-use super::timing::{TILE, Tile};
-use crate::design::delay_kernel::{FRACTIONS, Kernel, TAPS};
-use crate::ears::Ears;
-use fearless_simd::{dispatch, f32x8, prelude::*};
+use super::control::{KNOTS, Spline};
+use super::lanes::MONO_LANES;
+use super::line::{Line, WINDOW};
+use super::run::out_of_line;
+use super::span::{HALF_TILE, Span, counting};
+use super::timing::{Clock, Timing};
+use crate::design::delay_kernel::{self, FRACTIONS, Kernel, TAPS};
+use fearless_simd::{f32x4, f32x16, i32x16, prelude::*};
 
-const VECTORS: usize = TILE / 8;
-/// One kernel stays 90 dB clean at 6 kHz while its delay changes by this many samples.
-const SLOW_GLIDE: f32 = 0.036;
+/// Half a tile can share a kernel while the delay changes by at most this much from sample to sample.
+/// The error is then under -84 dB at 6 kHz. At the fastest ITD of half a turn a second, which is half
+/// as fast, it is -80 dB at 15 kHz.
+const SHARED_GLIDE: f32 = 0.0035;
 
-/// Adds to each ear's `sum` the last tile of its line, delayed by its spline's samples beyond the
-/// kernel's own.
-#[inline(always)]
-pub fn add(
-    tile: &Tile,
-    kernels: &[Kernel; FRACTIONS],
-    lines: Ears<&[f32]>,
-    delays: &Spline<2>,
-    sum: &mut Ears<[f32; TILE]>,
-) {
-    dispatch!(tile.level, simd => {
-        // Finding a kernel is a long chain of steps, so both ears' run side by side.
-        let courses = courses(simd, tile, delays);
-        let left = Reader { simd, tile, kernels, line: lines.left, delays, ear: 0, course: courses.left };
-        let right = Reader { line: lines.right, ear: 1, course: courses.right, ..left };
-        let middles = [left.nearest(left.course[0], 0), right.nearest(right.course[0], 0)];
-        left.add(middles[0], &mut sum.left);
-        right.add(middles[1], &mut sum.right);
-    });
+/// How one delay is read in each of 16 half tiles.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Plan {
+    /// The nearest delay that has a kernel, in the table's fractions of a sample.
+    fractions: [i32; MONO_LANES],
+    /// How far the first sample's delay is from that, and how much further each next one's is.
+    rests: [f32; MONO_LANES],
+    glides: [f32; MONO_LANES],
 }
 
-/// As [`add`], for the left ear alone.
-pub fn add_one(
-    tile: &Tile,
-    kernels: &[Kernel; FRACTIONS],
-    line: &[f32],
-    delays: &Spline<2>,
-    sum: &mut [f32; TILE],
-) {
-    dispatch!(tile.level, simd => {
-        let course = courses(simd, tile, delays).left;
-        let reader = Reader { simd, tile, kernels, line, delays, ear: 0, course };
-        reader.add(reader.nearest(course[0], 0), sum);
-    });
+/// Reads a line at `N` delays, each beyond the kernels' own latency.
+pub struct FractionalDelays<const N: usize> {
+    /// Each delay is these whole samples plus its curve, which keeps a long one precise.
+    whole: usize,
+    curves: Spline<N>,
+    /// Whether half tiles share their kernels in this frame, and if so, which.
+    is_slow: bool,
+    plans: Vec<[Plan; N]>,
+    kernels: &'static [Kernel; FRACTIONS],
 }
 
-/// Each ear's delay as a parabola about the middle of the tile, with half a tile as its unit of time.
-#[inline(always)]
-fn courses<S: Simd>(simd: S, tile: &Tile, delays: &Spline<2>) -> Ears<[f32; 3]> {
-    const OFFSETS: [f32; 8] = [0.0, 0.0, 16.0, 16.0, 32.0, 32.0, 0.0, 0.0];
-    let at = Cubic::of_pair(simd, &delays.terms).at(times(simd, tile, 0, OFFSETS)).to_array();
-    let through = |begin: f32, middle: f32, end: f32| {
-        [middle, 0.5 * (end - begin), 0.5 * (end + begin) - middle]
-    };
-    Ears::new(through(at[0], at[2], at[4]), through(at[1], at[3], at[5]))
-}
-
-/// The kernel nearest to a delay, the delay that it gives, and the oldest sample that it reads.
-type Nearest<'a> = (&'a Kernel, f32, usize);
-
-/// The same, with the samples that it reads for one vector.
-type Reading<'a> = (&'a Kernel, f32, &'a [f32]);
-
-struct Reader<'a, S> {
-    simd: S,
-    tile: &'a Tile,
-    kernels: &'a [Kernel; FRACTIONS],
-    line: &'a [f32],
-    delays: &'a Spline<2>,
-    ear: usize,
-    course: [f32; 3],
-}
-
-impl<S: Simd> Reader<'_, S> {
-    /// The faster the delay changes, the fewer samples share a kernel.
-    #[inline(always)]
-    fn add(&self, middle: Nearest, sum: &mut [f32; TILE]) {
-        let glide = 2.0 * (self.course[1].abs() + self.course[2].abs());
-        if glide <= SLOW_GLIDE {
-            let (kernel, given, oldest) = middle;
-            let window = &self.line[oldest..][..TILE + TAPS - 1];
-            let at = |start: usize| (kernel, given, &window[start..][..8 + TAPS - 1]);
-            self.vectors([at(0), at(8), at(16), at(24)], sum);
-        } else if glide <= VECTORS as f32 * SLOW_GLIDE {
-            self.vectors([self.own(0), self.own(8), self.own(16), self.own(24)], sum);
-        } else {
-            self.each_sample(sum);
+impl<const N: usize> FractionalDelays<N> {
+    pub fn new(timing: &Timing) -> Self {
+        let plans = vec![[Plan::default(); N]; (timing.frame / HALF_TILE).div_ceil(MONO_LANES)];
+        Self {
+            whole: 0,
+            curves: Spline::ZERO,
+            is_slow: true,
+            plans,
+            kernels: delay_kernel::kernels(),
         }
     }
 
+    /// Starts a frame that moves towards `delays`.
     #[inline(always)]
-    fn nearest(&self, delay: f32, sample: usize) -> Nearest<'_> {
-        let past = self.line.len() - TILE;
-        let steps =
-            ((delay * FRACTIONS as f32 + 0.5) as i32 as usize).min((past - TAPS) * FRACTIONS);
-        let oldest = past + sample - steps / FRACTIONS - (TAPS - 1);
-        (&self.kernels[steps % FRACTIONS], steps as i32 as f32 / FRACTIONS as f32, oldest)
+    pub fn push<S: Simd>(&mut self, simd: S, clock: &Clock, delays: [f32; N]) {
+        let was_steady = self.curves.is_steady();
+        self.curves.push(delays);
+        if !(was_steady && self.curves.is_steady()) {
+            self.plan(simd, clock);
+        }
     }
 
-    /// What the vector at `start` is read with if it has a kernel of its own.
+    /// Starts a frame in which the delays are `whole` samples plus the curves through `knots`.
     #[inline(always)]
-    fn own(&self, start: usize) -> Reading<'_> {
-        let ([middle, slope, bend], time) = (self.course, (start + 4) as f32 / 16.0 - 1.0);
-        let (kernel, given, oldest) = self.nearest(middle + time * (slope + time * bend), start);
-        (kernel, given, &self.line[oldest..][..8 + TAPS - 1])
+    pub fn follow<S: Simd>(
+        &mut self,
+        simd: S,
+        clock: &Clock,
+        whole: usize,
+        knots: [[f32; N]; KNOTS],
+    ) {
+        (self.whole, self.curves) = (whole, Spline::through(knots));
+        self.plan(simd, clock);
     }
 
-    /// Delays each vector with one kernel, whose slope makes up the difference to each sample's own
-    /// delay.
     #[inline(always)]
-    fn vectors(&self, readings: [Reading; VECTORS], sum: &mut [f32; TILE]) {
-        let simd = self.simd;
-        let zero = f32x8::splat(simd, 0.0);
-        let (mut values, mut slopes) = ([zero; VECTORS], [zero; VECTORS]);
-        // With one kernel for all, taps a whole vector apart share their loads.
-        for phase in 0..8 {
-            for tap in (phase..TAPS).step_by(8) {
-                for (vector, &(kernel, _, window)) in readings.iter().enumerate() {
-                    let samples = load(simd, window, tap);
-                    values[vector] = samples.mul_add(kernel.value[tap], values[vector]);
-                    slopes[vector] = samples.mul_add(kernel.slope[tap], slopes[vector]);
+    fn plan<S: Simd>(&mut self, simd: S, clock: &Clock) {
+        let [oldest, early, late, newest] = self.curves.knots();
+        let largest_step = SHARED_GLIDE * clock.timing.frame as i32 as f32;
+        self.is_slow = true;
+        for lane in 0..N {
+            let steps =
+                [early[lane] - oldest[lane], late[lane] - early[lane], newest[lane] - late[lane]];
+            for step in steps {
+                self.is_slow &= step.abs() <= largest_step;
+            }
+            for (index, plans) in self.plans.iter_mut().enumerate() {
+                let (mut begin, mut end) =
+                    (f32x16::splat(simd, oldest[lane]), f32x16::splat(simd, oldest[lane]));
+                for (age, step) in steps.into_iter().enumerate() {
+                    let fades = &clock.fades.by_half_tile(age)[index * MONO_LANES..][..=MONO_LANES];
+                    begin = f32x16::from_slice(simd, &fades[..MONO_LANES]).mul_add(step, begin);
+                    end = f32x16::from_slice(simd, &fades[1..]).mul_add(step, end);
+                }
+                let fractions: i32x16<S> =
+                    (begin + end).mul_add(0.5 * FRACTIONS as f32, 0.5).to_int();
+                let tabled: f32x16<S> = fractions.to_float();
+                plans[lane] = Plan {
+                    fractions: fractions.to_array(),
+                    rests: tabled.mul_add(-1.0 / FRACTIONS as f32, begin).to_array(),
+                    glides: ((end - begin) * (1.0 / HALF_TILE as f32)).to_array(),
+                };
+            }
+        }
+    }
+
+    /// Reads half a tile, or a single sample, at each delay. It has been written to `line`.
+    #[inline(always)]
+    pub fn read<S: Simd, const LEN: usize>(
+        &self,
+        span: Span<S, LEN>,
+        line: &Line,
+    ) -> [f32x16<S>; N] {
+        const PLACES: [f32; HALF_TILE] = counting(1);
+        if !self.is_slow {
+            return out_of_line(
+                span.simd,
+                #[inline(always)]
+                move || self.read_each_sample(span, line),
+            );
+        }
+        let (time, half) = (span.time().wrapping_sub(self.whole), span.offset / HALF_TILE);
+        let (plans, half) = (&self.plans[half / MONO_LANES], half % MONO_LANES);
+        let mut parts = [self.kernel(plans[0].fractions[half], line, time); N];
+        for lane in 1..N {
+            parts[lane] = self.kernel(plans[lane].fractions[half], line, time);
+        }
+        let (mut values, mut slopes) = ([span.splat(0.0); N], [span.splat(0.0); N]);
+        let mut lone_sums = [f32x4::splat(span.simd, 0.0); N];
+        // With vectors of eight, taps that are eight apart share half of their input.
+        for first in 0..TAPS / 2 {
+            for (lane, (kernel, window)) in parts.into_iter().enumerate() {
+                for tap in [first, first + TAPS / 2] {
+                    if LEN == 1 {
+                        // The first two lanes make a single sample's value and its slope.
+                        let taps = f32x4::from_slice(span.simd, &kernel.by_tap[2 * tap..][..4]);
+                        lone_sums[lane] = taps.mul_add(window[tap], lone_sums[lane]);
+                        (values[lane], slopes[lane]) =
+                            (span.splat(lone_sums[lane][0]), span.splat(lone_sums[lane][1]));
+                    } else {
+                        let samples = span.load(window, tap);
+                        values[lane] = samples.mul_add(kernel.value[tap], values[lane]);
+                        slopes[lane] = samples.mul_add(kernel.slope[tap], slopes[lane]);
+                    }
                 }
             }
         }
-        let [middle, slope, bend] = self.course;
-        for (vector, &(_, given, _)) in readings.iter().enumerate() {
-            let time =
-                (f32x8::load_array(simd, MONO_OFFSETS) + (8 * vector) as f32) * (1.0 / 16.0) - 1.0;
-            let rest = time.mul_add(bend, slope).mul_add(time, middle - given);
-            let delayed = slopes[vector].mul_add(rest, values[vector]);
-            let total = load(simd, sum, 8 * vector) + delayed;
-            store(sum, 8 * vector, total);
+        let places = span.load(&PLACES, if LEN == 1 { span.offset % HALF_TILE } else { 0 });
+        for lane in 0..N {
+            let rests = places.mul_add(plans[lane].glides[half], plans[lane].rests[half]);
+            values[lane] = slopes[lane].mul_add(rests, values[lane]);
         }
+        values
     }
 
+    /// The kernel for a delay of so many `fractions`, and the samples from the oldest that it reads.
     #[inline(always)]
-    fn each_sample(&self, sum: &mut [f32; TILE]) {
-        let simd = self.simd;
-        let curve = Cubic::spread(simd, &self.delays.terms, [self.ear; 8]);
-        for start in (0..TILE).step_by(8) {
-            let delays = curve.at(times(simd, self.tile, start, MONO_OFFSETS)).to_array();
-            let mut products = [f32x8::splat(simd, 0.0); 8];
-            for (n, (product, delay)) in products.iter_mut().zip(delays).enumerate() {
-                let (kernel, given, oldest) = self.nearest(delay, start + n);
-                let window = &self.line[oldest..][..TAPS];
-                for tap in (0..TAPS).step_by(8) {
-                    let taps = load(simd, &kernel.slope, tap)
-                        .mul_add(delay - given, load(simd, &kernel.value, tap));
-                    *product = load(simd, window, tap).mul_add(taps, *product);
-                }
+    fn kernel<'a>(
+        &self,
+        fractions: i32,
+        line: &'a Line,
+        time: usize,
+    ) -> (&'static Kernel, &'a [f32; WINDOW]) {
+        let fractions = fractions as u32 as usize;
+        (&self.kernels[fractions % FRACTIONS], line.window(time, fractions / FRACTIONS + TAPS - 1))
+    }
+
+    /// With a kernel for each sample. The lanes then hold its taps.
+    #[inline(always)]
+    fn read_each_sample<S: Simd, const LEN: usize>(
+        &self,
+        span: Span<S, LEN>,
+        line: &Line,
+    ) -> [f32x16<S>; N] {
+        let (simd, time, mut outputs) =
+            (span.simd, span.time().wrapping_sub(self.whole), [span.splat(0.0); N]);
+        for (lane, output) in outputs.iter_mut().enumerate() {
+            let [delays, _] = span.curve(&self.curves, lane);
+            let fractions: i32x16<S> = delays.mul_add(FRACTIONS as f32, 0.5).to_int();
+            let tabled: f32x16<S> = fractions.to_float();
+            let rests = tabled.mul_add(-1.0 / FRACTIONS as f32, delays).to_array();
+            let (fractions, mut samples) = (fractions.to_array(), [0.0; MONO_LANES]);
+            for index in 0..LEN {
+                let (Kernel { value, slope, .. }, window) =
+                    self.kernel(fractions[index], line, time.wrapping_add(index));
+                let taps = f32x16::load_array_ref(simd, slope)
+                    .mul_add(rests[index], f32x16::load_array_ref(simd, value));
+                samples[index] = (f32x16::from_slice(simd, &window[..TAPS]) * taps).reduce_sum();
             }
-            // Three rounds of adding neighbours leave each product's sum in its own lane.
-            for count in [4, 2, 1] {
-                for pair in 0..count {
-                    let (even, odd) = products[2 * pair].deinterleave(products[2 * pair + 1]);
-                    products[pair] = even + odd;
-                }
-            }
-            let total = load(simd, sum, start) + products[0];
-            store(sum, start, total);
+            *output = span.load(&samples, 0);
         }
+        outputs
     }
 }

@@ -1,161 +1,100 @@
-//! The SIMD vocabulary of the kernels.
+//! What the lanes of the kernels' vectors hold.
 //!
-//! Between kernels the ears are interleaved, so a vector holds four samples of both. Inside a
-//! recursive filter a vector holds one sample of four sections of both.
+//! Every kernel works on vectors of 16 numbers: one register with AVX-512, two with AVX2 and four with
+//! NEON. Where no sample depends on the one before, the lanes hold successive samples. In a recursive
+//! filter they hold one sample of eight sections for both ears.
 
-use super::spline::Spline;
-use super::timing::{TILE, Tile};
-use crate::ears::Ears;
-use fearless_simd::{dispatch, f32x8, f64x4, prelude::*};
+use fearless_simd::{f32x8, f32x16, f64x4, f64x8, mask32x8, mask32x16, prelude::*};
 
-/// The samples in a vector of both ears.
-pub const PAIRS: usize = 4;
+/// The samples in a vector of one channel, and in a vector of both ears.
+pub const MONO_LANES: usize = 16;
+pub const STEREO_LANES: usize = 8;
 
-/// A tile of both ears.
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-pub struct Stereo(pub [[f32; 2]; TILE]);
+/// Up to a tile of one channel.
+pub type Mono<S> = [f32x16<S>; 2];
 
-impl Stereo {
-    pub const SILENCE: Self = Self([[0.0; 2]; TILE]);
+/// Up to a tile of both ears, with each left sample before its right one.
+pub type Stereo<S> = [f32x16<S>; 4];
 
-    /// The four samples from `sample` on.
-    #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S, sample: usize) -> f32x8<S> {
-        load(simd, self.0.as_flattened(), 2 * sample)
-    }
+/// Input outside these magnitudes is taken as silence, as is NaN: it is denormal dust or garbage.
+const QUIETEST_INPUT: f32 = 1e-20;
+const LOUDEST_INPUT: f32 = 1e12;
 
-    #[inline(always)]
-    pub fn store<S: Simd>(&mut self, sample: usize, value: f32x8<S>) {
-        store(self.0.as_flattened_mut(), 2 * sample, value);
-    }
+/// `samples` with zeros for those that are no sound, and whether any is left.
+#[inline(always)]
+pub fn clean<S: Simd>([early, late]: Mono<S>) -> (Mono<S>, bool) {
+    let (first, second, zero) = (is_sound(early), is_sound(late), f32x16::splat(early.simd, 0.0));
+    ([first.select(early, zero), second.select(late, zero)], (first | second).any_true())
 }
 
 #[inline(always)]
-pub fn load<S: Simd>(simd: S, values: &[f32], start: usize) -> f32x8<S> {
-    f32x8::from_slice(simd, &values[start..start + 8])
+fn is_sound<S: Simd>(samples: f32x16<S>) -> mask32x16<S> {
+    samples.abs().simd_gt(QUIETEST_INPUT) & samples.abs().simd_lt(LOUDEST_INPUT)
 }
 
+/// Makes a filter's `state` zero once it is too small to hear, and before it decays into denormal
+/// numbers, which are slow.
 #[inline(always)]
-pub fn store<S: Simd>(values: &mut [f32], start: usize, value: f32x8<S>) {
-    value.store_slice(&mut values[start..start + 8]);
+pub fn flush<S: Simd, V: SimdFloat<S, Element = f32>>(state: V) -> V {
+    let simd = state.token();
+    state.abs().simd_gt(V::splat(simd, QUIETEST_INPUT)).select(state, V::splat(simd, 0.0))
+}
+
+/// A left and a right value, eight times over.
+#[inline(always)]
+pub fn splat_pair<S: Simd>(simd: S, pair: [f32; 2]) -> f32x16<S> {
+    f64x8::splat(simd, bytemuck::must_cast(pair)).bitcast()
 }
 
 /// A left and a right value, four times over.
 #[inline(always)]
-pub fn splat_pair<S: Simd>(simd: S, pair: [f32; 2]) -> f32x8<S> {
+pub fn splat_four_pairs<S: Simd>(simd: S, pair: [f32; 2]) -> f32x8<S> {
     f64x4::splat(simd, bytemuck::must_cast(pair)).bitcast()
 }
 
-/// The times of the samples `offsets` after `sample`, as shares of the frame.
+/// Adds the upper four sections to the lower four.
 #[inline(always)]
-pub fn times<S: Simd>(simd: S, tile: &Tile, sample: usize, offsets: [f32; 8]) -> f32x8<S> {
-    (f32x8::load_array(simd, offsets) + sample as f32).mul_add(tile.step, tile.time(0))
+pub fn fold<S: Simd>(sections: f32x16<S>) -> f32x8<S> {
+    let (lower, upper) = sections.split();
+    lower + upper
 }
 
-/// Offsets for [`times`] in a vector of one channel, and in a vector of both ears.
-pub const MONO_OFFSETS: [f32; 8] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
-pub const STEREO_OFFSETS: [f32; 8] = [0.0, 0.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0];
-
-/// The polynomials of a spline, one in each lane.
-#[derive(Clone, Copy)]
-pub struct Cubic<S: Simd>(pub [f32x8<S>; 4]);
-
-impl<S: Simd> Cubic<S> {
-    /// Spreads a spline's `terms` over the lanes: each lane takes the curve that `curves` names.
-    #[inline(always)]
-    pub fn spread<const N: usize>(simd: S, terms: &[[f32; N]; 4], curves: [usize; 8]) -> Self {
-        let mut lanes = [f32x8::splat(simd, 0.0); 4];
-        for (lanes, term) in lanes.iter_mut().zip(terms) {
-            *lanes = f32x8::from_fn(simd, |lane| term[curves[lane]]);
-        }
-        Self(lanes)
-    }
-
-    /// A left and a right curve, four times over.
-    #[inline(always)]
-    pub fn of_pair(simd: S, [a, b, c, d]: &[[f32; 2]; 4]) -> Self {
-        Self([
-            splat_pair(simd, *a),
-            splat_pair(simd, *b),
-            splat_pair(simd, *c),
-            splat_pair(simd, *d),
-        ])
-    }
-
-    #[inline(always)]
-    pub fn at(&self, time: f32x8<S>) -> f32x8<S> {
-        let [a, b, c, d] = self.0;
-        d.mul_add(time, c).mul_add(time, b).mul_add(time, a)
-    }
-
-    /// The parabola that meets it at the start, the middle and the end of `tile`, in steps of two
-    /// samples: its first value, its change a sample in the first step, and how that grows a step.
-    #[inline(always)]
-    pub fn parabola(&self, simd: S, tile: &Tile) -> [f32x8<S>; 3] {
-        const HALF: usize = TILE / 2;
-        const STEPS: f32 = (HALF / 2) as f32;
-        let begin = self.at(f32x8::splat(simd, tile.time(0)));
-        let middle = self.at(f32x8::splat(simd, tile.time(HALF)));
-        let end = self.at(f32x8::splat(simd, tile.time(TILE)));
-        let early = (middle - begin) * (1.0 / HALF as f32);
-        let bend = ((end - middle) * (1.0 / HALF as f32) - early) * (1.0 / STEPS);
-        [begin, bend.mul_add(0.5 * (1.0 - STEPS), early), bend]
-    }
-
-    /// Its values at `N` times that are `step` apart. Forward differences need only additions,
-    /// which leaves the multipliers to the filters.
-    #[inline(always)]
-    pub fn along<const N: usize>(&self, time: f32x8<S>, step: f32) -> [f32x8<S>; N] {
-        let [_, b, c, d] = self.0;
-        let bend = (d * 3.0).mul_add(time, c);
-        let (slope, cube) = ((bend + c).mul_add(time, b), d * (step * step * step));
-        let (mut first, mut second) =
-            (slope.mul_add(step, bend.mul_add(step * step, cube)), bend * (2.0 * step * step));
-        let (third, mut values) = (cube * 6.0, [self.at(time); N]);
-        for n in 1..N {
-            values[n] = values[n - 1] + first;
-            second += third;
-            first += second;
-        }
-        values
-    }
-}
-
-/// Adds each ear's tile times `gain` to `sum`, which has the ears interleaved.
-pub fn add_interleaved(
-    tile: &Tile,
-    ears: &Ears<[f32; TILE]>,
-    gain: &Spline<1>,
-    sum: &mut [[f32; 2]; TILE],
-) {
-    dispatch!(tile.level, simd => {
-        let (gain, sum) = (Cubic::spread(simd, &gain.terms, [0; 8]), sum.as_flattened_mut());
-        for sample in (0..TILE).step_by(8) {
-            let gain = gain.at(times(simd, tile, sample, MONO_OFFSETS));
-            let (early, late) = (load(simd, &ears.left, sample) * gain).interleave(load(simd, &ears.right, sample) * gain);
-            let totals = [load(simd, sum, 2 * sample) + early, load(simd, sum, 2 * sample + 8) + late];
-            store(sum, 2 * sample, totals[0]);
-            store(sum, 2 * sample + 8, totals[1]);
-        }
-    });
-}
-
-/// Adds neighbouring sections. Each half of the result holds that half's sum for the sample
-/// `first`, then for the sample `second`.
+/// Takes four sections of both ears for each of four samples, and adds the sections up.
 #[inline(always)]
-pub fn add_neighbours<S: Simd>(simd: S, first: f32x8<S>, second: f32x8<S>) -> f32x8<S> {
-    first.slide_within_blocks::<2>(second) + blend(simd, 0b0011_0011, first, second)
-}
-
-/// Adds the halves of two results of [`add_neighbours`], which leaves four samples of both ears.
-#[inline(always)]
-pub fn add_halves<S: Simd>(simd: S, early: f32x8<S>, late: f32x8<S>) -> f32x8<S> {
-    early.slide::<4>(late) + blend(simd, 0b0000_1111, early, late)
+pub fn sum_sections<S: Simd>([first, second, third, fourth]: [f32x8<S>; 4]) -> f32x8<S> {
+    let early = first.slide_within_blocks::<2>(second) + blend(0b0011_0011, first, second);
+    let late = third.slide_within_blocks::<2>(fourth) + blend(0b0011_0011, third, fourth);
+    early.slide::<4>(late) + blend(0b0000_1111, early, late)
 }
 
 /// Takes the lanes whose bits are set from `set`, and the others from `clear`.
 #[inline(always)]
-fn blend<S: Simd>(simd: S, bits: u64, set: f32x8<S>, clear: f32x8<S>) -> f32x8<S> {
-    fearless_simd::mask32x8::from_bitmask(simd, bits).select(set, clear)
+fn blend<S: Simd>(bits: u64, set: f32x8<S>, clear: f32x8<S>) -> f32x8<S> {
+    mask32x8::from_bitmask(set.simd, bits).select(set, clear)
+}
+
+/// Four `samples` of both ears, or one four times over.
+#[inline(always)]
+pub fn load_four_pairs<S: Simd>(simd: S, samples: &[[f32; 2]]) -> f32x8<S> {
+    match samples {
+        [pair] => splat_four_pairs(simd, *pair),
+        _ => f32x8::from_slice(simd, samples.as_flattened()),
+    }
+}
+
+/// Four `rows` of sections, or one four times over.
+#[inline(always)]
+pub fn load_four_rows<S: Simd>(simd: S, rows: &[[f32; 8]]) -> [f32x8<S>; 4] {
+    let mut vectors = [f32x8::splat(simd, 0.0); 4];
+    for (index, vector) in vectors.iter_mut().enumerate() {
+        *vector = f32x8::load_array_ref(simd, &rows[index % rows.len()]);
+    }
+    vectors
+}
+
+/// Writes up to four `samples` of both ears from the start of `vector`.
+#[inline(always)]
+pub fn store_four_pairs<S: Simd>(samples: &mut [[f32; 2]], vector: f32x8<S>) {
+    let values = samples.as_flattened_mut();
+    values.copy_from_slice(&vector.to_array()[..values.len()]);
 }

@@ -1,29 +1,37 @@
 //! What runs on the audio thread. After construction nothing here allocates, frees or locks.
 //!
-//! Time is cut into frames of about 4 ms, at whose start the controls are read, and frames into
-//! tiles of 32 samples, on which the kernels work. Both grids count samples, not host blocks.
+//! A [`Scene`] takes each [`source`] through its own filters and adds the results on [`buses`]. What
+//! is the same for all sources then runs once, in the [`mixdown`] and the [`master`]. [`timing`] says
+//! how time is cut up, and [`control`] how settings become smooth curves.
 
 mod air;
-mod average;
+mod block;
 mod buffer;
+mod buses;
 mod control;
-mod corner;
 mod correction;
-mod delay;
 mod direction;
 mod distance;
-mod fir;
 mod fractional;
+mod frame;
+mod itd;
 mod lanes;
+mod line;
+mod master;
+mod mixdown;
 mod near_field;
-mod noise_probe;
+mod propagation;
 mod renderer;
+mod ring_out;
+mod room;
 mod routing;
+mod run;
 mod scene;
+mod signal_path;
 mod source;
-mod space;
-mod spline;
+mod span;
 mod timing;
 
-pub use renderer::{Mode, Renderer};
+pub use renderer::Renderer;
+pub use scene::{Mode, Scene};
 pub use timing::control_period;

@@ -1,84 +1,119 @@
-//! The near-field kernel: fixed one-pole filters, mixed by weights that follow splines.
+//! The near-field kernel: a gain plus four one-pole low-passes, mixed by weights that follow splines.
+//!
+//! The poles never change and the weights stand behind them, so a change of distance disturbs no state.
 
-use super::lanes::{
-    Cubic, PAIRS, STEREO_OFFSETS, Stereo, add_halves, add_neighbours, splat_pair, store, times,
-};
-use super::spline::Spline;
-use super::timing::{TILE, Tile};
-use crate::design::near_field::{self, Filter, POLES};
+use super::control::{Knots, Spline};
+use super::lanes::{load_four_pairs, splat_four_pairs, store_four_pairs, sum_sections};
+use super::span::{HALF_TILE, Span};
+use super::timing::TILE;
+use crate::design::near_field_filter::{self, Filter, POLES};
 use crate::ears::Ears;
-use fearless_simd::{dispatch, f32x8, prelude::*};
+use fearless_simd::{f32x8, prelude::*};
 
-/// Lanes hold each pole for the left ear and then the right.
+/// A number for the first pole's left ear and for its right, then for the second pole's, and so on.
+type PoleLanes = [f32; 2 * POLES];
+
+#[repr(C, align(32))]
 pub struct NearFieldFilter {
-    poles: [f32; 2 * POLES],
-    state: [f32; 2 * POLES],
-    weights: Spline<{ 2 * POLES }>,
+    poles: PoleLanes,
+    /// The low-passes' last two outputs. Each new output is made from the older one and the last two
+    /// inputs, so that the recursion waits for itself half as often.
+    older: PoleLanes,
+    newer: PoleLanes,
+    /// Within a tile the weights follow a parabola, since a straight line would click when a source
+    /// jumps beside the head. These are the weights of the next two samples, the change from each to
+    /// the sample after the next, and how that change grows.
+    weights: [PoleLanes; 2],
+    steps: [PoleLanes; 2],
+    bend: PoleLanes,
+    knots: Knots<{ 2 * POLES }>,
     direct: Spline<2>,
+    last_input: [f32; 2],
 }
 
 impl NearFieldFilter {
     pub fn new(sample_rate: f64) -> Self {
-        let poles = bytemuck::must_cast(near_field::poles(sample_rate).map(|pole| [pole; 2]));
-        Self { poles, state: [0.0; 2 * POLES], weights: Spline::ZERO, direct: Spline::ZERO }
+        let zero = [0.0; 2 * POLES];
+        Self {
+            poles: bytemuck::must_cast(near_field_filter::poles(sample_rate).map(|pole| [pole; 2])),
+            older: zero,
+            newer: zero,
+            weights: [zero; 2],
+            steps: [zero; 2],
+            bend: zero,
+            knots: Knots::constant(zero),
+            direct: Spline::ZERO,
+            last_input: [0.0; 2],
+        }
     }
 
     pub fn clear(&mut self) {
-        self.state = [0.0; 2 * POLES];
+        (self.older, self.newer, self.last_input) = Default::default();
     }
 
     /// Starts a frame that moves towards `filters`.
+    #[inline(always)]
     pub fn steer(&mut self, filters: &Ears<Filter>) {
         let pair = |index: usize| [filters.left.weights[index], filters.right.weights[index]];
         self.direct.push(pair(0));
-        self.weights.push(bytemuck::must_cast([pair(1), pair(2), pair(3), pair(4)]));
+        self.knots.push(bytemuck::must_cast([pair(1), pair(2), pair(3), pair(4)]));
     }
 
+    /// Filters the span at the start of `input`, and adds it to that at the start of `sum`.
     #[inline(always)]
-    pub fn filter(&mut self, tile: &Tile, input: &Stereo, output: Ears<&mut [f32; TILE]>) {
-        dispatch!(tile.level, simd => self.kernel(simd, tile, input, output));
-    }
-
-    #[inline(always)]
-    fn kernel<S: Simd>(
+    pub fn add_to<S: Simd, const LEN: usize>(
         &mut self,
-        simd: S,
-        tile: &Tile,
-        input: &Stereo,
-        output: Ears<&mut [f32; TILE]>,
+        span: Span<S, LEN>,
+        input: &[[f32; 2]],
+        sum: &mut [[f32; 2]],
     ) {
-        // A straight line through each tile would click when a source jumps beside the head.
-        let [mut weights, mut slopes, bend] =
-            Cubic::spread(simd, &self.weights.terms, [0, 1, 2, 3, 4, 5, 6, 7]).parabola(simd, tile);
-        let direct: [_; TILE / PAIRS] = Cubic::of_pair(simd, &self.direct.terms)
-            .along(times(simd, tile, 0, STEREO_OFFSETS), PAIRS as f32 * tile.step);
-        let poles = f32x8::load_array(simd, self.poles);
-        let mut state = f32x8::load_array(simd, self.state);
+        let (simd, input, sum) = (span.simd, &input[..LEN], &mut sum[..LEN]);
+        if span.starts_tile() {
+            self.start_tile(span);
+        }
+        span.add_scaled_pairs(sum, span.read_pairs(input), &self.direct);
 
-        for start in (0..TILE).step_by(2 * PAIRS) {
-            let mut mixed = [state; 2];
-            for (mixed, start) in mixed.iter_mut().zip([start, start + PAIRS]) {
-                let mut sums = [state; 2];
-                // Two samples a step, so that the recursion waits half as often.
-                for (sum, start) in sums.iter_mut().zip([start, start + 2]) {
-                    let (first, second) =
-                        (splat_pair(simd, input.0[start]), splat_pair(simd, input.0[start + 1]));
-                    let between = state.mul_add(poles, first);
-                    state = state.mul_add(poles * poles, first.mul_add(poles, second));
-                    *sum = add_neighbours(simd, between * weights, state * (weights + slopes));
-                    weights += slopes + slopes;
-                    slopes += bend;
-                }
-                *mixed = input
-                    .load(simd, start)
-                    .mul_add(direct[start / PAIRS], add_halves(simd, sums[0], sums[1]));
+        let load = f32x8::load_array_ref;
+        let (poles, bend) = (load(simd, &self.poles), load(simd, &self.bend));
+        let (mut older, mut newer) = (load(simd, &self.older), load(simd, &self.newer));
+        let mut weights = [load(simd, &self.weights[0]), load(simd, &self.weights[1])];
+        let mut steps = [load(simd, &self.steps[0]), load(simd, &self.steps[1])];
+        let mut last_input = splat_four_pairs(simd, self.last_input);
+        for (four, sum) in input.chunks_exact(LEN.min(4)).zip(sum.chunks_exact_mut(LEN.min(4))) {
+            let mut outputs = [newer; 4];
+            for (output, &pair) in outputs.iter_mut().zip(four) {
+                let input = splat_four_pairs(simd, pair);
+                (older, newer) =
+                    (newer, older.mul_add(poles * poles, last_input.mul_add(poles, input)));
+                (*output, last_input) = (newer * weights[0], input);
+                (weights, steps) =
+                    ([weights[1], weights[0] + steps[0]], [steps[1], steps[0] + bend]);
             }
-            let (left, right) = mixed[0].deinterleave(mixed[1]);
-            store(output.left, start, left);
-            store(output.right, start, right);
+            store_four_pairs(sum, load_four_pairs(simd, sum) + sum_sections(outputs));
         }
-        if tile.is_whole {
-            self.state = state.to_array();
+        (self.older, self.newer, self.last_input) =
+            (older.to_array(), newer.to_array(), input[LEN - 1]);
+        if LEN < TILE {
+            self.weights = [weights[0].to_array(), weights[1].to_array()];
+            self.steps = [steps[0].to_array(), steps[1].to_array()];
         }
+    }
+
+    /// Lays the parabola through the start, the middle and the end of the tile.
+    #[inline(always)]
+    fn start_tile<S: Simd, const LEN: usize>(&mut self, span: Span<S, LEN>) {
+        const HALF: f32 = HALF_TILE as f32;
+        let begin: f32x8<S> = self.knots.at(span.simd, span.fade(0));
+        let middle: f32x8<S> = self.knots.at(span.simd, span.fade(HALF_TILE));
+        let end: f32x8<S> = self.knots.at(span.simd, span.fade(TILE));
+        // The weight at the sample `n` is `begin + linear n + quadratic n^2`.
+        let quadratic = ((end - middle) - (middle - begin)) * (0.5 / (HALF * HALF));
+        let linear = quadratic.mul_add(-HALF, (middle - begin) * (1.0 / HALF));
+        self.weights = [begin.to_array(), (begin + (linear + quadratic)).to_array()];
+        self.steps = [
+            quadratic.mul_add(4.0, linear + linear).to_array(),
+            quadratic.mul_add(8.0, linear + linear).to_array(),
+        ];
+        self.bend = (quadratic * 8.0).to_array();
     }
 }

@@ -1,240 +1,298 @@
-//! One source's whole path: air, direction, near field, delay.
+//! One source's way to the buses: its gain, travel time, air, reflections, ITD, direction and distance.
 
 use super::air::{self, Air};
-use super::buffer::Buffer;
-use super::control::Placement;
-use super::delay::DelayLines;
-use super::direction::{Aim, DirectionFilter};
-use super::distance::{DirectionNoise, DistanceGain, REFERENCE_METRES};
-use super::lanes::Stereo;
+use super::buses::Buses;
+use super::control::{KNOTS, SceneParameters, SourceControl, SourceParameters, Spline};
+use super::direction::{DirectionFilter, FilterTarget, Locator, Motion, NoiseProbe};
+use super::distance::{DirectionNoise, DistanceGain};
+use super::frame::Frame;
+use super::itd::ItdDelay;
+use super::lanes::clean;
 use super::near_field::NearFieldFilter;
-use super::noise_probe::NoiseProbe;
-use super::spline::SPAN;
-use super::timing::{TILE, Tile, Timing};
-use crate::design::fir::max_taps;
-use crate::design::layer::Depth;
-use crate::design::tables::Tables;
-use crate::ears::Ears;
-use crate::geometry::Direction;
+use super::propagation::Propagation;
+use super::ring_out::RingOut;
+use super::room::Reflections;
+use super::run::{Run, out_of_line};
+use super::timing::{Clock, TILE, Timing};
+use crate::design::layer::LayerBlend;
+use crate::settings::SourceSettings;
+use fearless_simd::{dispatch, prelude::*};
 
-/// A source sleeps, at no cost, from the end of its tail until its next sound.
+/// Added to the input, so that no filter's state decays into denormal numbers, which are slow.
+const BIAS: f32 = 1e-18;
+
+/// A source sleeps from the end of its ringing until its next sound. Only its controls run then.
 pub struct Source {
-    /// The past input that filters need, then the current frame. Each sample stands twice.
-    input: Buffer<[f32; 2]>,
-    past: usize,
-    /// The samples at its start that are not kept up.
-    stale: usize,
+    pub control: SourceControl,
+    /// The parameters that are being heard, in a ring. Waking rebuilds the filters from them.
+    recent: [SourceParameters; KNOTS],
+    newest: usize,
+    gain: Spline<1>,
+    ring_out: RingOut,
+    /// It is zero in the tile in which the source wakes. The samples before the first sound then stay
+    /// exactly silent, as they do if the block ends before it.
+    bias: f32,
+    propagation: Propagation,
     air: Air<1>,
+    reflections: Reflections,
+    itd: ItdDelay,
     direction: DirectionFilter,
     near_field: NearFieldFilter,
-    delay: DelayLines,
+    distance: Option<DistanceGain>,
+    locator: Locator,
     /// For the boost limit: the noise at the source's distance, and at the reference distance.
     noise_here: NoiseProbe,
     noise_at_reference: NoiseProbe,
-    /// The placements that are being heard, the oldest first. Waking rebuilds the filters from them.
-    recent: [Placement; SPAN],
-    /// The last distance gain, with the head, the table and the placement that it was made for.
-    distance: Option<((u64, f64, Placement), DistanceGain)>,
-    /// The samples until it sleeps.
-    awake_for: usize,
-    timing: Timing,
 }
 
 impl Source {
-    pub fn new(timing: Timing, placement: Placement) -> Self {
-        let max_taps = max_taps(timing.sample_rate);
-        let past = max_taps + timing.warm_up;
+    pub fn new(timing: &Timing, settings: SourceSettings, scene: &SceneParameters) -> Self {
+        let mut control = SourceControl::new(settings);
+        let parameters = control.initial(scene);
         Self {
-            input: Buffer::new(past + timing.frame),
-            past,
-            stale: 0,
+            control,
+            recent: [parameters; KNOTS],
+            newest: 0,
+            gain: Spline::constant([parameters.gain as f32]),
+            ring_out: RingOut::SILENT,
+            bias: 0.0,
+            propagation: Propagation::new(timing),
             air: Air::new(timing.sample_rate),
-            direction: DirectionFilter::new(max_taps),
+            reflections: Reflections::new(timing),
+            itd: ItdDelay::new(timing),
+            direction: DirectionFilter::new(timing),
             near_field: NearFieldFilter::new(timing.sample_rate),
-            delay: DelayLines::new(timing),
+            distance: None,
+            locator: Locator::default(),
             noise_here: NoiseProbe::new(timing),
             noise_at_reference: NoiseProbe::new(timing),
-            recent: [placement; SPAN],
-            awake_for: 0,
-            distance: None,
-            timing,
         }
     }
 
-    pub fn is_awake(&self) -> bool {
-        self.awake_for > 0
-    }
-
-    /// Forgets all sound.
-    pub fn silence(&mut self) {
-        self.awake_for = 0;
-    }
-
-    /// Starts a frame that moves towards `placement`.
-    pub fn advance(&mut self, tile: &Tile, tables: &Tables, placement: Placement) {
-        self.recent.copy_within(1.., 0);
-        self.recent[SPAN - 1] = placement;
-        if self.is_awake() {
-            // Only what running filters reach is kept, and more begins as silence.
-            let taps = self.direction.longest().max(tables.head.layers[0].vertices[0].taps.len());
-            let needed = self.past - taps - self.timing.warm_up;
-            let kept = needed.max(std::mem::replace(&mut self.stale, needed));
-            self.input.copy_within(self.timing.frame + kept.., kept);
-            if needed < kept {
-                self.input[needed..kept].fill([0.0; 2]);
-            }
-            self.steer(tile, tables, &placement, self.timing.warm_up);
-        }
-    }
-
-    /// Renders a tile and adds it to `sum`. `write` gives its input, each sample twice, and
-    /// `is_sounding` says whether there is any.
     #[inline(always)]
-    pub fn render(
+    pub fn is_awake(&self) -> bool {
+        self.ring_out.is_ringing()
+    }
+
+    /// Whether it is muted and has died away. Nothing of it runs then.
+    #[inline(always)]
+    pub fn has_stopped(&self) -> bool {
+        self.control.has_faded_out() && !self.is_awake() && self.gain.is_zero()
+    }
+
+    /// Forgets all sound and movement, and goes on as if `control` had always been as it is.
+    pub fn restart(&mut self, control: SourceControl, clock: &Clock, scene: &SceneParameters) {
+        self.control = control;
+        let parameters = self.control.initial(scene);
+        (self.recent, self.ring_out) = ([parameters; KNOTS], RingOut::SILENT);
+        self.gain = Spline::constant([parameters.gain as f32]);
+        self.propagation.stop();
+        for _ in 0..KNOTS {
+            let log_metres = parameters.distance.log_metres;
+            self.propagation.advance(clock, log_metres, parameters.doppler, false);
+        }
+    }
+
+    /// Starts a frame.
+    #[inline(never)]
+    pub fn advance(&mut self, frame: &Frame) {
+        dispatch!(frame.clock.level, simd => {
+            let (clock, parameters) = (frame.clock, self.control.advance(frame.scene));
+            let motion = Motion::between(self.recent[self.newest].direction, parameters.direction);
+            self.newest = (self.newest + 1) % KNOTS;
+            self.recent[self.newest] = parameters;
+            self.gain.push([parameters.gain as f32]);
+            let log_metres = parameters.distance.log_metres;
+            self.propagation.advance(clock, log_metres, parameters.doppler, self.is_awake());
+            if self.is_awake() {
+                self.direction.keep_past(&clock.timing, &frame.tables.head);
+                let metres = self.steer(simd, frame, &parameters, motion);
+                self.reflections.advance(frame, parameters.bearing, metres);
+            }
+        });
+    }
+
+    /// Has the filters move towards `parameters` in this frame, and gives the distance in metres.
+    #[inline(always)]
+    fn steer<S: Simd>(
         &mut self,
-        tile: &Tile,
-        tables: &Tables,
-        is_sounding: bool,
-        write: impl FnOnce(&mut [[f32; 2]; TILE]),
-        sum: &mut Ears<[f32; TILE]>,
-    ) {
-        if is_sounding {
-            if !self.is_awake() {
-                self.wake(tile, tables);
-            }
-            self.awake_for = self.timing.tail + TILE;
-        } else if !self.is_awake() {
-            return;
-        }
-        if tile.is_whole {
-            self.awake_for -= TILE;
-        }
-
-        let input = &mut self.input[..self.past + tile.offset + TILE];
-        let latest = input.last_chunk_mut().expect("the input ends with this tile");
-        write(latest);
-        self.air.filter(tile, latest);
-        let mut directed = Stereo::SILENCE;
-        self.direction.filter(tile, input, &mut directed);
-        self.near_field.filter(tile, &directed, self.delay.input(tile));
-        self.delay.add_to(tile, sum);
-    }
-
-    fn wake(&mut self, tile: &Tile, tables: &Tables) {
-        self.input.fill([0.0; 2]);
-        self.stale = 0;
-        self.air.clear();
-        self.direction.clear();
-        self.near_field.clear();
-        self.delay.clear();
-        for placement in self.recent {
-            self.steer(tile, tables, &placement, 0);
-        }
-    }
-
-    fn steer(&mut self, tile: &Tile, tables: &Tables, placement: &Placement, warm_up: usize) {
-        let Placement { direction, engine, head_radius: [chosen, own_share], .. } = *placement;
-        let own_radius = tables.head.sphere.radius;
-        let radius = chosen + own_share * own_radius;
-        let scale = radius / own_radius;
-        // A larger head has a source nearer, in its own radii.
-        let depth = |metres: f64| Depth::among(&tables.head.layers, scale / metres);
-        let key = (
-            tables.head.id,
-            tables.near_field.radius,
-            Placement { direction: Direction::FRONT, ..*placement },
-        );
-        let distance = match self.distance {
-            Some((known, distance)) if known == key => distance,
-            _ => {
-                let layer_boost = depth(placement.log_distance.exp()).level_change()
-                    + depth(REFERENCE_METRES).level_change();
-                let distance =
-                    DistanceGain::new(&tables.near_field, placement, radius, layer_boost);
-                self.distance.insert((key, distance)).1
-            }
+        simd: S,
+        frame: &Frame,
+        parameters: &SourceParameters,
+        motion: Motion,
+    ) -> f64 {
+        let (Frame { clock, tables, .. }, head) = (*frame, &*frame.tables.head);
+        let SourceParameters { direction, engine, .. } = *parameters;
+        let distance = match &mut self.distance {
+            Some(known) if known.is_for(tables, &parameters.distance) => known,
+            stale => stale.insert(DistanceGain::new(tables, parameters.distance)),
         };
-        self.air.steer(placement.air * air::metres(distance.metres));
-        let aim = Aim { head: &tables.head, depth: depth(distance.metres), engine, direction };
-        let interpolation = self.direction.steer(tile, &aim, &self.input[..self.past], warm_up);
+        self.air.steer(parameters.distance.air * air::metres(distance.metres));
+
+        let interpolation = &self.locator.locate(head, engine, direction, motion);
+        let layers = LayerBlend::among(&head.layers, distance.nearness);
+        let target = FilterTarget { head, layers, interpolation };
+        self.direction.steer(clock, &target);
+
         let filters = distance.filters(&tables.near_field, direction, || {
-            let (filter, reference) =
-                (&mut self.direction, Aim { depth: depth(REFERENCE_METRES), ..aim });
+            let layers = LayerBlend::among(&head.layers, distance.reference_nearness);
             DirectionNoise {
-                here: self.noise_here.moments(tile, filter, &aim, &interpolation),
-                reference: self.noise_at_reference.moments(
-                    tile,
-                    filter,
-                    &reference,
-                    &interpolation,
-                ),
+                here: self.noise_here.moments(clock, &target),
+                reference: self
+                    .noise_at_reference
+                    .moments(clock, &FilterTarget { layers, ..target }),
             }
         });
         self.near_field.steer(&filters);
-        let scaled = interpolation.delay.scaled(scale);
-        self.delay.steer(scaled + f64::from(filters.right.delay - filters.left.delay));
+        let near_field_itd = f64::from(filters.right.delay - filters.left.delay);
+        self.itd.steer(simd, clock, target.delay().scaled(distance.head_scale) + near_field_itd);
+        distance.metres
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::design::tables::Request;
-    use crate::render::control::Control;
-    use crate::supply::Supply;
-    use crate::{Head, Settings};
-
-    /// The outputs of a recursion that runs behind the FIR filter `taps` from the start of `input`.
-    fn recursion(input: &[f32], taps: &[f32], [a1, a2]: [f32; 2]) -> Vec<f64> {
-        let mut outputs = vec![0.0; 2];
-        for n in 0..input.len() {
-            let fed: f32 = taps.iter().zip(input[..=n].iter().rev()).map(|(tap, x)| tap * x).sum();
-            outputs
-                .push(f64::from(fed) - f64::from(a1) * outputs[n + 1] - f64::from(a2) * outputs[n]);
+    /// Adds `run` to the `buses`. `input` begins with its first sample.
+    #[inline(always)]
+    pub fn render<S: Simd, const LEN: usize>(
+        &mut self,
+        mut run: Run<S, LEN>,
+        frame: &Frame,
+        mut input: &[f32],
+        buses: &mut Buses,
+    ) {
+        loop {
+            // The source may fall asleep or wake within the run, which ends the part that is rendered.
+            let awake = self.receive(run, frame, input, buses);
+            if awake > 0 {
+                self.render_awake(Run { count: awake, ..run }, buses);
+            }
+            let done = awake.max(1);
+            if done >= run.count() {
+                return;
+            }
+            (run, input) =
+                (Run { first: run.span(done), count: run.count - done }, &input[done * LEN..]);
         }
-        outputs
     }
 
-    #[test]
-    fn a_new_iptf_starts_with_the_state_that_it_would_have_had_all_along() {
-        let (timing, settings) = (Timing::new(48_000.0), Settings::default());
-        let supply = Supply::start(Head::Kemar, Request::of(&settings), 48_000.0).unwrap();
-        let start = Control::new(settings, timing.frame).advance().placements[0];
-        let (mut random, mut errors) = (fastrand::Rng::with_seed(9), Vec::new());
-        for direction in Direction::spiral(20) {
-            let mut source = Source::new(timing, start);
-            let level = fearless_simd::Level::new();
-            let mut tile =
-                Tile { level, offset: 0, step: 1.0 / timing.frame as f32, is_whole: true };
-            let input: Vec<f32> = (0..5 * timing.frame).map(|_| random.f32() - 0.5).collect();
-            for (index, frame) in input.chunks(timing.frame).enumerate() {
-                for (place, samples) in frame.as_chunks::<TILE>().0.iter().enumerate() {
-                    tile.offset = place * TILE;
-                    let write = |input: &mut [[f32; 2]; TILE]| *input = samples.map(|x| [x; 2]);
-                    let mut sum = Ears::new([0.0; TILE], [0.0; TILE]);
-                    source.render(&tile, supply.tables(), true, write, &mut sum);
+    /// Passes the input on to the first filter, cleaned and at its gain, for as long as the source
+    /// is awake. Says how many spans that is.
+    #[inline(always)]
+    fn receive<S: Simd, const LEN: usize>(
+        &mut self,
+        run: Run<S, LEN>,
+        frame: &Frame,
+        input: &[f32],
+        buses: &mut Buses,
+    ) -> usize {
+        for index in 0..run.count() {
+            let span = run.span(index);
+            let ([early, late], has_input) = clean(span.read(&input[index * LEN..]));
+            let has_sound = has_input && !self.gain.is_zero();
+            if !self.is_awake() {
+                if index > 0 || !has_sound {
+                    return index;
                 }
-                tile.offset = 0;
-                let next = if index < 4 { start } else { Placement { direction, ..start } };
-                source.advance(&tile, supply.tables(), next);
+                self.wake(frame, span.offset, buses);
             }
-
-            // The jump's filters have been started, and have not yet been heard.
-            let (corner, taps) = source.direction.newest_corner().unwrap();
-            for (ear, denominator, state) in corner.recursions() {
-                let taps: Vec<f32> = taps.iter().map(|tap| tap[ear]).collect();
-                let outputs = recursion(&input, &taps, denominator);
-                let power = outputs.iter().map(|y| y * y).sum::<f64>() / outputs.len() as f64;
-                let pairs = outputs.iter().rev().zip(state);
-                errors.extend(pairs.map(|(y, state)| (y - f64::from(state)).abs() / power.sqrt()));
+            if has_sound {
+                self.ring_out = RingOut::FULL;
+            }
+            let gains = span.curve(&self.gain, 0);
+            let scaled = [early.mul_add(gains[0], self.bias), late.mul_add(gains[1], self.bias)];
+            match self.travels() {
+                true => span.write(&mut buses.scratch.mono[span.offset..], scaled),
+                false => self.itd.write(span, scaled),
+            }
+            buses.is_fed[span.offset / TILE] = true;
+            if span.ends_tile() {
+                let timing = &span.clock.timing;
+                let on_its_way = self.propagation.ringing(timing) + self.reflections.ringing();
+                self.ring_out.end_tile(timing.tail + on_its_way);
+                self.bias = BIAS;
             }
         }
-        // The warm-up lasts three time constants of the slowest pole, which leaves 5 % of its state
-        // missing. Most poles are far faster. Without the warm-up, the error is the whole state.
-        let rms =
-            (errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64).sqrt();
-        errors.sort_by(f64::total_cmp);
-        let median = errors[errors.len() / 2];
-        assert!(rms < 0.05 && median < 1e-4, "{rms}, {median}");
+        run.count()
+    }
+
+    /// The signal path, from the input that has been received to the buses.
+    #[inline(always)]
+    fn render_awake<S: Simd, const LEN: usize>(&mut self, run: Run<S, LEN>, buses: &mut Buses) {
+        if self.travels() {
+            out_of_line(
+                run.first.simd,
+                #[inline(always)]
+                || self.travel(run, buses),
+            );
+        }
+        let Buses { ears, scratch, .. } = buses;
+        self.itd.read(run, self.direction.input());
+        self.direction.filter(run, scratch);
+        let (near_field, input, ears) = (&mut self.near_field, &*scratch.stereo, &mut **ears);
+        run.each(
+            #[inline(always)]
+            move |span| near_field.add_to(span, &input[span.offset..], &mut ears[span.offset..]),
+        );
+    }
+
+    /// Whether anything happens on the way to the head in this frame.
+    #[inline(always)]
+    fn travels(&self) -> bool {
+        self.propagation.is_on() || self.air.is_on() || self.reflections.is_on()
+    }
+
+    /// What happens on the way to the head: the travel time, the air and the room.
+    #[inline(always)]
+    fn travel<S: Simd, const LEN: usize>(&mut self, run: Run<S, LEN>, buses: &mut Buses) {
+        let Buses { tail, reflections, scratch, .. } = buses;
+        let mono = &mut *scratch.mono;
+        if self.propagation.is_on() {
+            self.propagation.filter(run, mono);
+        }
+        // The tail has its own damping, whatever the distance, so it takes the sound before the air.
+        if self.reflections.is_on() {
+            for index in 0..run.count() {
+                let span = run.span(index);
+                let (sent, sum) =
+                    (span.read(&mono[span.offset..]), span.read(&tail[span.offset..]));
+                span.write(&mut tail[span.offset..], [sum[0] + sent[0], sum[1] + sent[1]]);
+            }
+        }
+        if self.air.is_on() {
+            run.each(
+                #[inline(always)]
+                |span| self.air.filter(span, mono[span.offset..].as_chunks_mut().0),
+            );
+        }
+        if self.reflections.is_on() {
+            self.reflections.send(run, scratch, reflections);
+        }
+        for index in 0..run.count() {
+            let span = run.span(index);
+            self.itd.write(span, span.read(&scratch.mono[span.offset..]));
+        }
+    }
+
+    /// Makes the filters as they would be at `offset` in the frame if they had been running on silence.
+    #[cold]
+    fn wake(&mut self, frame: &Frame, offset: usize, buses: &mut Buses) {
+        self.propagation.clear();
+        self.air.clear();
+        self.itd.clear();
+        self.direction.clear();
+        self.near_field.clear();
+        self.noise_here.clear();
+        self.noise_at_reference.clear();
+        (self.ring_out, self.bias) = (RingOut::FULL, 0.0);
+        dispatch!(frame.clock.level, simd => {
+            let mut metres = 0.0;
+            for age in 1..=KNOTS {
+                let parameters = self.recent[(self.newest + age) % KNOTS];
+                metres = self.steer(simd, frame, &parameters, Motion::Still);
+            }
+            self.reflections.wake(frame, self.recent[self.newest].bearing, metres);
+            for offset in offset - offset % TILE..offset {
+                buses.scratch.mono[offset] = 0.0;
+                self.render_awake(Run::<_, 1>::new(simd, frame.clock, offset, 1), buses);
+            }
+        });
     }
 }

@@ -14,7 +14,7 @@ use crate::error::Error;
 use crate::headphones::Headphones;
 use crate::heads::Head;
 use crate::pool::Lease;
-use crate::settings::Settings;
+use crate::settings::{SceneSettings, Settings};
 use client::Client;
 use order::Order;
 use std::sync::Arc;
@@ -64,8 +64,8 @@ impl Drop for Supply {
     }
 }
 
-/// Changes a [`Renderer`](crate::Renderer)'s head and headphones, from any thread but the
-/// audio thread.
+/// Changes the head and the headphones of a [`Renderer`](crate::Renderer) or a
+/// [`Scene`](crate::Scene), from any thread but the audio thread.
 #[derive(Clone)]
 pub struct Remote(Arc<Client>);
 
@@ -103,7 +103,8 @@ impl Remote {
     /// headphones last set, or until those have failed. The audio thread need not be running.
     #[doc(hidden)]
     pub fn wait_for(&self, settings: &Settings) {
-        let request = Request::of(&settings.sanitised(&Settings::default()));
+        let request =
+            Request::of(&SceneSettings::from(settings).sanitised(&SceneSettings::default()));
         // Asking at once cancels the work for the settings before. Asking again afterwards overrules
         // a block that had begun with those.
         self.0.ask_for(request);

@@ -100,7 +100,7 @@ pub fn trim_caches() {
 mod tests {
     use super::*;
     use crate::supply::{Supply, cache};
-    use crate::{Ears, Equalisation, Error, HrtfSet, Settings};
+    use crate::{Ears, Equalisation, Error, HrtfSet, SceneSettings};
 
     const RATE: f64 = 48_000.0;
 
@@ -115,7 +115,7 @@ mod tests {
         head
     }
 
-    fn with_correction(supply: &mut Supply, settings: Settings) -> Tables {
+    fn with_correction(supply: &mut Supply, settings: SceneSettings) -> Tables {
         let mut headphones = Headphones::default();
         headphones.add_gain(-3.0, Ears::new(true, true)).unwrap();
         supply.remote().set_headphones(headphones);
@@ -127,13 +127,13 @@ mod tests {
     #[test]
     fn a_head_that_fails_leaves_the_last_one_and_every_later_change_working() {
         let mut supply =
-            Supply::start(Head::Kemar, Request::of(&Settings::default()), RATE).unwrap();
+            Supply::start(Head::Kemar, Request::of(&SceneSettings::default()), RATE).unwrap();
         let (remote, kemar) = (supply.remote(), supply.tables().head.id);
         remote.set_head(failing_head(30, Method::Sphere));
         supply.wait();
         let tables = with_correction(
             &mut supply,
-            Settings { head_radius: Some(0.1), ..Settings::default() },
+            SceneSettings { head_radius: Some(0.1), ..SceneSettings::default() },
         );
         assert_eq!((tables.head.id, tables.near_field.radius), (kemar, 0.1));
         assert!(!tables.headphones.stages.is_empty());
@@ -145,11 +145,11 @@ mod tests {
     #[test]
     fn a_method_that_fails_gives_way_to_the_sphere_filter() {
         let mut supply =
-            Supply::start(Head::Kemar, Request::of(&Settings::default()), RATE).unwrap();
+            Supply::start(Head::Kemar, Request::of(&SceneSettings::default()), RATE).unwrap();
         supply.remote().set_head(failing_head(31, Method::CrossEar));
         let tables = with_correction(
             &mut supply,
-            Settings { near_field: NearField::CrossEar, ..Settings::default() },
+            SceneSettings { near_field: NearField::CrossEar, ..SceneSettings::default() },
         );
         assert_eq!((tables.head.measured, tables.head.method), (31, Method::Sphere));
         assert!(tables.refusal == Some(METHOD_FAILED) && !tables.headphones.stages.is_empty());

@@ -45,7 +45,7 @@ impl Grid {
 
     /// The length of its FIR filters.
     pub fn taps(&self) -> usize {
-        self.head.layers[0].vertices[0].taps.len()
+        self.head.taps()
     }
 
     /// Whether `other` is the very same preparation.

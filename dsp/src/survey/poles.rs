@@ -15,7 +15,7 @@ fn prepare(sample_rate: f64, poles: KnownPoles) -> Result<PreparedHead, Error> {
 /// The contents of `data/kemar-poles-RATE.bin`.
 pub fn kemar_poles(sample_rate: f64) -> Result<Vec<u8>, Error> {
     let head = prepare(sample_rate, KnownPoles::NONE)?;
-    Ok(KnownPoles::encode(&head.mesh, &head.layers[0]))
+    Ok(KnownPoles::encode(&head.poles))
 }
 
 #[cfg(test)]
@@ -29,18 +29,15 @@ mod tests {
                 prepare(rate, KnownPoles::NONE).unwrap(),
                 Head::Kemar.known_poles(Equalisation::Diffuse, rate),
             );
-            let mut compared = 0;
-            for (edge, filters) in head.layers[0].edges.iter().enumerate() {
-                for (ear, found) in filters.denominators().into_iter().enumerate() {
-                    let Some(stored) = known.get(&head.mesh, edge, ear) else { continue };
+            for (vertex, found) in head.poles.iter().enumerate() {
+                let stored = known.get(vertex).expect("run `cargo xtask kemar`");
+                for (stored, found) in stored.sections().zip(found.sections()) {
                     let is_found = |[a1, a2]: &[f32; 2]| {
                         found.iter().any(|[b1, b2]| (a1 - b1).hypot(a2 - b2) < 0.02)
                     };
                     assert!(stored.iter().all(is_found), "run `cargo xtask kemar`");
-                    compared += 1;
                 }
             }
-            assert!(compared >= head.mesh.edge_count());
         }
     }
 }

@@ -1,10 +1,11 @@
 //! The low-pass in each line of the tail, which sets how fast each frequency dies away.
 
-use super::network::{LINES, Row, low_pass, row, samples};
+use super::network::{LINES, LowPass, Ring};
 use crate::render::air::pole;
-use crate::render::spline::Spline;
-use crate::render::timing::{TILE, Tile};
-use fearless_simd::prelude::*;
+use crate::render::control::Spline;
+use crate::render::span::Span;
+use crate::render::timing::TILE;
+use fearless_simd::{f32x16, prelude::*};
 use std::f64::consts::{LN_10, PI};
 
 /// The decay time is that at this many hertz.
@@ -24,8 +25,7 @@ struct Tuning {
     /// Each line's gain at 0 Hz, and its pole.
     gains: [f32; LINES],
     poles: [f32; LINES],
-    /// The first eight powers of each pole, with which a whole vector is filtered at once.
-    pole_powers: [[f32; 8]; LINES],
+    filters: [LowPass; LINES],
     /// The energy that the tail gives back for a unit of input.
     energy: f64,
 }
@@ -41,8 +41,6 @@ pub struct LossFilters {
     gains: Spline<LINES>,
     poles: Spline<LINES>,
     is_gliding: bool,
-    /// Each filter's last output.
-    states: [f32; LINES],
 }
 
 impl Tuning {
@@ -69,11 +67,8 @@ impl Tuning {
             first_pass += f64::from(inputs[line].powi(2)) * power / LINES as f64;
             each_pass += power / LINES as f64;
         }
-        // Tiny powers would make denormal products.
-        let power = |pole: f32, n: usize| Some(pole.powi(n as i32)).filter(|&power| power > 1e-9);
-        let pole_powers =
-            poles.map(|pole| std::array::from_fn(|n| power(pole, n + 1).unwrap_or(0.0)));
-        Self { decay, damping, gains, poles, pole_powers, energy: first_pass / (1.0 - each_pass) }
+        let filters = std::array::from_fn(|line| LowPass::new(gains[line], poles[line]));
+        Self { decay, damping, gains, poles, filters, energy: first_pass / (1.0 - each_pass) }
     }
 }
 
@@ -89,7 +84,6 @@ impl LossFilters {
             poles: Spline::constant(tuning.poles),
             tuning,
             is_gliding: false,
-            states: [0.0; LINES],
         }
     }
 
@@ -101,10 +95,6 @@ impl LossFilters {
     /// The energy that the tail then gives back for a unit of input.
     pub fn energy(&self) -> f64 {
         self.tuning.energy
-    }
-
-    pub fn clear(&mut self) {
-        self.states = [0.0; LINES];
     }
 
     /// Ends any glide at once, which is inaudible while the lines are empty.
@@ -128,37 +118,48 @@ impl LossFilters {
         self.is_gliding = !(self.gains.is_steady() && self.poles.is_steady());
     }
 
-    /// Filters a tile of each line in place.
+    /// Filters the next tile of each of the `lines` into its `outputs`, which hold the last tile's.
     #[inline(always)]
-    pub fn filter<S: Simd>(&mut self, simd: S, tile: &Tile, rows: &mut [Row<S>; LINES]) {
+    pub fn filter<S: Simd>(
+        &self,
+        tile: Span<S, TILE>,
+        lines: &[Ring; LINES],
+        outputs: &mut [[f32; TILE]; LINES],
+        spare: &mut [[f32; TILE]; LINES],
+    ) {
         if self.is_gliding {
-            let mut lines = [[0.0; TILE]; LINES];
-            for line in 0..LINES {
-                lines[line] = samples(rows[line]);
-            }
-            self.glide(tile, &mut lines);
-            for line in 0..LINES {
-                rows[line] = row(simd, &lines[line]);
-            }
-            return;
+            return self.glide(tile, lines, outputs);
         }
-        let Tuning { gains, poles, pole_powers, .. } = &self.tuning;
-        for (line, row) in rows.iter_mut().enumerate() {
-            let gain = gains[line] * (1.0 - poles[line]);
-            low_pass(simd, gain, &pole_powers[line], &mut self.states[line], row);
+        for ((filter, line), spare) in self.tuning.filters.iter().zip(lines).zip(&mut *spare) {
+            tile.write(spare, filter.feed_forward(tile, line.window()));
+        }
+        for ((filter, input), output) in self.tuning.filters.iter().zip(&*spare).zip(outputs) {
+            filter.feed_back(tile.simd, input, output);
         }
     }
 
-    /// The slower way, with another gain and pole at every sample.
+    /// The slower way, with another gain and pole at every sample. The lanes then hold the lines.
     #[inline(always)]
-    fn glide(&mut self, tile: &Tile, lines: &mut [[f32; TILE]; LINES]) {
+    fn glide<S: Simd>(
+        &self,
+        tile: Span<S, TILE>,
+        lines: &[Ring; LINES],
+        outputs: &mut [[f32; TILE]; LINES],
+    ) {
+        let simd = tile.simd;
+        let mut state = f32x16::from_fn(simd, |line| outputs[line][TILE - 1]);
+        for (line, samples) in lines.iter().zip(&mut *outputs) {
+            tile.write(samples, line.read(tile));
+        }
         for n in 0..TILE {
-            let time = tile.time(n);
-            for (line, (samples, state)) in lines.iter_mut().zip(&mut self.states).enumerate() {
-                let input = self.gains.at(line, time) * samples[n];
-                *state = input + self.poles.at(line, time) * (*state - input);
-                samples[n] = *state;
-            }
+            let (gains, poles): (f32x16<S>, f32x16<S>) =
+                (self.gains.at(simd, tile.fade(n)), self.poles.at(simd, tile.fade(n)));
+            let input = gains * f32x16::from_fn(simd, |line| outputs[line][n]);
+            state = poles.mul_add(state - input, input);
+            outputs
+                .iter_mut()
+                .zip(state.to_array())
+                .for_each(|(samples, value)| samples[n] = value);
         }
     }
 }

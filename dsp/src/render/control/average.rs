@@ -11,14 +11,17 @@ const FRAMES: usize = 5;
 /// `T` consists of `f64`s. While it stays as it is, this does no work.
 pub struct Average<T> {
     target: T,
+    /// The target at the start of this frame.
+    earlier: T,
+    /// The sum of this frame's changes, each times the share of the frame that had passed by then.
+    lateness: T,
     /// For this frame and each of the next: how far the mean is from the target at its end.
     lags: [T; FRAMES],
     /// The frames until the mean is the target.
     moving_for: usize,
-    /// One sample, as a share of a frame.
-    step: f64,
 }
 
+#[inline(always)]
 fn add<T: Pod>(sum: &mut T, weight: f64, values: &T) {
     let sums: &mut [f64] = cast_slice_mut(std::slice::from_mut(sum));
     let values: &[f64] = cast_slice(std::slice::from_ref(values));
@@ -26,28 +29,44 @@ fn add<T: Pod>(sum: &mut T, weight: f64, values: &T) {
 }
 
 impl<T: Pod + PartialEq> Average<T> {
-    /// Controls that have always been at `target`, for frames of `frame` samples.
-    pub fn new(target: T, frame: usize) -> Self {
-        Self { target, lags: [T::zeroed(); FRAMES], moving_for: 0, step: 1.0 / frame as f64 }
+    /// Controls that have always been at `target`.
+    pub fn new(target: T) -> Self {
+        let zero = T::zeroed();
+        Self { target, earlier: target, lateness: zero, lags: [zero; FRAMES], moving_for: 0 }
     }
 
-    /// Changes to `target` at `sample` of this frame.
-    pub fn set(&mut self, target: T, sample: usize) {
+    pub fn target(&self) -> &T {
+        &self.target
+    }
+
+    /// Whether the mean has reached the target.
+    pub fn is_settled(&self) -> bool {
+        self.moving_for == 0
+    }
+
+    /// Changes to `target` when the share `phase` of this frame has passed.
+    #[inline(always)]
+    pub fn set(&mut self, target: T, phase: f64) {
         if target != self.target {
-            let mut change = std::mem::replace(&mut self.target, target);
-            add(&mut change, -1.0, &target);
-            for (later, lag) in self.lags.iter_mut().enumerate() {
-                let frames_before = (FRAMES - 1 - later) as f64 + sample as f64 * self.step;
-                add(lag, frames_before * (1.0 / FRAMES as f64), &change);
-            }
+            let mut change = target;
+            add(&mut change, -1.0, &std::mem::replace(&mut self.target, target));
+            add(&mut self.lateness, phase, &change);
             self.moving_for = FRAMES;
         }
     }
 
     /// Ends this frame, and gives the mean.
+    #[inline(always)]
     pub fn advance(&mut self) -> T {
         let mut mean = self.target;
         if self.moving_for > 0 {
+            let mut change = self.target;
+            add(&mut change, -1.0, &std::mem::replace(&mut self.earlier, self.target));
+            let lateness = std::mem::replace(&mut self.lateness, T::zeroed());
+            for (later, lag) in self.lags.iter_mut().enumerate() {
+                add(lag, -((FRAMES - 1 - later) as f64 / FRAMES as f64), &change);
+                add(lag, -1.0 / FRAMES as f64, &lateness);
+            }
             add(&mut mean, 1.0, &self.lags[0]);
             self.lags =
                 std::array::from_fn(|n| self.lags.get(n + 1).copied().unwrap_or(T::zeroed()));

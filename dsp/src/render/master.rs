@@ -1,0 +1,93 @@
+//! What comes last, once for the whole scene: the room's tail, the headphones and the output gain.
+
+use super::control::{SceneParameters, Spline};
+use super::correction::Correction;
+use super::room::{Acoustics, Tail};
+use super::run::Run;
+use super::timing::Timing;
+use crate::ears::Ears;
+use crate::headphones::Cascade;
+use fearless_simd::{f32x16, prelude::*};
+
+/// Samples under this become zero, which takes out the bias that keeps filters from denormal numbers.
+const QUIETEST_OUTPUT: f32 = 1e-12;
+
+pub struct Master {
+    tail: Box<Tail>,
+    gain: Spline<1>,
+    correction: Correction,
+}
+
+impl Master {
+    pub fn new(timing: &Timing) -> Self {
+        Self {
+            tail: Box::new(Tail::new(timing)),
+            gain: Spline::ZERO,
+            correction: Correction::new(),
+        }
+    }
+
+    pub fn is_ringing(&self) -> bool {
+        self.tail.is_ringing() || self.correction.is_ringing()
+    }
+
+    /// Forgets all sound.
+    pub fn silence(&mut self) {
+        self.tail.silence();
+        self.correction.silence();
+    }
+
+    /// Starts a frame.
+    pub fn advance(&mut self, scene: &SceneParameters, room: &Acoustics, headphones: &Cascade) {
+        self.tail.advance(room);
+        self.gain.push([scene.gain as f32]);
+        self.correction.advance(headphones);
+    }
+
+    /// Finishes `run` in place, and takes it off the tail's bus. `ears` begins with its first sample.
+    #[inline(always)]
+    pub fn render<S: Simd, const LEN: usize>(
+        &mut self,
+        run: Run<S, LEN>,
+        tail_bus: &mut [f32],
+        ears: Ears<&mut [f32]>,
+    ) {
+        let (Ears { left, right }, start) = (ears, run.first.offset);
+        if self.tail.is_on() {
+            run.each_apart(
+                #[inline(always)]
+                |span| {
+                    let ears = Ears::new(
+                        &mut left[span.offset - start..],
+                        &mut right[span.offset - start..],
+                    );
+                    self.tail.add_to(span, &mut tail_bus[span.offset..], ears);
+                },
+            );
+        }
+        if self.correction.is_on() {
+            run.each_apart(
+                #[inline(always)]
+                |span| {
+                    let ears = Ears::new(
+                        &mut left[span.offset - start..],
+                        &mut right[span.offset - start..],
+                    );
+                    self.correction.filter(span, ears);
+                },
+            );
+        }
+        for index in 0..run.count() {
+            let span = run.span(index);
+            for ear in [&mut left[index * LEN..], &mut right[index * LEN..]] {
+                let [early, late] = span.scaled(span.read(ear), &self.gain);
+                span.write(ear, [gate(early), gate(late)]);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn gate<S: Simd>(samples: f32x16<S>) -> f32x16<S> {
+    samples.abs().simd_gt(QUIETEST_OUTPUT).select(samples, f32x16::splat(samples.simd, 0.0))
+}
