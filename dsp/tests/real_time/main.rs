@@ -126,6 +126,40 @@ fn the_audio_thread_stays_real_time_while_sets_methods_and_headphones_change() {
 }
 
 #[test]
+fn the_audio_thread_stays_real_time_while_a_scenes_sources_start_stop_and_sleep() {
+    let sources = [SourceSettings::default(); 12];
+    let mut scene =
+        Scene::new(48_000.0, Head::Kemar, &SceneSettings::default(), &sources, Mode::Live).unwrap();
+    let (mut random, mut is_finite, mut slept) = (fastrand::Rng::with_seed(7), true, 0);
+    let noise = [0; 512].map(|_| random.f32() - 0.5);
+    let audio = || {
+        for block in 0..1500 {
+            if random.u8(..20) == 0 {
+                scene.set(&SceneSettings::from(&random_settings(&mut random)));
+            }
+            let (index, mut source) =
+                (random.usize(..13), SourceSettings::from(&random_settings(&mut random)));
+            source.muted = random.u8(..3) == 0;
+            if random.bool() {
+                scene.set_source(index, &source)
+            } else {
+                scene.place_source(index, &source)
+            }
+            let inputs: [&[f32]; 12] = std::array::from_fn(|index| {
+                &noise[..if (block / 100 + index) % 3 == 0 { random.usize(..=512) } else { 0 }]
+            });
+            let ([mut left, mut right], len) = ([[0.0; 512]; 2], random.usize(..=512));
+            scene.process(&inputs, &mut left[..len], &mut right[..len]);
+            is_finite &=
+                scene.tail() > 0 && left.iter().chain(&right).all(|sample| sample.is_finite());
+            slept += usize::from(!scene.is_sounding(block % 12));
+        }
+    };
+    assert_eq!(watch(audio, || ()), Offences::default());
+    assert!(is_finite && (100..1400).contains(&slept));
+}
+
+#[test]
 fn a_further_instance_takes_under_a_megabyte() {
     let make = || Renderer::new(96_000.0, Head::Kemar, &Settings::default(), Mode::Live).unwrap();
     let (first, before) = (make(), bytes_allocated());

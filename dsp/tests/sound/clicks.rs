@@ -10,14 +10,6 @@ fn click(heard: &Ears<Vec<f32>>) -> f64 {
     measures::click(heard.as_ref().map(|ear| &ear[4800..]), RATE)
 }
 
-/// A sine that fades in, so that its own start leaves no treble in the room.
-fn tone(len: usize) -> Vec<f32> {
-    let fade = |n: usize| {
-        tragus_math::smoothstep(0.0, 1.0, tragus_math::smoothstep(0.0, 2400.0, n as f64))
-    };
-    sine(330.0, len).into_iter().enumerate().map(|(n, sample)| sample * fade(n) as f32).collect()
-}
-
 #[test]
 fn no_change_of_any_setting_clicks_either_way_with_or_without_room_and_doppler() {
     let changes: [(&str, Change); 21] = [

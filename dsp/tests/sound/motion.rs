@@ -44,6 +44,17 @@ fn smooth_paths_leave_no_artefact() {
 }
 
 #[test]
+fn an_orbit_leaves_no_artefact_on_any_tone_from_300_hz_to_15_khz() {
+    let mut renderer = kemar();
+    let figures = (1..=50).flat_map(|step| {
+        let hz = 300.0 * f64::from(step);
+        render(&mut renderer, &sine(hz, 4 * 48_000), 128, |n| orbit(n as f64 / RATE))
+            .map(|ear| motion_artefact(&ear, hz, RATE))
+    });
+    at_most("the worst tone, dB", worst(figures), -76.0);
+}
+
+#[test]
 fn the_baseline_engines_move_as_cleanly() {
     for engine in [Engine::Fir, Engine::Bilinear] {
         for path in [orbit, |t| at(33.0, 180.0 * t, 0.3)] {

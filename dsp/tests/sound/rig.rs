@@ -60,6 +60,14 @@ pub fn sine(hz: f64, len: usize) -> Vec<f32> {
     (0..len).map(|n| (0.5 * (TAU * hz * n as f64 / RATE).sin()) as f32).collect()
 }
 
+/// A sine that fades in, so that its own start leaves no treble in the room.
+pub fn tone(len: usize) -> Vec<f32> {
+    let fade = |n: usize| {
+        tragus_math::smoothstep(0.0, 1.0, tragus_math::smoothstep(0.0, 2400.0, n as f64))
+    };
+    sine(330.0, len).into_iter().enumerate().map(|(n, sample)| sample * fade(n) as f32).collect()
+}
+
 pub fn noise(len: usize) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(7);
     (0..len).map(|_| random.f32() - 0.5).collect()
