@@ -1,7 +1,10 @@
 //! What every renderer in the benchmark offers, and Tragus as one of them.
 
 use anyhow::Result;
-use tragus_dsp::{Choice, Engine, Head, Mode, Position, Renderer, Settings};
+use tragus_dsp::{
+    Choice, Direction, Engine, Head, Mode, Position, Renderer, Scene, SceneSettings, Settings,
+    SourceSettings,
+};
 
 pub const SAMPLE_RATE: f64 = 48_000.0;
 
@@ -88,7 +91,46 @@ impl Contender for Tragus {
     }
 }
 
+/// Many sources in one scene, each on a path of its own.
+pub struct TragusScene {
+    scene: Scene,
+    sources: usize,
+    /// Where a source is while the first is at some position.
+    place: fn(usize, Position) -> Position,
+}
+
+impl TragusScene {
+    pub fn new(sources: usize, room: f64, place: fn(usize, Position) -> Position) -> Result<Self> {
+        let (mut settings, all) =
+            (SceneSettings::default(), vec![SourceSettings::default(); sources]);
+        settings.room = room;
+        Ok(Self {
+            scene: Scene::new(SAMPLE_RATE, Head::Kemar, &settings, &all, Mode::Live)?,
+            sources,
+            place,
+        })
+    }
+}
+
+impl Contender for TragusScene {
+    fn render(&mut self, position: Position, input: &[f32], left: &mut [f32], right: &mut [f32]) {
+        for index in 0..self.sources {
+            self.scene.set_source(index, &SourceSettings::at((self.place)(index, position)));
+        }
+        self.scene.process(&[input; Scene::MAX_SOURCES][..self.sources], left, right);
+    }
+
+    fn latency(&self) -> usize {
+        self.scene.latency()
+    }
+}
+
 /// The instruction set that Tragus picks on this processor.
 pub fn simd_name() -> String {
     format!("{:?}", fearless_simd::Level::new()).split('(').next().unwrap_or_default().into()
+}
+
+/// `direction` as a point at the distance of KEMAR's loudspeakers.
+pub fn cartesian(direction: Direction) -> [f32; 3] {
+    direction.to_cartesian().map(|x| 1.4 * x as f32)
 }

@@ -2,7 +2,7 @@
 
 use crate::contender::{Entry, Tragus};
 use crate::peers::{self, OpenAl};
-use crate::workload::{BLOCKS, ORBIT, STILL, cost, interleaved, motion_artefact, noise};
+use crate::workload::{BLOCKS, ORBIT, STILL, TONES, cost, interleaved, motion_artefact, noise};
 use anyhow::Result;
 use tragus_dsp::Engine;
 
@@ -26,7 +26,7 @@ pub fn against_peers(runs: u32) -> Result<()> {
         });
         let mut artefacts: Vec<f64> = entries
             .iter_mut()
-            .map(|entry| motion_artefact(entry.contender.as_mut(), block))
+            .map(|entry| motion_artefact(entry.contender.as_mut(), block, &TONES))
             .collect();
         let costs = costs.as_chunks_mut::<2>().0;
         if let ([.., one, many], [.., of_one, of_many], true) =

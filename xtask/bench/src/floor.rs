@@ -14,9 +14,9 @@ pub fn taps() -> Result<usize> {
     Ok(Probe::new(SAMPLE_RATE, Head::Kemar, &Settings::default(), Mode::Live)?.grid().taps())
 }
 
-/// The multiplications a sample of one ear's direction filter: the FIR, two IPTFs and three weights.
+/// The multiplications a sample of one ear's direction filter: the FIR, and one IPTF with its direct gain.
 pub fn direction_multiplications(taps: usize) -> usize {
-    taps + 2 * 4 * SECTIONS + 3
+    taps + 4 * SECTIONS + 1
 }
 
 /// The nanoseconds that one multiply-add takes, with nothing to wait for.

@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: Tragus beside other renderers, interleaved in one run.
 
 mod command;
+mod compatibility;
 mod contender;
 mod cost;
 mod crowds;
@@ -14,6 +15,7 @@ mod peers;
 mod pictures;
 mod range;
 mod release;
+mod scene;
 mod soak;
 mod spikes;
 mod start_up;
@@ -31,6 +33,10 @@ enum Part {
     Loading,
     /// Cost, motion artefact and latency beside the peers
     Peers,
+    /// The cost of each source of a scene, of the room and of short blocks
+    Scene,
+    /// The room's cost and the sound of random projects, beside the first release
+    Release,
     /// The cost of silence and of bad numbers
     Inputs,
     /// The cost of each of 1, 64 and 640 instances
@@ -77,6 +83,8 @@ fn main() -> Result<()> {
             Part::StartUp => start_up::report(runs)?,
             Part::Loading => loading::report()?,
             Part::Peers => cost::against_peers(runs)?,
+            Part::Scene => scene::report(runs)?,
+            Part::Release => compatibility::report(runs)?,
             Part::Inputs => cost::of_inputs(runs)?,
             Part::Crowds => crowds::report(runs)?,
             Part::Spikes => spikes::report(runs)?,

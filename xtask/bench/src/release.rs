@@ -38,11 +38,7 @@ impl Trials {
 
     /// Runs both programs on `work` in turn.
     pub fn compare(&self, work: &str, runs: u32) -> Result<Comparison> {
-        let run = |program: &Path| -> Result<f64> {
-            let output = Command::new(program).arg(work).output()?;
-            ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-            Ok(String::from_utf8(output.stdout)?.trim().parse()?)
-        };
+        let run = |program: &Path| -> Result<f64> { Ok(print(program, work)?.trim().parse()?) };
         let mut least = Comparison { released: f64::INFINITY, today: f64::INFINITY };
         for _ in 0..runs {
             least.released = least.released.min(run(&self.released)?);
@@ -50,6 +46,17 @@ impl Trials {
         }
         Ok(least)
     }
+
+    /// What the released program prints for `work`, and what today's does.
+    pub fn outputs(&self, work: &str) -> Result<(String, String)> {
+        Ok((print(&self.released, work)?, print(&self.today, work)?))
+    }
+}
+
+fn print(program: &Path, work: &str) -> Result<String> {
+    let output = Command::new(program).arg(work).output()?;
+    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    Ok(String::from_utf8(output.stdout)?)
 }
 
 fn git(arguments: &[&str]) -> Result<Vec<u8>> {

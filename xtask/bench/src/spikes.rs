@@ -1,33 +1,12 @@
 //! The slowest blocks, which are those that cause dropouts.
 
-use crate::contender::{Contender, Entry, SAMPLE_RATE};
+use crate::contender::Entry;
 use crate::peers::{self, OpenAl};
-use crate::workload::{BLOCKS, ORBIT, Path, noise};
+use crate::workload::{BLOCKS, JUMPS, ORBIT, block_times, noise};
 use anyhow::Result;
-use std::time::Instant;
-use tragus_dsp::Position;
 
 /// Whole orbits, and whole frames of the renderer, so that every run is the same.
 const COUNT: usize = 6000;
-
-/// Any direction and any distance, anew at each block.
-const JUMPS: Path = |seconds| {
-    let mut random = fastrand::Rng::with_seed(seconds.to_bits());
-    let elevation = (2.0 * random.f64() - 1.0).asin().to_degrees();
-    Position::new(360.0 * random.f64(), elevation, 0.1 * 500_f64.powf(random.f64()))
-};
-
-/// The microseconds that each block takes.
-fn times(contender: &mut dyn Contender, input: &[f32], block: usize, path: Path) -> Vec<f64> {
-    let (mut left, mut right) = (vec![0.0; block], vec![0.0; block]);
-    contender.cue(input);
-    let time = |(index, input): (usize, &[f32])| {
-        let (position, start) = (path((index * block) as f64 / SAMPLE_RATE), Instant::now());
-        contender.render(position, input, &mut left, &mut right);
-        1e6 * start.elapsed().as_secs_f64()
-    };
-    input.chunks_exact(block).cycle().take(COUNT).enumerate().map(time).collect()
-}
 
 pub fn report(runs: u32) -> Result<()> {
     let input = noise();
@@ -45,7 +24,7 @@ pub fn report(runs: u32) -> Result<()> {
         for _ in 0..runs {
             for (entry, least) in entries.iter_mut().zip(&mut least) {
                 for (path, least) in [ORBIT, JUMPS].into_iter().zip(least) {
-                    let times = times(entry.contender.as_mut(), &input, block, path);
+                    let times = block_times(entry.contender.as_mut(), &input, block, path, COUNT);
                     least.iter_mut().zip(times).for_each(|(least, time)| *least = least.min(time));
                 }
             }

@@ -1,7 +1,6 @@
 //! The `hrtf` crate.
 
-use super::cartesian;
-use crate::contender::{Contender, SAMPLE_RATE};
+use crate::contender::{Contender, SAMPLE_RATE, cartesian};
 use anyhow::{Result, anyhow};
 use sofar::reader::{Filter, Sofar};
 use std::ops::Range;

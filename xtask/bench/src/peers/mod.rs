@@ -12,7 +12,6 @@ use sofar::reader::{OpenOptions, Sofar};
 pub use sofar_crate::SofarCrate;
 use std::ops::Range;
 use std::rc::Rc;
-use tragus_dsp::Direction;
 
 /// The part of each response that is left if the file is first shortened, to about the least that
 /// keeps the ITD and the pinna's cues. Neither crate does this itself.
@@ -36,8 +35,4 @@ pub fn crates(block: usize) -> Result<Vec<Entry>> {
         peers.push(Entry::new(format!("`hrtf`{note}"), HrtfCrate::new(&sofa, kept, block)?));
     }
     Ok(peers)
-}
-
-fn cartesian(direction: Direction) -> [f32; 3] {
-    direction.to_cartesian().map(|x| 1.4 * x as f32)
 }

@@ -1,8 +1,7 @@
 //! OpenAL Soft on its loopback device, loaded at run time.
 #![allow(unsafe_code)]
 
-use super::cartesian;
-use crate::contender::{Contender, SAMPLE_RATE, place_of};
+use crate::contender::{Contender, SAMPLE_RATE, cartesian, place_of};
 use anyhow::{Context, Result, ensure};
 use libloading::Library;
 use std::ffi::c_void;

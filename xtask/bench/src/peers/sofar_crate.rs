@@ -1,7 +1,6 @@
 //! The `sofar` crate.
 
-use super::cartesian;
-use crate::contender::{Contender, SAMPLE_RATE};
+use crate::contender::{Contender, SAMPLE_RATE, cartesian};
 use anyhow::Result;
 use sofar::reader::{Filter, Sofar};
 use sofar::render::{FilterTransition, Renderer, RendererPlan};

@@ -1,9 +1,10 @@
-//! Prints the CPU seconds of one piece of work in a fresh process.
+//! Does one piece of work in a fresh process, and prints what it cost or how it sounded.
 //!
 //! The benchmark builds it twice, on today's `tragus-dsp` and on the first release's. So it uses only
 //! what that release had.
 
 mod dense;
+mod projects;
 
 use anyhow::{Result, bail};
 use cpu_time::ProcessTime;
@@ -14,7 +15,9 @@ fn main() -> Result<()> {
         Some("kemar") => Head::Kemar,
         Some("sphere") => Head::Sphere,
         Some("dense") => dense::dense_set(2700)?.into(),
-        _ => bail!("name the work: kemar, sphere or dense"),
+        Some("room") => return projects::print_room_cost(),
+        Some("projects") => return projects::print_band_levels(),
+        _ => bail!("name the work: kemar, sphere, dense, room or projects"),
     };
     let start = ProcessTime::now();
     let _renderer = Renderer::new(48_000.0, head, &Settings::default(), Mode::Live)?;
