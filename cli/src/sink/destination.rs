@@ -1,6 +1,6 @@
 //! Where the output goes, and in which format. The name decides both.
 
-use super::WriteSamples;
+use super::piece::WriteSamples;
 use crate::standard_streams;
 use anyhow::{Context, Result, ensure};
 use std::fs::File;

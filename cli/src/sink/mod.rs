@@ -2,21 +2,18 @@
 //! a pipe, in constant memory.
 
 mod destination;
+mod piece;
 mod spool;
 
 use anyhow::{Result, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use destination::Destination;
+use piece::WriteSamples;
+pub use piece::{PIECE, Piece};
 use spool::Spool;
 use std::path::Path;
 use std::sync::mpsc::{channel, sync_channel};
-use tragus_dsp::Ears;
 use tragus_files::depth::BitDepth;
-
-pub type Piece = Ears<Vec<f32>>;
-
-/// The samples that are worth handing over at once.
-pub const PIECE: usize = 1 << 15;
 
 /// The peak of a normalised output.
 const NORMALISED_DB: f64 = -1.0;
@@ -83,9 +80,6 @@ impl Sink {
         Ok(Vec::from_iter(warning))
     }
 }
-
-/// Takes the next samples of both ears.
-type WriteSamples<'a> = &'a mut (dyn FnMut(Ears<&[f32]>) -> Result<()> + Send);
 
 /// Passes the pieces of `fill`, less their first `skipped` samples, to `write` on a thread of its
 /// own, so that rendering waits for neither the encoder nor the disk.

@@ -1,6 +1,6 @@
 //! Keeps the whole output in a temporary file until its peak is known.
 
-use super::{PIECE, WriteSamples};
+use super::piece::{PIECE, WriteSamples};
 use crate::terminal::ProgressBar;
 use anyhow::{Context, Result};
 use std::fs::File;
