@@ -1,6 +1,8 @@
-//! A flag for each of the renderer's settings. The conditions of a listening test use them too.
+//! A flag for each of the renderer's settings. Listening plans and scenes use them as [`keys`].
 //!
 //! This crate serves Tragus's own programs, and its interface is not stable.
+
+pub mod keys;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::ops::RangeInclusive;

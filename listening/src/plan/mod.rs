@@ -4,16 +4,17 @@ mod condition;
 mod schema;
 mod script;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 pub use condition::Condition;
 pub use schema::TestKind;
-use schema::{Keys, PlanFile, PlanVersion};
+use schema::{PlanFile, PlanVersion};
 pub use script::{READY, Script};
 use std::ops::Range;
 use std::path::PathBuf;
 use toml::Spanned;
 use tragus_dsp::{Choice, Position, Settings, Sound};
 use tragus_files::clip::Clip;
+use tragus_flags::keys::{self, Table};
 
 const VERSION: u32 = 1;
 /// The anchors of a rating, as ITU-R BS.1534 has them.
@@ -76,27 +77,14 @@ impl Plan {
     }
 
     fn from(script: &Script) -> Result<Self> {
-        let mistake = |error: toml::de::Error| {
-            // The parser takes a bare word for the value that has its first letter.
-            let message = match error.message().trim() {
-                text if text.starts_with("invalid boolean")
-                    || text.starts_with("invalid float") =>
-                {
-                    "a value must be a number, true, false, or text in quotes"
-                }
-                text => text,
-            };
-            anyhow!("{}: {message}", script.line(error.span().unwrap_or(0..0)))
-        };
-        if let Some(version) = toml::from_str::<PlanVersion>(&script.text).map_err(mistake)?.version
-        {
+        if let Some(version) = keys::parse::<PlanVersion>(&script.text)?.version {
             ensure!(
                 *version.get_ref() <= VERSION,
                 "{}: this plan needs a newer Tragus",
                 script.line(version.span())
             );
         }
-        let written: PlanFile = toml::from_str(&script.text).map_err(mistake)?;
+        let written: PlanFile = keys::parse(&script.text)?;
         let kind_line = script.line(written.kind.span());
         let kind = match written.kind.get_ref().trim().to_lowercase().as_str() {
             "abx" => TestKind::Abx,
@@ -204,7 +192,7 @@ fn conditions(script: &Script, written: &PlanFile, kind: TestKind) -> Result<Vec
         script.line(written.kind.span())
     );
     if kind == TestKind::Tournament {
-        return Ok(vec![Condition::check(script, kind, &written.common, &Keys::new())?]);
+        return Ok(vec![Condition::check(script, kind, &written.common, &Table::new())?]);
     }
     let mut conditions: Vec<Condition> = Vec::new();
     for keys in &written.condition {

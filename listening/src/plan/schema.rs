@@ -1,12 +1,9 @@
 //! The keys of a plan's file, before they are checked.
 
 use serde::Deserialize;
-use std::collections::BTreeMap;
 use std::path::PathBuf;
-use toml::{Spanned, Value};
-
-/// A table of a plan.
-pub type Keys = BTreeMap<Spanned<String>, Value>;
+use toml::Spanned;
+use tragus_flags::keys::Table;
 
 /// What a test asks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,9 +40,9 @@ pub struct PlanFile {
     pub positions: Option<Spanned<Vec<Spanned<[f64; 3]>>>>,
     pub folder: Option<Spanned<PathBuf>>,
     #[serde(default)]
-    pub common: Keys,
+    pub common: Table,
     #[serde(default)]
-    pub condition: Vec<Spanned<Keys>>,
+    pub condition: Vec<Spanned<Table>>,
 }
 
 /// The one key that every version has, so that a newer plan is refused for what it is.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use tragus_files::text;
+use tragus_flags::keys;
 
 /// The plans that need no files.
 pub const READY: [&str; 3] = [
@@ -57,9 +58,6 @@ impl Script {
 
     /// Names the line at which `span` begins.
     pub(super) fn line(&self, span: Range<usize>) -> String {
-        format!(
-            "line {}",
-            1 + self.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()
-        )
+        keys::line(&self.text, span)
     }
 }
