@@ -1,43 +1,81 @@
-//! Moves a renderer's source along a path.
+//! Moves a source along a path.
 
 use crate::path::SourcePath;
+use std::sync::Arc;
 use tragus_dsp::internal::control_period;
-use tragus_dsp::{Renderer, Settings};
+use tragus_dsp::{Position, Renderer, Settings};
 
 /// The most turns a second of an orbit.
 pub const FASTEST_ORBIT: f64 = 5.0;
 
-/// A path that is being played. It is as safe on an audio thread as the renderer is.
+/// A path and an orbit, cut into steps in each of which the source keeps one position.
 ///
-/// Positions change on a grid of its own, so that the sound does not depend on the block size.
-pub struct Flight {
-    path: SourcePath,
+/// The steps lie on a grid of their own, so that the sound does not depend on the block size.
+pub struct Course {
+    path: Arc<SourcePath>,
     /// Turns a second that are added to it, to the left.
     orbit: f64,
     sample_rate: f64,
-    /// The most samples for which the source keeps one position.
-    step: u64,
-    /// The next sample, and the sample at which the position next changes.
-    now: u64,
+    /// The samples between two lines of the grid.
+    period: u64,
+    /// The samples by which the path begins after a line of the grid.
+    offset: u64,
     next_step: u64,
+}
+
+impl Course {
+    /// Starts at the beginning of `path`, which turns around the head `orbit` times a second. The
+    /// renderer has by then rendered `offset` samples, and the grid is that of its controls.
+    pub fn new(path: Arc<SourcePath>, orbit: f64, sample_rate: f64, offset: u64) -> Self {
+        let period = control_period(sample_rate) as u64;
+        Self { path, orbit, sample_rate, period, offset, next_step: 0 }
+    }
+
+    /// The sample at which the next step begins, counted from the beginning of the path.
+    pub fn next_step(&self) -> u64 {
+        self.next_step
+    }
+
+    /// Takes that step, and gives its position.
+    pub fn step(&mut self) -> Position {
+        let start = self.next_step;
+        self.next_step = self.end_of_step(start);
+        // The middle of the step, so that the mean position is the path's.
+        let time = (start + self.next_step - 1) as f64 / 2.0 / self.sample_rate;
+        let mut position = self.path.at(time);
+        position.azimuth += 360.0 * (self.orbit * time).fract();
+        position
+    }
+
+    /// The first sample stands alone, so that it is exactly at the start, and a jump is on time.
+    fn end_of_step(&self, start: u64) -> u64 {
+        let on_grid = match start {
+            0 => 1,
+            _ => (self.offset + start + 1).next_multiple_of(self.period) - self.offset,
+        };
+        let next_point = self.path.next_point(start as f64 / self.sample_rate);
+        next_point.map_or(on_grid, |time| {
+            ((time * self.sample_rate).ceil() as u64).clamp(start + 1, on_grid)
+        })
+    }
+}
+
+/// A renderer's source on a [`Course`]. It is as safe on an audio thread as the renderer is.
+pub struct Flight {
+    course: Course,
+    /// The next sample.
+    now: u64,
 }
 
 impl Flight {
     /// Starts at the beginning of `path`, which turns around the head `orbit` times a second.
     pub fn new(path: SourcePath, orbit: f64, sample_rate: f64) -> Self {
-        Self {
-            path,
-            orbit,
-            sample_rate,
-            step: control_period(sample_rate) as u64,
-            now: 0,
-            next_step: 0,
-        }
+        Self { course: Course::new(Arc::new(path), orbit, sample_rate, 0), now: 0 }
     }
 
     /// Goes back to the beginning.
     pub fn rewind(&mut self) {
-        (self.now, self.next_step) = (0, 0);
+        (self.now, self.course.next_step) = (0, 0);
     }
 
     /// Renders the next block with `settings`, but for their position.
@@ -49,29 +87,16 @@ impl Flight {
         mut right: &mut [f32],
     ) {
         while !left.is_empty() {
-            if self.now == self.next_step {
+            if self.now == self.course.next_step() {
                 let mut settings = *settings;
-                self.next_step = self.end_of_step();
-                // The middle of the step, so that the mean position is the path's.
-                let time = (self.now + self.next_step - 1) as f64 / 2.0 / self.sample_rate;
-                settings.position = self.path.at(time);
-                settings.position.azimuth += 360.0 * (self.orbit * time).fract();
+                settings.position = self.course.step();
                 renderer.set(&settings);
             }
-            let count = (self.next_step - self.now).min(left.len() as u64) as usize;
+            let count = (self.course.next_step() - self.now).min(left.len() as u64) as usize;
             let ((left_now, left_later), (right_now, right_later)) =
                 (left.split_at_mut(count), right.split_at_mut(count));
             renderer.process(left_now, right_now);
             (left, right, self.now) = (left_later, right_later, self.now + count as u64);
         }
-    }
-
-    /// The first sample stands alone, so that it is exactly at the start, and a jump is on time.
-    fn end_of_step(&self) -> u64 {
-        let on_grid = if self.now == 0 { 1 } else { (self.now + 1).next_multiple_of(self.step) };
-        let next_point = self.path.next_point(self.now as f64 / self.sample_rate);
-        next_point.map_or(on_grid, |time| {
-            ((time * self.sample_rate).ceil() as u64).clamp(self.now + 1, on_grid)
-        })
     }
 }
