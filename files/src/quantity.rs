@@ -66,6 +66,15 @@ pub fn number(text: &str) -> Option<f64> {
     plain.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
+/// Parses `minutes:seconds` or `hours:minutes:seconds`.
+pub fn clock_time(text: &str) -> Option<f64> {
+    let parts: Vec<f64> = text.split(':').map(number).collect::<Option<_>>()?;
+    let is_clock = (2..=3).contains(&parts.len())
+        && !text.contains('-')
+        && parts[1..].iter().all(|part| (0.0..60.0).contains(part));
+    is_clock.then(|| parts.iter().fold(0.0, |seconds, part| seconds * 60.0 + part))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

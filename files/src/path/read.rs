@@ -1,6 +1,6 @@
 //! The rows of a path file, however a person or a spreadsheet has saved them.
 
-use crate::quantity::{Quantity, number, split_unit};
+use crate::quantity::{Quantity, clock_time, number, split_unit};
 use crate::table::{Comments, Row, Table};
 use anyhow::{Context, Result, bail, ensure};
 use tragus_dsp::{Position, Settings};
@@ -219,13 +219,4 @@ fn point(
         );
     }
     Ok((time, Position::new(azimuth, elevation, distance)))
-}
-
-/// Parses `minutes:seconds` or `hours:minutes:seconds`.
-fn clock_time(cell: &str) -> Option<f64> {
-    let parts: Vec<f64> = cell.split(':').map(number).collect::<Option<_>>()?;
-    let is_clock = (2..=3).contains(&parts.len())
-        && !cell.contains('-')
-        && parts[1..].iter().all(|part| (0.0..60.0).contains(part));
-    is_clock.then(|| parts.iter().fold(0.0, |seconds, part| seconds * 60.0 + part))
 }
