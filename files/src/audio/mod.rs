@@ -16,6 +16,7 @@ mod mpeg;
 mod ogg;
 mod packets;
 mod probe;
+mod reopened;
 mod source;
 mod tags;
 mod timeline;
@@ -50,9 +51,19 @@ pub struct AudioReader {
 impl AudioReader {
     /// Opens the file at `path`. One that yields no samples is an error.
     pub fn open(path: &Path) -> Result<Self> {
+        Self::open_with(path, ByteSource::open)
+    }
+
+    /// Likewise, but the file is open only while bytes are fetched from it, so that the system's
+    /// limit on open files does not limit the number of readers. It must be an ordinary file.
+    pub fn open_without_handle(path: &Path) -> Result<Self> {
+        Self::open_with(path, ByteSource::without_handle)
+    }
+
+    fn open_with(path: &Path, open: fn(&Path) -> std::io::Result<ByteSource>) -> Result<Self> {
         let name = path.display().to_string();
         ensure!(!path.is_dir(), "{name} is a folder, not an audio file");
-        let source = ByteSource::open(path).with_context(|| format!("cannot read {name}"))?;
+        let source = open(path).with_context(|| format!("cannot read {name}"))?;
         Self::start(name, source)
     }
 

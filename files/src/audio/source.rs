@@ -1,5 +1,6 @@
 //! The bytes of a file or a pipe, with a view ahead.
 
+use super::reopened::ReopenedFile;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Result, Seek, SeekFrom, Write};
 use std::path::Path;
@@ -7,10 +8,14 @@ use std::path::Path;
 /// The least that is asked of the system at once.
 const READ_BYTES: usize = 1 << 16;
 
+trait Seekable: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Seekable for T {}
+
 enum Medium {
     /// `origin` is the position that the file's first byte has in the source.
     File {
-        file: File,
+        file: Box<dyn Seekable>,
         origin: u64,
         size: u64,
     },
@@ -33,10 +38,15 @@ impl ByteSource {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
         Ok(if metadata.is_file() {
-            Self::new(Medium::File { file, origin: 0, size: metadata.len() })
+            Self::new(Medium::File { file: Box::new(file), origin: 0, size: metadata.len() })
         } else {
             Self::from_stream(file)
         })
+    }
+
+    pub fn without_handle(path: &Path) -> Result<Self> {
+        let file = ReopenedFile::new(path)?;
+        Ok(Self::new(Medium::File { size: file.size(), file: Box::new(file), origin: 0 }))
     }
 
     pub fn from_stream(stream: impl Read + Send + 'static) -> Self {
@@ -130,7 +140,8 @@ impl ByteSource {
             file.write_all(fetched)?;
             let bytes = fetched.len() as u64 + io::copy(stream, &mut file)?;
             file.seek(SeekFrom::Start(fetched.len() as u64))?;
-            Ok(Medium::File { file, origin: self.position, size: self.position + bytes })
+            let (origin, size) = (self.position, self.position + bytes);
+            Ok(Medium::File { file: Box::new(file), origin, size })
         });
         self.medium = copied.map_err(|error| {
             io::Error::other(format!("it could not be copied to a temporary file: {error}"))

@@ -9,8 +9,8 @@ use crate::audio::tags;
 use crate::audio::timeline::{DecodedBlock, Fault, Timeline};
 use anyhow::Result;
 
-/// About so many bytes are decoded at once.
-const PIECE_BYTES: usize = 1 << 16;
+/// About so many bytes are decoded at once. A scene holds such a piece for each of its sources.
+const PIECE_BYTES: usize = 1 << 13;
 
 /// How many bytes of samples come next, given the `stated` number. `None` means all that follow:
 /// the writer could not go back to fill in the size, or was stopped before it did.
