@@ -13,6 +13,7 @@ pub mod heads;
 pub mod output;
 pub mod path;
 pub mod quantity;
+pub mod resample;
 pub mod table;
 pub mod text;
 pub mod wav;
