@@ -1,11 +1,13 @@
-//! Loads and prepares a head, with progress and warnings.
+//! Loads and prepares a head and its headphones, with progress and warnings.
 
 use crate::terminal::{self, ProgressBar};
 use anyhow::{Context, Result, bail};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use tragus_dsp::{Head, Mode, NearField, Renderer, Settings};
-use tragus_files::heads;
+use tragus_dsp::internal::Grid;
+use tragus_dsp::{Head, Headphones, Mode, NearField, Renderer, Settings};
+use tragus_files::heads::{self, Reversal};
+use tragus_files::{headphones, text};
 use tragus_flags::ReversalFlags;
 use tragus_sofa::Warning;
 
@@ -22,24 +24,38 @@ pub struct HeadFlags {
 impl HeadFlags {
     /// A renderer that listens through this head, by the near-field method that was asked for.
     pub fn start_renderer(&self, sample_rate: f64, settings: &Settings) -> Result<Renderer> {
-        let name = self.hrtf.display();
-        let renderer = Renderer::new(sample_rate, self.load()?, settings, Mode::Offline)
-            .with_context(|| format!("cannot use {name}"))?;
-        let grid = renderer.grid();
-        if let Some(refusal) = grid.refusal() {
-            bail!("cannot use {name}: {refusal}");
-        } else if settings.near_field == NearField::Auto && heads::built_in(&self.hrtf).is_none() {
-            terminal::say(&format!("near field: auto took {}", grid.method().name()));
-        }
+        let head = load(&self.hrtf, self.reversal.reversal())?;
+        let renderer = Renderer::new(sample_rate, head, settings, Mode::Offline)
+            .with_context(|| format!("cannot use {}", self.hrtf.display()))?;
+        check_method(&self.hrtf, &renderer.grid(), settings.near_field)?;
         Ok(renderer)
     }
+}
 
-    fn load(&self) -> Result<Head> {
-        let (head, warnings) = heads::load(&self.hrtf, reading())?;
-        let reversal = self.reversal.reversal();
-        warn(&self.hrtf, &reversal.remaining(warnings));
-        Ok(reversal.of_head(&head))
+/// Loads the head called `name`, and says what is wrong with it.
+pub fn load(name: &Path, reversal: Reversal) -> Result<Head> {
+    let (head, warnings) = heads::load(name, reading())?;
+    warn(name, &reversal.remaining(warnings));
+    Ok(reversal.of_head(&head))
+}
+
+/// Fails if the head called `name` could not be prepared by the method that was `asked` for.
+pub fn check_method(name: &Path, grid: &Grid, asked: NearField) -> Result<()> {
+    if let Some(refusal) = grid.refusal() {
+        bail!("cannot use {}: {refusal}", name.display());
+    } else if asked == NearField::Auto && heads::built_in(name).is_none() {
+        terminal::say(&format!("near field: auto took {}", grid.method().name()));
     }
+    Ok(())
+}
+
+/// Reads a headphone correction, and says what is wrong with it.
+pub fn read_headphones(file: &Path) -> Result<Headphones> {
+    let correction = text::read(file, headphones::parse)?;
+    for warning in &correction.warnings {
+        terminal::warn(&format!("{}: {warning}", file.display()));
+    }
+    Ok(correction.headphones)
 }
 
 /// Shows the progress of reading a SOFA file, and stops it on Ctrl-C.

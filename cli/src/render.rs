@@ -1,6 +1,6 @@
 //! `tragus render`: an audio file through the renderer, in constant memory.
 
-use crate::head::HeadFlags;
+use crate::head::{HeadFlags, read_headphones};
 use crate::sink::{self, OutputFlags, Sink};
 use crate::standard_streams;
 use crate::terminal::{self, ProgressBar};
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use tragus_dsp::{Ears, Error, Renderer};
 use tragus_files::flight::Flight;
 use tragus_files::path::SourcePath;
-use tragus_files::{headphones, text};
+use tragus_files::text;
 use tragus_flags::{PositionFlags, SoundFlags};
 
 #[derive(clap::Args)]
@@ -60,14 +60,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     reader.check_stereo()?;
     let format = reader.format();
 
-    let mut correction = headphones::Correction::default();
-    if let Some(file) = &arguments.headphones {
-        correction = text::read(file, headphones::parse)?;
-        correction
-            .warnings
-            .iter()
-            .for_each(|warning| terminal::warn(&format!("{}: {warning}", file.display())));
-    }
+    let headphones = arguments.headphones.as_deref().map(read_headphones).transpose()?;
     let sample_rate = f64::from(format.sample_rate);
     ensure!(
         Renderer::SAMPLE_RATES.contains(&sample_rate),
@@ -76,7 +69,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Error::SampleRate(sample_rate)
     );
     let mut renderer = head.start_renderer(sample_rate, &settings)?;
-    renderer.remote().set_headphones(correction.headphones);
+    renderer.remote().set_headphones(headphones.unwrap_or_default());
     renderer.wait();
     let mut flight = Flight::new(path, arguments.position.orbit, sample_rate);
     let mut progress = ProgressBar::new("rendering", reader.size());

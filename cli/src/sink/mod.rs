@@ -143,7 +143,7 @@ impl PeakMeter {
         // Rounded up, so that lowering the gain by this much is enough.
         let over = (200.0 * self.peak.log10()).ceil() / 10.0;
         Some(format!(
-            "the output peaks {over:.1} dB over full scale; {outcome} lower --gain or use --normalise"
+            "the output peaks {over:.1} dB over full scale; {outcome} lower the gain or use --normalise"
         ))
     }
 }
