@@ -3,6 +3,7 @@
 mod extrapolate;
 mod head;
 mod inspect;
+mod mix;
 mod render;
 mod report;
 mod simulate;
@@ -19,6 +20,8 @@ use std::process::ExitCode;
 enum Command {
     /// Render an audio file for headphones
     Render(render::Arguments),
+    /// Render a scene of many sounds for headphones
+    Mix(mix::Arguments),
     /// Say what a SOFA file holds, and how well it is rendered
     Inspect(inspect::Arguments),
     /// Predict a SOFA file's responses at other distances
@@ -34,6 +37,7 @@ fn main() -> ExitCode {
     terminal::install_handlers();
     let result = std::panic::catch_unwind(|| match command {
         Command::Render(arguments) => render::run(&arguments),
+        Command::Mix(arguments) => mix::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Extrapolate(arguments) => extrapolate::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
