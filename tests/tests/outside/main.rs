@@ -9,6 +9,7 @@ mod editor;
 mod extrapolate;
 mod headphones;
 mod limit;
+mod mix;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod real_time;
 mod render;
