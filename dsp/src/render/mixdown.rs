@@ -31,7 +31,6 @@ impl Mixdown {
     }
 
     /// Forgets all sound.
-    #[cold]
     pub fn silence(&mut self) {
         self.reflections.clear();
         self.buses.reflections.clear();
@@ -41,7 +40,10 @@ impl Mixdown {
     /// Starts a frame.
     pub fn advance(&mut self, head: &PreparedHead, room: &Acoustics) {
         self.buses.is_fed.fill(false);
-        self.buses.reflections.advance(room);
+        match room.is_on() && self.is_ringing() {
+            true => self.buses.reflections.advance(),
+            false => self.buses.reflections.clear(),
+        }
         self.reflections.advance(head, room, self.ring_out.is_ringing());
     }
 
@@ -77,10 +79,10 @@ impl Mixdown {
         let sum = span.read_pairs(&ears[span.offset..]);
         span.write_pairs(&mut ears[span.offset..], [silence; 4]);
         if span.ends_tile() {
-            // A source stays awake until the decoder has rung out too.
-            self.ring_out.end_tile(TILE);
+            self.ring_out.end_tile(reflections.past());
             if !self.ring_out.is_ringing() {
-                self.silence();
+                // The bus is left as it is, since a source that wakes later in this run has written to it.
+                self.reflections.clear();
             }
         }
         span.deinterleave(sum)

@@ -124,12 +124,15 @@ impl Scene {
     /// fades in at its new place.
     pub fn set_source(&mut self, index: usize, settings: &SourceSettings) {
         let Some(source) = self.path.sources.get_mut(index) else { return };
-        if source.has_stopped() && !settings.muted {
-            let settings = settings.sanitised(source.control.settings());
+        if !source.has_stopped() {
+            return source.control.set(settings, self.clock.phase());
+        }
+        let settings = settings.sanitised(source.control.settings());
+        if settings.muted {
+            source.control = SourceControl::new(settings);
+        } else {
             let control = SourceControl::fading_in(settings, self.clock.phase());
             source.restart(control, &self.clock, &self.path.control.parameters);
-        } else {
-            source.control.set(settings, self.clock.phase());
         }
     }
 

@@ -113,12 +113,15 @@ fn every_block_size_gives_the_same_samples_while_sources_start_stop_and_sleep() 
 #[test]
 fn a_source_stops_and_starts_elsewhere_without_a_click_and_sleeps_meanwhile() {
     let script: Script = |_, sample| {
-        let position = if sample < 20_000 {
+        let position = if sample < 29_750 {
             Position::new(70.0, 0.0, 0.4)
         } else {
             Position::new(-100.0, 30.0, 3.0)
         };
-        source(position, |s| s.muted = sample < 6000 || (12_000..30_000).contains(&sample))
+        source(position, |s| {
+            s.gain_db = position.distance;
+            s.muted = sample < 6000 || (12_000..30_000).contains(&sample);
+        })
     };
     let inputs = [sine(330.0, 48_000)];
     for room in [0.0, 1.0] {

@@ -49,6 +49,18 @@ fn every_block_size_gives_the_same_samples() {
 }
 
 #[test]
+fn a_sound_that_begins_just_as_the_last_has_died_away_keeps_its_reflections() {
+    // The source is beyond a wall, whose reflection therefore comes with the direct sound.
+    let (mut renderer, settings) = (kemar(), with(at(0.0, 0.0, 5.0), |s| s.room = 0.5));
+    for start in (4000..7000).step_by(23) {
+        let clicks: Vec<f32> = (0..start + 600).map(|n| f32::from(n == 0 || n == start)).collect();
+        let [short, long] =
+            [16, 512].map(|block| render(&mut renderer, &clicks, block, |_| settings));
+        assert!(short == long, "at {start}");
+    }
+}
+
+#[test]
 fn a_cold_offline_bounce_equals_a_warm_one() {
     // No other test uses this rate, so the first bounce finds nothing prepared.
     let mut renderer =

@@ -28,6 +28,11 @@ impl ReflectionBus {
         Self { rows: Buffer::new(past + timing.frame), past, is_clear: true }
     }
 
+    /// The samples for which the filters remember the bus.
+    pub fn past(&self) -> usize {
+        self.past
+    }
+
     pub fn clear(&mut self) {
         if !std::mem::replace(&mut self.is_clear, true) {
             self.rows.as_flattened_mut().fill(0.0);
@@ -35,10 +40,8 @@ impl ReflectionBus {
     }
 
     /// Starts a frame.
-    pub fn advance(&mut self, room: &Acoustics) {
-        if !room.is_on() {
-            self.clear();
-        } else if !self.is_clear {
+    pub fn advance(&mut self) {
+        if !self.is_clear {
             let frame = self.rows.len() - self.past;
             self.rows.copy_within(frame.., 0);
             self.rows[self.past..].as_flattened_mut().fill(0.0);
