@@ -36,13 +36,29 @@ impl Crossover {
         Self { low_pass, high_pass, shared: silence, own, newer: [0.0; 2], older: [0.0; 2] }
     }
 
+    /// All are a frame long.
     #[inline(always)]
     pub fn filter<S: Simd>(
         &mut self,
         simd: S,
+        shared: &[f32],
+        own: Ears<&[f32]>,
+        output: Ears<&mut [f32]>,
+    ) {
+        let outputs = output.left.as_chunks_mut().0.iter_mut().zip(output.right.as_chunks_mut().0);
+        for (index, (left, right)) in outputs.enumerate() {
+            let own = Ears::new(&own.left.as_chunks().0[index], &own.right.as_chunks().0[index]);
+            self.filter_tile(simd, &shared.as_chunks().0[index], own, Ears::new(left, right));
+        }
+    }
+
+    #[inline(always)]
+    fn filter_tile<S: Simd>(
+        &mut self,
+        simd: S,
         shared: &[f32; TILE],
         own: Ears<&[f32; TILE]>,
-        output: &mut Ears<[f32; TILE]>,
+        output: Ears<&mut [f32; TILE]>,
     ) {
         for (kept, input) in [
             (&mut self.shared, shared),

@@ -2,9 +2,10 @@
 
 use super::network::{LINES, LowPass, Ring};
 use crate::render::air::pole;
+use crate::render::buffer::Buffer;
 use crate::render::control::Spline;
 use crate::render::span::Span;
-use crate::render::timing::TILE;
+use crate::render::timing::{TILE, Timing};
 use fearless_simd::{f32x16, prelude::*};
 use std::f64::consts::{LN_10, PI};
 
@@ -41,6 +42,9 @@ pub struct LossFilters {
     gains: Spline<LINES>,
     poles: Spline<LINES>,
     is_gliding: bool,
+    /// Each filter's last four outputs, and room for a frame of one.
+    last: [[f32; 4]; LINES],
+    spare: Buffer<f32>,
 }
 
 impl Tuning {
@@ -74,7 +78,8 @@ impl Tuning {
 
 impl LossFilters {
     /// The filters for lines of these `lengths` in samples, which take the input at the gains `inputs`.
-    pub fn new(lengths: [f64; LINES], inputs: [f32; LINES], sample_rate: f64) -> Self {
+    pub fn new(lengths: [f64; LINES], inputs: [f32; LINES], timing: &Timing) -> Self {
+        let sample_rate = timing.sample_rate;
         let tuning = Tuning::new(1.0, 0.0, &lengths, &inputs, sample_rate);
         Self {
             lengths,
@@ -84,6 +89,8 @@ impl LossFilters {
             poles: Spline::constant(tuning.poles),
             tuning,
             is_gliding: false,
+            last: [[0.0; 4]; LINES],
+            spare: Buffer::new(timing.frame),
         }
     }
 
@@ -95,6 +102,10 @@ impl LossFilters {
     /// The energy that the tail then gives back for a unit of input.
     pub fn energy(&self) -> f64 {
         self.tuning.energy
+    }
+
+    pub fn clear(&mut self) {
+        self.last = [[0.0; 4]; LINES];
     }
 
     /// Ends any glide at once, which is inaudible while the lines are empty.
@@ -118,48 +129,49 @@ impl LossFilters {
         self.is_gliding = !(self.gains.is_steady() && self.poles.is_steady());
     }
 
-    /// Filters the next tile of each of the `lines` into its `outputs`, which hold the last tile's.
+    /// Filters the next frame of each of the `lines` into `rows`, one after another. `tile` is the
+    /// first of a frame.
     #[inline(always)]
     pub fn filter<S: Simd>(
-        &self,
+        &mut self,
         tile: Span<S, TILE>,
         lines: &[Ring; LINES],
-        outputs: &mut [[f32; TILE]; LINES],
-        spare: &mut [[f32; TILE]; LINES],
+        rows: &mut [f32],
     ) {
         if self.is_gliding {
-            return self.glide(tile, lines, outputs);
+            return self.glide(tile, lines, rows);
         }
-        for ((filter, line), spare) in self.tuning.filters.iter().zip(lines).zip(&mut *spare) {
-            tile.write(spare, filter.feed_forward(tile, line.window()));
-        }
-        for ((filter, input), output) in self.tuning.filters.iter().zip(&*spare).zip(outputs) {
-            filter.feed_back(tile.simd, input, output);
+        for (line, row) in rows.chunks_exact_mut(self.spare.len()).enumerate() {
+            let filter = self.tuning.filters[line];
+            for (index, samples) in self.spare.as_chunks_mut::<TILE>().0.iter_mut().enumerate() {
+                tile.write(samples, filter.feed_forward(tile, lines[line].window(index * TILE)));
+            }
+            filter.feed_back(tile.simd, &self.spare, &mut self.last[line], row);
         }
     }
 
     /// The slower way, with another gain and pole at every sample. The lanes then hold the lines.
     #[inline(always)]
-    fn glide<S: Simd>(
-        &self,
-        tile: Span<S, TILE>,
-        lines: &[Ring; LINES],
-        outputs: &mut [[f32; TILE]; LINES],
-    ) {
-        let simd = tile.simd;
-        let mut state = f32x16::from_fn(simd, |line| outputs[line][TILE - 1]);
-        for (line, samples) in lines.iter().zip(&mut *outputs) {
-            tile.write(samples, line.read(tile));
+    fn glide<S: Simd>(&mut self, tile: Span<S, TILE>, lines: &[Ring; LINES], rows: &mut [f32]) {
+        let (simd, frame) = (tile.simd, self.spare.len());
+        for (line, row) in lines.iter().zip(rows.chunks_exact_mut(frame)) {
+            for start in (0..frame).step_by(TILE) {
+                tile.write(&mut row[start..], line.read(tile, start));
+            }
         }
-        for n in 0..TILE {
+        let mut state = f32x16::from_fn(simd, |line| self.last[line][3]);
+        for n in 0..frame {
+            let fade = tile.clock.fades.at(n);
             let (gains, poles): (f32x16<S>, f32x16<S>) =
-                (self.gains.at(simd, tile.fade(n)), self.poles.at(simd, tile.fade(n)));
-            let input = gains * f32x16::from_fn(simd, |line| outputs[line][n]);
+                (self.gains.at(simd, fade), self.poles.at(simd, fade));
+            let input = gains * f32x16::from_fn(simd, |line| rows[line * frame + n]);
             state = poles.mul_add(state - input, input);
-            outputs
-                .iter_mut()
-                .zip(state.to_array())
-                .for_each(|(samples, value)| samples[n] = value);
+            for (line, value) in state.to_array().into_iter().enumerate() {
+                rows[line * frame + n] = value;
+            }
+        }
+        for (last, row) in self.last.iter_mut().zip(rows.chunks_exact(frame)) {
+            last.copy_from_slice(&row[frame - 4..]);
         }
     }
 }

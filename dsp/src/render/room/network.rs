@@ -1,4 +1,4 @@
-//! The parts of a feedback delay network, each of which works on a whole tile.
+//! The parts of a feedback delay network.
 
 use crate::render::buffer::Buffer;
 use crate::render::lanes::Mono;
@@ -37,18 +37,19 @@ impl Ring {
         self.samples.fill(0.0);
     }
 
-    /// The tile that comes out while the next is written, with the samples before it.
+    /// The tile that comes out so many samples `ahead` of the next one written, with the samples
+    /// before it. It must end within the delay.
     #[inline(always)]
-    pub fn window(&self) -> &[f32; BEFORE + TILE] {
-        let start = self.now + self.len - (self.delay + BEFORE);
+    pub fn window(&self, ahead: usize) -> &[f32; BEFORE + TILE] {
+        let start = self.now + self.len + ahead - (self.delay + BEFORE);
         let start = if start < self.len { start } else { start - self.len };
         self.samples[start..].first_chunk().expect("the ring's start is repeated after its end")
     }
 
     /// That tile alone.
     #[inline(always)]
-    pub fn read<S: Simd>(&self, tile: Span<S, TILE>) -> Mono<S> {
-        tile.read(&self.window()[BEFORE..])
+    pub fn read<S: Simd>(&self, tile: Span<S, TILE>, ahead: usize) -> Mono<S> {
+        tile.read(&self.window(ahead)[BEFORE..])
     }
 
     #[inline(always)]
@@ -97,29 +98,45 @@ impl LowPass {
         sums
     }
 
-    /// Takes what [`Self::feed_forward`] gave through the rest, into `output`. That holds the last
-    /// tile's, which is all the state that the filter needs.
+    /// Takes a frame of what [`Self::feed_forward`] gave through the rest. `last` holds the last four
+    /// outputs, which are all the state that the filter needs.
     #[inline(always)]
-    pub fn feed_back<S: Simd>(&self, simd: S, input: &[f32; TILE], output: &mut [f32; TILE]) {
+    pub fn feed_back<S: Simd>(
+        &self,
+        simd: S,
+        input: &[f32],
+        last: &mut [f32; 4],
+        output: &mut [f32],
+    ) {
         // The first eight take two steps of four.
-        let (last, first) =
-            (f32x4::from_slice(simd, &output[TILE - 4..]), f32x8::from_slice(simd, &input[..8]));
-        let early = last.mul_add(self.fourth_power, first.split().0);
-        let mut last = early.combine(early.mul_add(self.fourth_power, first.split().1));
-        last.store_slice(&mut output[..8]);
-        for start in (8..TILE).step_by(8) {
-            let earlier = f32x8::from_slice(simd, &input[start - 4..][..8]);
-            let sum =
-                earlier.mul_add(self.fourth_power, f32x8::from_slice(simd, &input[start..][..8]));
-            last = last.mul_add(self.eighth_power, sum);
-            last.store_slice(&mut output[start..][..8]);
+        let (early, late) = f32x8::from_slice(simd, &input[..8]).split();
+        let early = f32x4::load_array(simd, *last).mul_add(self.fourth_power, early);
+        let mut eight = early.combine(early.mul_add(self.fourth_power, late));
+        eight.store_slice(&mut output[..8]);
+        let inputs = input[4..].as_chunks::<8>().0.iter().zip(input[8..].as_chunks::<8>().0);
+        for ((earlier, later), output) in inputs.zip(output[8..].as_chunks_mut::<8>().0) {
+            let sum = f32x8::load_array_ref(simd, earlier)
+                .mul_add(self.fourth_power, f32x8::load_array_ref(simd, later));
+            eight = eight.mul_add(self.eighth_power, sum);
+            *output = eight.to_array();
         }
+        *last = eight.split().1.to_array();
     }
 }
 
-/// The Hadamard matrix of 4, unscaled.
+/// Mixes the four quarters of `samples` by the Hadamard matrix of 4, unscaled.
 #[inline(always)]
-pub fn hadamard<S: Simd>([a, b, c, d]: [f32x16<S>; 4]) -> [f32x16<S>; 4] {
-    let [a, b, c, d] = [a + b, a - b, c + d, c - d];
-    [a + c, b + d, a - c, b - d]
+pub fn hadamard<S: Simd>(simd: S, samples: &mut [f32]) {
+    let vectors = samples.as_chunks_mut::<16>().0;
+    let (early, late) = vectors.split_at_mut(vectors.len() / 2);
+    let ((first, second), (third, fourth)) =
+        (early.split_at_mut(early.len() / 2), late.split_at_mut(late.len() / 2));
+    for (((first, second), third), fourth) in first.iter_mut().zip(second).zip(third).zip(fourth) {
+        let load = f32x16::load_array_ref;
+        let [a, b, c, d] =
+            [load(simd, first), load(simd, second), load(simd, third), load(simd, fourth)];
+        let [a, b, c, d] = [a + b, a - b, c + d, c - d];
+        (*first, *second) = ((a + c).to_array(), (b + d).to_array());
+        (*third, *fourth) = ((a - c).to_array(), (b - d).to_array());
+    }
 }

@@ -1,18 +1,19 @@
 //! The room's late tail: a feedback delay network behind four all-passes.
 //!
-//! Every delay is longer than a tile, so a tile's output is known before its input is.
+//! Every line is longer than a frame, so a frame's output is known before its input is. The network
+//! therefore takes a whole frame's step at the end of each.
 
 use super::acoustics::Acoustics;
 use super::crossover::Crossover;
 use super::decay::LossFilters;
 use super::network::{LINES, Ring, hadamard};
 use crate::ears::Ears;
+use crate::render::buffer::Buffer;
 use crate::render::control::Spline;
-use crate::render::lanes::MONO_LANES;
 use crate::render::ring_out::RingOut;
 use crate::render::span::Span;
 use crate::render::timing::{Clock, TILE, Timing};
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 
 /// The shortest and the longest line, in seconds. Together they hold enough modes for a hall.
 const SHORTEST_LINE: f64 = 0.006;
@@ -41,14 +42,13 @@ const FIRST_PASS_SECONDS: f64 = 0.1;
 /// Keeps every state clear of denormal numbers.
 const BIAS: f32 = 1e-16;
 
-#[repr(C, align(64))]
 pub struct Tail {
-    /// What the lines give in the current tile, that after the matrix, and the ears' part of it.
-    filtered: [[f32; TILE]; LINES],
-    mixed: [[f32; TILE]; LINES],
-    output: Ears<[f32; TILE]>,
-    /// The input of the current tile, as far as it has arrived.
-    input: [f32; TILE],
+    /// The current frame's input, as far as it has arrived.
+    input: Buffer<f32>,
+    /// What comes out of each line in the current frame, after the mixing matrix, one line after another.
+    mixed: Buffer<f32>,
+    /// The ears' part of that.
+    output: Ears<Buffer<f32>>,
     all_passes: Vec<Ring>,
     lines: [Ring; LINES],
     losses: LossFilters,
@@ -101,13 +101,12 @@ impl Tail {
         Self {
             all_passes: all_passes.map(|&seconds| Ring::new(seconds, rate)).collect(),
             inputs,
-            losses: LossFilters::new(lengths.map(f64::from), inputs, rate),
+            losses: LossFilters::new(lengths.map(f64::from), inputs, timing),
             lines,
             crossover: Crossover::new(rate),
-            input: [0.0; TILE],
-            filtered: [[0.0; TILE]; LINES],
-            mixed: [[0.0; TILE]; LINES],
-            output: Ears::new([0.0; TILE], [0.0; TILE]),
+            input: Buffer::new(timing.frame),
+            mixed: Buffer::new(LINES * timing.frame),
+            output: Ears::new(Buffer::new(timing.frame), Buffer::new(timing.frame)),
             level: Spline::ZERO,
             send: Spline::ZERO,
             ring_out: RingOut::SILENT,
@@ -121,7 +120,6 @@ impl Tail {
 
     /// Forgets all sound.
     pub fn silence(&mut self) {
-        self.input = [0.0; TILE];
         if self.is_ringing() {
             self.clear();
         }
@@ -131,8 +129,10 @@ impl Tail {
     fn clear(&mut self) {
         self.all_passes.iter_mut().chain(&mut self.lines).for_each(Ring::clear);
         self.crossover = Crossover::new(self.sample_rate);
-        (self.filtered, self.ring_out) = ([[0.0; TILE]; LINES], RingOut::SILENT);
-        (self.mixed, self.output) = ([[0.0; TILE]; LINES], Ears::new([0.0; TILE], [0.0; TILE]));
+        self.losses.clear();
+        [&mut self.mixed, &mut self.output.left, &mut self.output.right]
+            .map(|frame| frame.fill(0.0));
+        self.ring_out = RingOut::SILENT;
     }
 
     /// Starts a frame that moves towards `room`.
@@ -166,7 +166,7 @@ impl Tail {
         bus: &mut [f32],
         ears: Ears<&mut [f32]>,
     ) {
-        let first = span.within_tile();
+        let first = span.offset;
         span.write(&mut self.input[first..], span.scaled(span.read(bus), &self.send));
         span.write(bus, [span.splat(0.0); 2]);
         for (ear, output) in [(ears.left, &self.output.left), (ears.right, &self.output.right)] {
@@ -174,92 +174,63 @@ impl Tail {
             span.add_scaled(&mut sum, span.read(&output[first..]), &self.level);
             span.write(ear, sum);
         }
-        if span.ends_tile() {
-            self.end_tile(span.clock, span.offset - first);
+        if first + LEN == self.input.len() {
+            self.end_frame(span.clock);
         }
     }
 
-    /// Ends the tile that began at `offset` in the frame.
     #[inline(never)]
-    fn end_tile(&mut self, clock: &Clock, offset: usize) {
-        if self.input != [0.0; TILE] {
+    fn end_frame(&mut self, clock: &Clock) {
+        if self.input.iter().any(|&sample| sample != 0.0) {
             self.ring_out = RingOut::FULL;
         }
         if self.is_ringing() {
-            dispatch!(clock.level, simd => self.step(Span { simd, clock, offset }));
-            self.ring_out
-                .end_tile((Self::seconds(self.losses.decay()) * self.sample_rate) as usize);
+            dispatch!(clock.level, simd => self.step(Span { simd, clock, offset: 0 }));
+            let ringing = (Self::seconds(self.losses.decay()) * self.sample_rate) as usize;
+            (0..clock.timing.frame / TILE).for_each(|_| self.ring_out.end_tile(ringing));
             if !self.is_ringing() {
                 self.clear();
             }
         }
     }
 
-    /// Feeds the lines, and makes the next tile's output.
+    /// Feeds the lines, and makes the next frame's output. `tile` is the frame's first.
     #[inline(always)]
     fn step<S: Simd>(&mut self, tile: Span<S, TILE>) {
-        let mut input = tile.read(&self.input);
-        input = [input[0] + BIAS, input[1] + BIAS];
-        for ring in &mut self.all_passes {
-            let (delayed, mut fed) = (ring.read(tile), input);
-            for n in 0..2 {
-                fed[n] = delayed[n].mul_add(ALL_PASS_GAIN, input[n]);
-                input[n] = fed[n].mul_add(-ALL_PASS_GAIN, delayed[n]);
+        let frame = self.input.len();
+        for samples in self.input.as_chunks_mut::<TILE>().0 {
+            let [early, late] = tile.read(samples);
+            let mut input = [early + BIAS, late + BIAS];
+            for ring in &mut self.all_passes {
+                let (delayed, mut fed) = (ring.read(tile, 0), input);
+                for n in 0..2 {
+                    fed[n] = delayed[n].mul_add(ALL_PASS_GAIN, input[n]);
+                    input[n] = fed[n].mul_add(-ALL_PASS_GAIN, delayed[n]);
+                }
+                ring.write(tile, fed);
             }
-            ring.write(tile, fed);
+            tile.write(samples, input);
         }
-        for ((ring, mixed), &gain) in self.lines.iter_mut().zip(&self.mixed).zip(&self.inputs) {
-            let [early, late] = tile.read(mixed);
-            ring.write(tile, [input[0].mul_add(gain, early), input[1].mul_add(gain, late)]);
-        }
-        self.losses.filter(tile, &self.lines, &mut self.filtered, &mut self.mixed);
-        // The Hadamard matrix of 16 is that of 4, along both sides of a square.
-        for start in [0, MONO_LANES] {
-            for first in [0, 4, 8, 12] {
-                let rows = [first, first + 1, first + 2, first + 3];
-                store_rows(
+        let rows = self.mixed.chunks_exact(frame);
+        for ((ring, row), &gain) in self.lines.iter_mut().zip(rows).zip(&self.inputs) {
+            for (mixed, input) in
+                row.as_chunks::<TILE>().0.iter().zip(self.input.as_chunks::<TILE>().0)
+            {
+                let (mixed, input) = (tile.read(mixed), tile.read(input));
+                ring.write(
                     tile,
-                    &mut self.mixed,
-                    rows,
-                    start,
-                    hadamard(load_rows(tile, &self.filtered, rows, start)),
+                    [input[0].mul_add(gain, mixed[0]), input[1].mul_add(gain, mixed[1])],
                 );
             }
-            for first in 0..4 {
-                let rows = [first, first + 4, first + 8, first + 12];
-                let mixed = hadamard(load_rows(tile, &self.mixed, rows, start));
-                store_rows(tile, &mut self.mixed, rows, start, mixed);
-            }
         }
-        let own = Ears::new(&self.mixed[OWN_ROWS.left], &self.mixed[OWN_ROWS.right]);
-        self.crossover.filter(tile.simd, &self.mixed[SHARED_ROW], own, &mut self.output);
-    }
-}
-
-/// The vector at `start` in each of four `rows` of `lines`.
-#[inline(always)]
-fn load_rows<S: Simd>(
-    tile: Span<S, TILE>,
-    lines: &[[f32; TILE]; LINES],
-    rows: [usize; 4],
-    start: usize,
-) -> [f32x16<S>; 4] {
-    let mut vectors = [tile.splat(0.0); 4];
-    for (vector, row) in vectors.iter_mut().zip(rows) {
-        *vector = tile.load(&lines[row], start);
-    }
-    vectors
-}
-
-#[inline(always)]
-fn store_rows<S: Simd>(
-    tile: Span<S, TILE>,
-    lines: &mut [[f32; TILE]; LINES],
-    rows: [usize; 4],
-    start: usize,
-    vectors: [f32x16<S>; 4],
-) {
-    for (vector, row) in vectors.into_iter().zip(rows) {
-        tile.store(&mut lines[row], start, vector);
+        self.losses.filter(tile, &self.lines, &mut self.mixed);
+        // The Hadamard matrix of 16 is that of 4, along both sides of a square.
+        for four_rows in self.mixed.chunks_exact_mut(4 * frame) {
+            hadamard(tile.simd, four_rows);
+        }
+        hadamard(tile.simd, &mut self.mixed);
+        let row = |line: usize| &self.mixed[line * frame..][..frame];
+        let output = Ears::new(&mut *self.output.left, &mut *self.output.right);
+        self.crossover.filter(tile.simd, row(SHARED_ROW), OWN_ROWS.map(row), output);
     }
 }
