@@ -13,24 +13,24 @@ use tragus_dsp::{Ears, Scene};
 /// What some sources give in one period, before the room's tail, the headphones and the output gain.
 pub struct Submix {
     pub ears: Ears<Vec<f32>>,
-    pub to_tail: Vec<f32>,
+    pub to_reverb: Vec<f32>,
 }
 
 impl Submix {
     pub fn silent(len: usize) -> Self {
-        Self { ears: Ears::new(vec![0.0; len], vec![0.0; len]), to_tail: vec![0.0; len] }
+        Self { ears: Ears::new(vec![0.0; len], vec![0.0; len]), to_reverb: vec![0.0; len] }
     }
 
     pub fn add(&mut self, other: &Self) {
         let ears = self.ears.as_mut().zip(other.ears.as_ref());
-        for (sums, terms) in ears.into_iter().chain([(&mut self.to_tail, &other.to_tail)]) {
+        for (sums, terms) in ears.into_iter().chain([(&mut self.to_reverb, &other.to_reverb)]) {
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
         }
     }
 
     fn render(&mut self, engine: &mut Scene, inputs: &[&[f32]], samples: Range<usize>) {
         let ears = self.ears.as_mut().map(|ear| &mut ear[samples.clone()]);
-        engine.submix(inputs, ears, &mut self.to_tail[samples]);
+        engine.submix(inputs, ears, &mut self.to_reverb[samples]);
     }
 }
 

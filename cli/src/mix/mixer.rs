@@ -116,8 +116,10 @@ fn finish(master: &mut Scene, submixes: &[Submix], len: usize, block: usize) -> 
     submixes.iter().for_each(|submix| sum.add(submix));
     for start in (0..len).step_by(block) {
         let samples = start..len.min(start + block);
-        master
-            .finish(sum.ears.as_mut().map(|ear| &mut ear[samples.clone()]), &sum.to_tail[samples]);
+        master.finish(
+            sum.ears.as_mut().map(|ear| &mut ear[samples.clone()]),
+            &sum.to_reverb[samples],
+        );
     }
     sum.ears
 }

@@ -47,21 +47,21 @@ pub struct Vertex {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct InterauralDelay {
     /// The ITD.
-    pub whole: f64,
+    pub total: f64,
     /// What the delay line must give. The filters give the rest: the shadowed ear's is a low-pass.
-    pub line: f64,
+    pub delay_line_part: f64,
 }
 
 impl InterauralDelay {
     /// What the line must give for a head `scale` times as large. The whole ITD scales, and the
     /// filters' part of it stays as it is.
-    pub fn scaled(self, scale: f64) -> f64 {
-        self.line + (scale - 1.0) * self.whole
+    pub fn delay_line_seconds(self, scale: f64) -> f64 {
+        self.delay_line_part + (scale - 1.0) * self.total
     }
 
     pub fn add(&mut self, weight: f64, other: Self) {
-        self.whole += weight * other.whole;
-        self.line += weight * other.line;
+        self.total += weight * other.total;
+        self.delay_line_part += weight * other.delay_line_part;
     }
 }
 
@@ -91,11 +91,11 @@ impl<'a> FirDesigner<'a> {
     pub fn vertex(&self, cues: &Cues, noise: &PinkNoise) -> Vertex {
         let filters =
             cues.log_magnitudes.as_ref().map(|ear| self.filter(&self.target(ear), self.taps));
-        let line = cues.itd - itd::of_minimum_phase(&filters, self.sample_rate);
+        let delay_line_part = cues.itd - itd::of_minimum_phase(&filters, self.sample_rate);
         let taps: Vec<[f32; 2]> =
             filters.left.into_iter().zip(filters.right).map(Into::into).collect();
         let noise = noise.moments(Level::new(), &[&taps[..], &[[0.0; 2]; PADDING]].concat());
-        Vertex { taps, delay: InterauralDelay { whole: cues.itd, line }, noise }
+        Vertex { taps, delay: InterauralDelay { total: cues.itd, delay_line_part }, noise }
     }
 
     fn at(analysis: &'a Analysis, equalisation: Equalisation, sample_rate: f64) -> Self {

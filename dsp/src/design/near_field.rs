@@ -4,7 +4,7 @@
 //! Each filter's weights are fitted to the magnitude, and a delay makes up the rest of the phase where
 //! the ITD is heard.
 
-use super::near_field_filter::{Filter, POLES, poles};
+use super::near_field_filter::{NearFieldWeights, POLES, poles};
 use super::noise::NoiseMeter;
 use super::sphere_model::{MIN_RHO, SphereModel};
 use crate::sphere::{Series, Truncation, mu};
@@ -21,7 +21,7 @@ pub struct NearFieldTable {
     /// That of the sphere, in metres.
     pub radius: f64,
     /// A row of angles for each distance, from infinity inwards.
-    rows: Vec<[Filter; ANGLES]>,
+    rows: Vec<[NearFieldWeights; ANGLES]>,
     /// For each distance, the log of the most that any angle and frequency gains over one metre.
     boosts: Vec<f64>,
     pub meter: NoiseMeter,
@@ -51,13 +51,13 @@ impl NearFieldTable {
     pub fn new(sphere: SphereModel, sample_rate: f64) -> Self {
         let fitter = SphereFitter::new(sphere.radius, sample_rate);
         let reference = fitter.responses((sphere.distance / sphere.radius).max(MIN_RHO));
-        let mut rows = vec![[Filter::IDENTITY; ANGLES]; DISTANCES];
+        let mut rows = vec![[NearFieldWeights::IDENTITY; ANGLES]; DISTANCES];
         // Each fit starts from its neighbour's, on the way out from the set's own distance. That
         // keeps all of them minimum-phase, and the table smooth.
         let own =
             (DistanceRow::at(sphere.distance / sphere.radius).0.ceil() as usize).min(DISTANCES);
         for indices in [(own..DISTANCES).collect::<Vec<usize>>(), (0..own).rev().collect()] {
-            let mut row = [Filter::IDENTITY; ANGLES];
+            let mut row = [NearFieldWeights::IDENTITY; ANGLES];
             for index in indices {
                 let responses = fitter.responses(DistanceRow::rho(index));
                 for angle in 0..ANGLES {
@@ -74,7 +74,7 @@ impl NearFieldTable {
         let at_metre: Vec<[Complex64; FREQUENCIES]> = (0..ANGLES)
             .map(|angle| fitter.response(&table.filter(metre, incidence(angle))))
             .collect();
-        let boost = |row: &[Filter; ANGLES]| {
+        let boost = |row: &[NearFieldWeights; ANGLES]| {
             let ratios = row.iter().zip(&at_metre).flat_map(|(filter, at_metre)| {
                 fitter
                     .response(filter)
@@ -90,10 +90,10 @@ impl NearFieldTable {
 
     /// The filter for an ear at `incidence` radians from the source.
     #[inline(always)]
-    pub fn filter(&self, row: DistanceRow, incidence: f64) -> Filter {
+    pub fn filter(&self, row: DistanceRow, incidence: f64) -> NearFieldWeights {
         let (row, inward) = split_index(row.0, DISTANCES);
         let (column, around) = split_index((incidence / PI).sqrt() * (ANGLES - 1) as f64, ANGLES);
-        let along = |row: &[Filter; ANGLES]| row[column].mix(&row[column + 1], around);
+        let along = |row: &[NearFieldWeights; ANGLES]| row[column].mix(&row[column + 1], around);
         along(&self.rows[row]).mix(&along(&self.rows[row + 1]), inward)
     }
 
@@ -147,14 +147,14 @@ impl SphereFitter {
         (0..ANGLES).map(at).collect()
     }
 
-    fn response(&self, filter: &Filter) -> [Complex64; FREQUENCIES] {
+    fn response(&self, filter: &NearFieldWeights) -> [Complex64; FREQUENCIES] {
         self.basis.map(|basis| {
             basis.iter().zip(filter.weights).map(|(part, weight)| part * f64::from(weight)).sum()
         })
     }
 
     /// Gauss-Newton steps from `start` towards the log magnitude of `target`, then the delay.
-    fn fit(&self, target: &[Complex64; FREQUENCIES], start: &Filter) -> Filter {
+    fn fit(&self, target: &[Complex64; FREQUENCIES], start: &NearFieldWeights) -> NearFieldWeights {
         let mut filter = *start;
         for _ in 0..2 {
             let response = self.response(&filter);

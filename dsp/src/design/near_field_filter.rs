@@ -17,14 +17,14 @@ pub fn poles(sample_rate: f64) -> [f32; POLES] {
 
 /// One ear's near-field filter.
 #[derive(Clone, Copy, Debug)]
-pub struct Filter {
+pub struct NearFieldWeights {
     /// The direct gain, then the weight of each `1 / (1 - pole z^-1)`.
     pub weights: [f32; 1 + POLES],
     /// The seconds of delay that go with it.
     pub delay: f32,
 }
 
-impl Filter {
+impl NearFieldWeights {
     pub const IDENTITY: Self = Self { weights: [1.0, 0.0, 0.0, 0.0, 0.0], delay: 0.0 };
 
     /// The same filter, `gain` times as loud.

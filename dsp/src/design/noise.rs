@@ -5,7 +5,7 @@
 //! So one number for each pole says all that matters about a direction's filter, and the level
 //! through both filters follows exactly, whatever the weights.
 
-use super::near_field_filter::{self, Filter, POLES};
+use super::near_field_filter::{self, NearFieldWeights, POLES};
 use crate::ears::Ears;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use num_complex::Complex64;
@@ -137,7 +137,7 @@ impl NoiseMeter {
 
     /// The power in each band.
     #[inline]
-    pub fn powers(&self, moments: &NoiseMoments, filter: &Filter) -> [f64; BANDS] {
+    pub fn powers(&self, moments: &NoiseMoments, filter: &NearFieldWeights) -> [f64; BANDS] {
         let (moments, weights) = (moments.0.map(f64::from), filter.weights.map(f64::from));
         let coupled: [f64; 1 + POLES] = std::array::from_fn(|i| {
             weights[i] * (0..=POLES).map(|j| self.couplings[i][j] * weights[j]).sum::<f64>()

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 /// The settings that tables depend on.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Request {
+pub struct TableSettings {
     /// The head radius, or zero for the set's own. Rendering scales the tables for the fraction of
     /// a millimetre that is left.
     radius_mm: u8,
@@ -17,7 +17,7 @@ pub struct Request {
     pub equalisation: Equalisation,
 }
 
-impl Request {
+impl TableSettings {
     /// That of `settings`, which are in range.
     pub fn of(settings: &SceneSettings) -> Self {
         Self {

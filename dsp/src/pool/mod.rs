@@ -45,7 +45,7 @@ struct Pool {
 /// How long a job may take. One thread stays clear of long jobs, so that short ones never wait for
 /// them.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Length {
+pub enum JobLength {
     /// Milliseconds.
     Short,
     /// Seconds.
@@ -56,7 +56,7 @@ pub enum Length {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Job {
     id: u64,
-    length: Length,
+    length: JobLength,
 }
 
 /// A parallel loop that other threads may help with.
@@ -110,7 +110,7 @@ pub fn report_to(thread: Thread) {
 
 impl Job {
     /// Queues `work`. Without a [`Lease`], it only runs once somebody waits for it.
-    pub fn start(length: Length, work: impl FnOnce() + Send + 'static) -> Self {
+    pub fn start(length: JobLength, work: impl FnOnce() + Send + 'static) -> Self {
         let mut pool = POOL.lock();
         pool.last_id += 1;
         let job = Self { id: pool.last_id, length };
@@ -170,9 +170,9 @@ impl Pool {
 
     /// The place in the queue of the next job for a pool thread.
     fn next_job(&self) -> Option<usize> {
-        let long_jobs = self.running.iter().filter(|job| job.length == Length::Long).count();
+        let long_jobs = self.running.iter().filter(|job| job.length == JobLength::Long).count();
         let has_spare_thread = long_jobs == 0 || long_jobs + 1 < self.threads;
-        self.queued.iter().position(|(job, _)| job.length == Length::Short || has_spare_thread)
+        self.queued.iter().position(|(job, _)| job.length == JobLength::Short || has_spare_thread)
     }
 }
 
@@ -238,11 +238,11 @@ mod tests {
         let _lease = Lease::new().unwrap();
         let gates = [0; 2 * MOST_THREADS].map(|_| {
             let (gate, opened) = mpsc::channel::<()>();
-            Job::start(Length::Long, move || assert!(opened.recv().is_err()));
+            Job::start(JobLength::Long, move || assert!(opened.recv().is_err()));
             gate
         });
         let (sender, receiver) = mpsc::channel();
-        Job::start(Length::Short, move || sender.send(thread::current()).unwrap());
+        Job::start(JobLength::Short, move || sender.send(thread::current()).unwrap());
         let worker = receiver.recv_timeout(std::time::Duration::from_secs(120)).unwrap();
         assert_eq!(worker.name(), Some("tragus-pool"));
         drop(gates);

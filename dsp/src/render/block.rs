@@ -22,8 +22,8 @@ type Inputs<'a> = &'a dyn Fn(usize) -> &'a [f32];
 /// The part of the signal path that a block takes.
 pub enum Part<'a> {
     Whole { inputs: Inputs<'a> },
-    Submix { inputs: Inputs<'a>, to_tail: &'a mut [f32] },
-    Finish { to_tail: &'a [f32] },
+    Submix { inputs: Inputs<'a>, to_reverb: &'a mut [f32] },
+    Finish { to_reverb: &'a [f32] },
 }
 
 /// A block of a [`Scene`](crate::Scene).
@@ -45,12 +45,12 @@ impl Block for SceneBlock<'_, '_> {
             let rest = |index: usize| inputs(index).get(done..).unwrap_or_default();
             path.mix(run, rest, Ears::new(&mut *left, &mut *right));
         }
-        let bus = &mut path.tail_bus()[run.samples()];
+        let bus = &mut path.reverb_send()[run.samples()];
         match &mut self.part {
             Part::Whole { .. } => (),
-            Part::Finish { to_tail } => bus.copy_from_slice(&to_tail[done..][..bus.len()]),
-            Part::Submix { to_tail, .. } => {
-                to_tail[done..][..bus.len()].copy_from_slice(bus);
+            Part::Finish { to_reverb } => bus.copy_from_slice(&to_reverb[done..][..bus.len()]),
+            Part::Submix { to_reverb, .. } => {
+                to_reverb[done..][..bus.len()].copy_from_slice(bus);
                 return bus.fill(0.0);
             }
         }

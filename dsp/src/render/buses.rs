@@ -8,14 +8,14 @@ pub struct Buses {
     /// What goes straight to both ears.
     pub ears: Buffer<[f32; 2]>,
     pub reflections: ReflectionBus,
-    /// What goes into the room's tail.
-    pub tail: Buffer<f32>,
+    /// What goes into the room's late reverb.
+    pub reverb_send: Buffer<f32>,
     /// Whether any source has been awake in each tile.
     pub is_fed: Vec<bool>,
     pub scratch: Scratch,
 }
 
-/// Frames that carry one source's sound from kernel to kernel. All sources use the same, so that they
+/// Buffers of a frame each, which carry one source's sound from kernel to kernel. All sources use the same, so that they
 /// stay in the cache.
 pub struct Scratch {
     pub mono: Buffer<f32>,
@@ -31,7 +31,7 @@ impl Buses {
         Self {
             ears: Buffer::new(timing.frame),
             reflections: ReflectionBus::new(timing),
-            tail: Buffer::new(timing.frame),
+            reverb_send: Buffer::new(timing.frame),
             is_fed: vec![false; timing.frame / TILE],
             scratch: Scratch {
                 mono: Buffer::new(timing.frame),

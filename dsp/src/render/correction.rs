@@ -25,7 +25,7 @@ pub struct Correction {
     /// The share of the output that the one before still has.
     fading_share: Spline<1>,
     /// The samples for which the current one rings.
-    tail: usize,
+    ringing: usize,
     ring_out: RingOut,
 }
 
@@ -36,7 +36,7 @@ impl Correction {
             current: flat(),
             fading: flat(),
             fading_share: Spline::ZERO,
-            tail: 0,
+            ringing: 0,
             ring_out: RingOut::SILENT,
         }
     }
@@ -62,7 +62,7 @@ impl Correction {
             self.current.stages.clear();
             let stages = cascade.stages.iter().map(|stage| stage.map(DirectForm2Transposed::new));
             self.current.stages.extend(stages);
-            (self.current.id, self.tail) = (cascade.id, cascade.tail);
+            (self.current.id, self.ringing) = (cascade.id, cascade.tail);
             self.fading_share = Spline::constant([1.0]);
         }
         self.fading_share.push([0.0]);
@@ -105,7 +105,7 @@ impl Correction {
             span.write(ear, sum);
         }
         if span.ends_tile() {
-            self.ring_out.end_tile(self.tail);
+            self.ring_out.end_tile(self.ringing);
             if !self.ring_out.is_ringing() {
                 self.clear();
             }

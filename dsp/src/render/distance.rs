@@ -3,7 +3,7 @@
 use super::control::DistanceParameters;
 use crate::design::layer::LayerBlend;
 use crate::design::near_field::{DistanceRow, NearFieldTable};
-use crate::design::near_field_filter::Filter;
+use crate::design::near_field_filter::NearFieldWeights;
 use crate::design::noise::{BANDS, NoiseMeter, NoiseMoments};
 use crate::design::tables::Tables;
 use crate::ears::Ears;
@@ -20,10 +20,10 @@ const REFERENCE_METRES: f64 = 1.0;
 
 /// All that depends on the distance and not on the direction. Most movements keep it as it is.
 #[derive(Clone, Copy)]
-pub struct DistanceGain {
+pub struct DistanceState {
     /// What it was worked out from.
     parameters: DistanceParameters,
-    head: u64,
+    head_id: u64,
     table_radius: f64,
     pub metres: f64,
     /// The listener's head radius over the set's own.
@@ -35,9 +35,9 @@ pub struct DistanceGain {
     row: DistanceRow,
     reference_row: DistanceRow,
     /// The distance law in nepers.
-    law: f64,
+    law_nepers: f64,
     /// The distance law, as a factor.
-    gain: f64,
+    law_gain: f64,
     /// Whether any direction can come near the limit. If not, no level need be worked out.
     may_reach_limit: bool,
 }
@@ -50,7 +50,7 @@ pub struct DirectionNoise {
     pub reference: Ears<NoiseMoments>,
 }
 
-impl DistanceGain {
+impl DistanceState {
     pub fn new(tables: &Tables, parameters: DistanceParameters) -> Self {
         let (head, table) = (&tables.head, &tables.near_field);
         let (metres, radius) =
@@ -68,7 +68,7 @@ impl DistanceGain {
         let highest_boost = law + table.boost(row).max(0.0) + layer_boost;
         Self {
             parameters,
-            head: head.id,
+            head_id: head.id,
             table_radius: table.radius,
             metres,
             head_scale,
@@ -76,8 +76,8 @@ impl DistanceGain {
             reference_nearness,
             row,
             reference_row: DistanceRow::at(REFERENCE_METRES / radius),
-            law,
-            gain: law.exp(),
+            law_nepers: law,
+            law_gain: law.exp(),
             may_reach_limit: highest_boost > parameters.boost_limit - KNEE,
         }
     }
@@ -86,7 +86,7 @@ impl DistanceGain {
     #[inline(always)]
     pub fn is_for(&self, tables: &Tables, parameters: &DistanceParameters) -> bool {
         self.parameters == *parameters
-            && self.head == tables.head.id
+            && self.head_id == tables.head.id
             && self.table_radius == tables.near_field.radius
     }
 
@@ -98,17 +98,17 @@ impl DistanceGain {
         table: &NearFieldTable,
         direction: Direction,
         noise: impl FnOnce() -> DirectionNoise,
-    ) -> Ears<Filter> {
+    ) -> Ears<NearFieldWeights> {
         let incidence = direction.incidence();
         let filters = self.near_field_filters(table, self.row, incidence);
-        let mut gain = self.gain;
+        let mut gain = self.law_gain;
         if self.may_reach_limit {
             let (noise, meter) = (noise(), &table.meter);
             let reference = self.near_field_filters(table, self.reference_row, incidence);
             let here = louder_ear(meter, &noise.here, &filters);
             let there = louder_ear(meter, &noise.reference, &reference);
             let ratio = (0..BANDS).map(|band| here[band] / there[band]).fold(0.0, f64::max);
-            let boost = self.law + 0.5 * ratio.ln();
+            let boost = self.law_nepers + 0.5 * ratio.ln();
             gain *= (-excess(boost, self.parameters.boost_limit)).exp();
         }
         filters.map(|filter| filter.scaled(gain as f32))
@@ -120,11 +120,12 @@ impl DistanceGain {
         table: &NearFieldTable,
         row: DistanceRow,
         incidence: Ears<f64>,
-    ) -> Ears<Filter> {
+    ) -> Ears<NearFieldWeights> {
         let filters =
             Ears::new(table.filter(row, incidence.left), table.filter(row, incidence.right));
         if self.parameters.near_field < 1.0 {
-            filters.map(|filter| Filter::IDENTITY.mix(&filter, self.parameters.near_field))
+            filters
+                .map(|filter| NearFieldWeights::IDENTITY.mix(&filter, self.parameters.near_field))
         } else {
             filters
         }
@@ -135,7 +136,7 @@ impl DistanceGain {
 fn louder_ear(
     meter: &NoiseMeter,
     moments: &Ears<NoiseMoments>,
-    filters: &Ears<Filter>,
+    filters: &Ears<NearFieldWeights>,
 ) -> [f64; BANDS] {
     let left = meter.powers(&moments.left, &filters.left);
     let right = meter.powers(&moments.right, &filters.right);

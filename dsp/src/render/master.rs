@@ -1,8 +1,8 @@
-//! What comes last, once for the whole scene: the room's tail, the headphones and the output gain.
+//! What comes last, once for the whole scene: the room's late reverb, the headphones and the output gain.
 
 use super::control::{SceneParameters, Spline};
 use super::correction::Correction;
-use super::room::{Acoustics, Tail};
+use super::room::{Acoustics, LateReverb};
 use super::run::Run;
 use super::timing::Timing;
 use crate::ears::Ears;
@@ -13,7 +13,7 @@ use fearless_simd::{f32x16, prelude::*};
 const QUIETEST_OUTPUT: f32 = 1e-12;
 
 pub struct Master {
-    tail: Box<Tail>,
+    reverb: Box<LateReverb>,
     gain: Spline<1>,
     correction: Correction,
 }
@@ -21,39 +21,39 @@ pub struct Master {
 impl Master {
     pub fn new(timing: &Timing) -> Self {
         Self {
-            tail: Box::new(Tail::new(timing)),
+            reverb: Box::new(LateReverb::new(timing)),
             gain: Spline::ZERO,
             correction: Correction::new(),
         }
     }
 
     pub fn is_ringing(&self) -> bool {
-        self.tail.is_ringing() || self.correction.is_ringing()
+        self.reverb.is_ringing() || self.correction.is_ringing()
     }
 
     /// Forgets all sound.
     pub fn silence(&mut self) {
-        self.tail.silence();
+        self.reverb.silence();
         self.correction.silence();
     }
 
     /// Starts a frame.
     pub fn advance(&mut self, scene: &SceneParameters, room: &Acoustics, headphones: &Cascade) {
-        self.tail.advance(room);
+        self.reverb.advance(room);
         self.gain.push([scene.gain as f32]);
         self.correction.advance(headphones);
     }
 
-    /// Finishes `run` in place, and takes it off the tail's bus. `ears` begins with its first sample.
+    /// Finishes `run` in place, and takes it off the late reverb's bus. `ears` begins with its first sample.
     #[inline(always)]
     pub fn render<S: Simd, const LEN: usize>(
         &mut self,
         run: Run<S, LEN>,
-        tail_bus: &mut [f32],
+        reverb_send: &mut [f32],
         ears: Ears<&mut [f32]>,
     ) {
         let (Ears { left, right }, start) = (ears, run.first.offset);
-        if self.tail.is_on() {
+        if self.reverb.is_on() {
             run.each_apart(
                 #[inline(always)]
                 |span| {
@@ -61,7 +61,7 @@ impl Master {
                         &mut left[span.offset - start..],
                         &mut right[span.offset - start..],
                     );
-                    self.tail.add_to(span, &mut tail_bus[span.offset..], ears);
+                    self.reverb.add_to(span, &mut reverb_send[span.offset..], ears);
                 },
             );
         }

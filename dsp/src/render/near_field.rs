@@ -6,7 +6,7 @@ use super::control::{Knots, Spline};
 use super::lanes::{load_four_pairs, splat_four_pairs, store_four_pairs, sum_sections};
 use super::span::{HALF_TILE, Span};
 use super::timing::TILE;
-use crate::design::near_field_filter::{self, Filter, POLES};
+use crate::design::near_field_filter::{self, NearFieldWeights, POLES};
 use crate::ears::Ears;
 use fearless_simd::{f32x8, prelude::*};
 
@@ -53,7 +53,7 @@ impl NearFieldFilter {
 
     /// Starts a frame that moves towards `filters`.
     #[inline(always)]
-    pub fn steer(&mut self, filters: &Ears<Filter>) {
+    pub fn steer(&mut self, filters: &Ears<NearFieldWeights>) {
         let pair = |index: usize| [filters.left.weights[index], filters.right.weights[index]];
         self.direct.push(pair(0));
         self.knots.push(bytemuck::must_cast([pair(1), pair(2), pair(3), pair(4)]));

@@ -29,7 +29,7 @@ pub struct Propagation {
     /// If that was during a sound, the line lacks its past. The input then fades into it.
     line_gain: Spline<1>,
     samples_in_line: f64,
-    flight: FlightTime,
+    travel_time: TravelTime,
     /// The tap that follows the source, and the one that fades out after a jump.
     following: Tap,
     fading: Tap,
@@ -47,7 +47,7 @@ impl Propagation {
             line: Line::new(Self::longest_delay(timing) + (KNOTS + 1) * timing.frame + TAPS),
             line_gain: Spline::ZERO,
             samples_in_line: 0.0,
-            flight: FlightTime::at_rest(1.0),
+            travel_time: TravelTime::at_rest(1.0),
             following: Tap::new(timing),
             fading: Tap::new(timing),
             undelayed: Spline::ZERO,
@@ -90,13 +90,13 @@ impl Propagation {
         let timing = &clock.timing;
         if !self.is_on {
             self.line.clear();
-            (self.flight, self.delay) = (FlightTime::at_rest(metres), None);
+            (self.travel_time, self.delay) = (TravelTime::at_rest(metres), None);
             (self.following.gain, self.fading.gain) = (Spline::ZERO, Spline::ZERO);
             self.undelayed = Spline::constant([1.0]);
             (self.line_gain, self.samples_in_line) =
                 if is_sounding { (Spline::ZERO, 0.0) } else { (self.undelayed, f64::INFINITY) };
         }
-        let (late, has_jumped) = self.flight.advance(timing, metres);
+        let (late, has_jumped) = self.travel_time.advance(timing, metres);
         self.line_gain.push([1.0]);
         self.samples_in_line += timing.frame as f64;
         // The line's own fade must have passed the tap before the tap fades in.
@@ -176,7 +176,7 @@ impl<S: Simd> HalfKernel<S> for TapReader<'_> {
 }
 
 /// Finds how long ago the sound that arrives now left a moving source.
-struct FlightTime {
+struct TravelTime {
     /// The last distance as it was given, and after the first smoother.
     given: f64,
     half_smoothed: f64,
@@ -184,7 +184,7 @@ struct FlightTime {
     past: [f64; REMEMBERED],
 }
 
-impl FlightTime {
+impl TravelTime {
     fn at_rest(metres: f64) -> Self {
         Self { given: metres, half_smoothed: metres, past: [metres; REMEMBERED] }
     }

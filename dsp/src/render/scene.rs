@@ -3,12 +3,12 @@
 use super::block::{Block, Part, SceneBlock};
 use super::control::{KNOTS, SourceControl};
 use super::propagation::LONGEST_TRAVEL;
-use super::room::Tail;
+use super::room::LateReverb;
 use super::run::for_each_run;
 use super::signal_path::SignalPath;
 use super::source::Source;
 use super::timing::{Clock, TILE, Timing};
-use crate::design::tables::Request;
+use crate::design::tables::TableSettings;
 use crate::ears::Ears;
 use crate::error::Error;
 use crate::geometry::Position;
@@ -32,8 +32,8 @@ pub enum Mode {
 
 /// Places many sounds around one listener in one room.
 ///
-/// Each source has its own input and its own [`SourceSettings`]. The room's tail and the headphone
-/// correction run once for all of them. A source falls asleep when its sound has died away, and costs
+/// Each source has its own input and its own [`SourceSettings`]. The room's late reverb and the
+/// headphone correction run once for all of them. A source falls asleep when its sound has died away, and costs
 /// next to nothing until its input has sound again.
 ///
 /// ```
@@ -89,7 +89,7 @@ impl Scene {
         }
         let (timing, settings) =
             (Timing::new(sample_rate), settings.sanitised(&SceneSettings::default()));
-        let supply = Supply::start(head, Request::of(&settings), sample_rate)?;
+        let supply = Supply::start(head, TableSettings::of(&settings), sample_rate)?;
         let path = SignalPath::new(&timing, supply, settings, sources);
         Ok(Self { path, clock: Clock::new(timing), mode, has_started: false })
     }
@@ -117,7 +117,7 @@ impl Scene {
     /// first sample. From 8 kHz up they settle within 60 ms.
     pub fn set(&mut self, settings: &SceneSettings) {
         self.path.control.set(settings, self.clock.phase());
-        self.path.supply.ask_for(Request::of(self.path.control.settings()));
+        self.path.supply.ask_for(TableSettings::of(self.path.control.settings()));
     }
 
     /// Likewise changes one source. One that has been muted and has died away does not glide: it
@@ -149,7 +149,7 @@ impl Scene {
         }
     }
 
-    /// Whether a source has had sound that has not yet died away. The room's tail does not count.
+    /// Whether a source has had sound that has not yet died away. The room's late reverb does not count.
     pub fn is_sounding(&self, index: usize) -> bool {
         self.path.sources.get(index).is_some_and(Source::is_awake)
     }
@@ -181,24 +181,24 @@ impl Scene {
 /// [`submix`](Self::submix) some of the sources, and a further one [`finish`](Self::finish)es the sum.
 #[doc(hidden)]
 impl Scene {
-    /// As [`Self::process`] without the room's tail, the output gain and the headphones. `to_tail`
-    /// gets what the tail would. All three outputs have the same length.
+    /// As [`Self::process`] without the late reverb, the output gain and the headphones. `to_reverb`
+    /// gets what the late reverb would. All three outputs have the same length.
     pub fn submix(
         &mut self,
         inputs: &[impl AsRef<[f32]>],
         ears: Ears<&mut [f32]>,
-        to_tail: &mut [f32],
+        to_reverb: &mut [f32],
     ) {
         self.render_part(
-            to_tail.len(),
-            Part::Submix { inputs: &|index| input(inputs, index), to_tail },
+            to_reverb.len(),
+            Part::Submix { inputs: &|index| input(inputs, index), to_reverb },
             ears,
         );
     }
 
     /// Does to the sums of some submixes what those left out.
-    pub fn finish(&mut self, ears: Ears<&mut [f32]>, to_tail: &[f32]) {
-        self.render_part(to_tail.len(), Part::Finish { to_tail }, ears);
+    pub fn finish(&mut self, ears: Ears<&mut [f32]>, to_reverb: &[f32]) {
+        self.render_part(to_reverb.len(), Part::Finish { to_reverb }, ears);
     }
 
     /// Changes the mode from the next frame on.
@@ -271,8 +271,8 @@ fn input(inputs: &[impl AsRef<[f32]>], index: usize) -> &[f32] {
 /// The samples for which output goes on after the input, without a headphone correction.
 pub fn tail(settings: &SceneSettings, has_doppler: bool, timing: &Timing) -> usize {
     let travel = if has_doppler { LONGEST_TRAVEL } else { 0.0 };
-    let room = if settings.room > 0.0 { Tail::seconds(settings.decay) } else { 0.0 };
-    timing.tail + TILE + ((travel + room) * timing.sample_rate) as usize
+    let room = if settings.room > 0.0 { LateReverb::seconds(settings.decay) } else { 0.0 };
+    timing.ringing + TILE + ((travel + room) * timing.sample_rate) as usize
 }
 
 #[cfg(test)]

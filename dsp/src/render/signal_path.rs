@@ -1,7 +1,7 @@
 //! All that sound passes through in a scene: the sources, the mixdown and the master.
 
+use super::context::FrameContext;
 use super::control::{SceneControl, SourceControl};
-use super::frame::Frame;
 use super::master::Master;
 use super::mixdown::Mixdown;
 use super::room::Acoustics;
@@ -86,13 +86,14 @@ impl SignalPath {
     ) {
         let Self { supply, control, room, sources, mixdown, padded, .. } = self;
         let (clock, len) = (run.first.clock, run.samples().len());
-        let frame = Frame { clock, tables: supply.tables(), scene: &control.parameters, room };
+        let context =
+            FrameContext { clock, tables: supply.tables(), scene: &control.parameters, room };
         for (index, source) in sources.iter_mut().enumerate() {
             if source.has_stopped() {
                 continue;
             }
             if run.first.offset == 0 {
-                source.advance(&frame);
+                source.advance(&context);
             }
             let mut input = inputs(index);
             if input.len() < len {
@@ -103,19 +104,19 @@ impl SignalPath {
                 padded[input.len()..len].fill(0.0);
                 input = padded;
             }
-            source.render(run, &frame, input, &mut mixdown.buses);
+            source.render(run, &context, input, &mut mixdown.buses);
         }
         mixdown.render(run, ears);
     }
 
-    /// The current frame of what the sources send to the room's tail.
-    pub fn tail_bus(&mut self) -> &mut [f32] {
-        &mut self.mixdown.buses.tail
+    /// The current frame of what the sources send to the room's late reverb.
+    pub fn reverb_send(&mut self) -> &mut [f32] {
+        &mut self.mixdown.buses.reverb_send
     }
 
     /// Takes `run` through the master, in place. `ears` begins with its first sample.
     #[inline(always)]
     pub fn master<S: Simd, const LEN: usize>(&mut self, run: Run<S, LEN>, ears: Ears<&mut [f32]>) {
-        self.master.render(run, &mut self.mixdown.buses.tail, ears);
+        self.master.render(run, &mut self.mixdown.buses.reverb_send, ears);
     }
 }

@@ -2,10 +2,10 @@
 
 use super::air::{self, Air};
 use super::buses::Buses;
+use super::context::FrameContext;
 use super::control::{KNOTS, SceneParameters, SourceControl, SourceParameters, Spline};
 use super::direction::{DirectionFilter, FilterTarget, Locator, Motion, NoiseProbe};
-use super::distance::{DirectionNoise, DistanceGain};
-use super::frame::Frame;
+use super::distance::{DirectionNoise, DistanceState};
 use super::itd::ItdDelay;
 use super::lanes::clean;
 use super::near_field::NearFieldFilter;
@@ -38,7 +38,7 @@ pub struct Source {
     itd: ItdDelay,
     direction: DirectionFilter,
     near_field: NearFieldFilter,
-    distance: Option<DistanceGain>,
+    distance: Option<DistanceState>,
     locator: Locator,
     /// For the boost limit: the noise at the source's distance, and at the reference distance.
     noise_here: NoiseProbe,
@@ -95,9 +95,9 @@ impl Source {
 
     /// Starts a frame.
     #[inline(never)]
-    pub fn advance(&mut self, frame: &Frame) {
-        dispatch!(frame.clock.level, simd => {
-            let (clock, parameters) = (frame.clock, self.control.advance(frame.scene));
+    pub fn advance(&mut self, context: &FrameContext) {
+        dispatch!(context.clock.level, simd => {
+            let (clock, parameters) = (context.clock, self.control.advance(context.scene));
             let motion = Motion::between(self.recent[self.newest].direction, parameters.direction);
             self.newest = (self.newest + 1) % KNOTS;
             self.recent[self.newest] = parameters;
@@ -105,9 +105,9 @@ impl Source {
             let log_metres = parameters.distance.log_metres;
             self.propagation.advance(clock, log_metres, parameters.doppler, self.is_awake());
             if self.is_awake() {
-                self.direction.keep_past(&clock.timing, &frame.tables.head);
-                let metres = self.steer(simd, frame, &parameters, motion);
-                self.reflections.advance(frame, parameters.bearing, metres);
+                self.direction.keep_past(&clock.timing, &context.tables.head);
+                let metres = self.steer(simd, context, &parameters, motion);
+                self.reflections.advance(context, parameters.bearing, metres);
             }
         });
     }
@@ -117,15 +117,15 @@ impl Source {
     fn steer<S: Simd>(
         &mut self,
         simd: S,
-        frame: &Frame,
+        context: &FrameContext,
         parameters: &SourceParameters,
         motion: Motion,
     ) -> f64 {
-        let (Frame { clock, tables, .. }, head) = (*frame, &*frame.tables.head);
+        let (FrameContext { clock, tables, .. }, head) = (*context, &*context.tables.head);
         let SourceParameters { direction, engine, .. } = *parameters;
         let distance = match &mut self.distance {
             Some(known) if known.is_for(tables, &parameters.distance) => known,
-            stale => stale.insert(DistanceGain::new(tables, parameters.distance)),
+            stale => stale.insert(DistanceState::new(tables, parameters.distance)),
         };
         self.air.steer(parameters.distance.air * air::metres(distance.metres));
 
@@ -145,7 +145,11 @@ impl Source {
         });
         self.near_field.steer(&filters);
         let near_field_itd = f64::from(filters.right.delay - filters.left.delay);
-        self.itd.steer(simd, clock, target.delay().scaled(distance.head_scale) + near_field_itd);
+        self.itd.steer(
+            simd,
+            clock,
+            target.delay().delay_line_seconds(distance.head_scale) + near_field_itd,
+        );
         distance.metres
     }
 
@@ -154,13 +158,13 @@ impl Source {
     pub fn render<S: Simd, const LEN: usize>(
         &mut self,
         mut run: Run<S, LEN>,
-        frame: &Frame,
+        context: &FrameContext,
         mut input: &[f32],
         buses: &mut Buses,
     ) {
         loop {
             // The source may fall asleep or wake within the run, which ends the part that is rendered.
-            let awake = self.receive(run, frame, input, buses);
+            let awake = self.receive(run, context, input, buses);
             if awake > 0 {
                 self.render_awake(Run { count: awake, ..run }, buses);
             }
@@ -179,7 +183,7 @@ impl Source {
     fn receive<S: Simd, const LEN: usize>(
         &mut self,
         run: Run<S, LEN>,
-        frame: &Frame,
+        context: &FrameContext,
         input: &[f32],
         buses: &mut Buses,
     ) -> usize {
@@ -191,14 +195,14 @@ impl Source {
                 if index > 0 || !has_sound {
                     return index;
                 }
-                self.wake(frame, span.offset, buses);
+                self.wake(context, span.offset, buses);
             }
             if has_sound {
                 self.ring_out = RingOut::FULL;
             }
             let gains = span.curve(&self.gain, 0);
             let scaled = [early.mul_add(gains[0], self.bias), late.mul_add(gains[1], self.bias)];
-            match self.travels() {
+            match self.has_path_effects() {
                 true => span.write(&mut buses.scratch.mono[span.offset..], scaled),
                 false => self.itd.write(span, scaled),
             }
@@ -206,7 +210,7 @@ impl Source {
             if span.ends_tile() {
                 let timing = &span.clock.timing;
                 let on_its_way = self.propagation.ringing(timing) + self.reflections.ringing();
-                self.ring_out.end_tile(timing.tail + on_its_way);
+                self.ring_out.end_tile(timing.ringing + on_its_way);
                 self.bias = BIAS;
             }
         }
@@ -216,11 +220,11 @@ impl Source {
     /// The signal path, from the input that has been received to the buses.
     #[inline(always)]
     fn render_awake<S: Simd, const LEN: usize>(&mut self, run: Run<S, LEN>, buses: &mut Buses) {
-        if self.travels() {
+        if self.has_path_effects() {
             out_of_line(
                 run.first.simd,
                 #[inline(always)]
-                || self.travel(run, buses),
+                || self.render_path_effects(run, buses),
             );
         }
         let Buses { ears, scratch, .. } = buses;
@@ -235,25 +239,29 @@ impl Source {
 
     /// Whether anything happens on the way to the head in this frame.
     #[inline(always)]
-    fn travels(&self) -> bool {
+    fn has_path_effects(&self) -> bool {
         self.propagation.is_on() || self.air.is_on() || self.reflections.is_on()
     }
 
     /// What happens on the way to the head: the travel time, the air and the room.
     #[inline(always)]
-    fn travel<S: Simd, const LEN: usize>(&mut self, run: Run<S, LEN>, buses: &mut Buses) {
-        let Buses { tail, reflections, scratch, .. } = buses;
+    fn render_path_effects<S: Simd, const LEN: usize>(
+        &mut self,
+        run: Run<S, LEN>,
+        buses: &mut Buses,
+    ) {
+        let Buses { reverb_send, reflections, scratch, .. } = buses;
         let mono = &mut *scratch.mono;
         if self.propagation.is_on() {
             self.propagation.filter(run, mono);
         }
-        // The tail has its own damping, whatever the distance, so it takes the sound before the air.
+        // The late reverb has its own damping, whatever the distance, so it takes the sound before the air.
         if self.reflections.is_on() {
             for index in 0..run.count() {
                 let span = run.span(index);
                 let (sent, sum) =
-                    (span.read(&mono[span.offset..]), span.read(&tail[span.offset..]));
-                span.write(&mut tail[span.offset..], [sum[0] + sent[0], sum[1] + sent[1]]);
+                    (span.read(&mono[span.offset..]), span.read(&reverb_send[span.offset..]));
+                span.write(&mut reverb_send[span.offset..], [sum[0] + sent[0], sum[1] + sent[1]]);
             }
         }
         if self.air.is_on() {
@@ -273,7 +281,7 @@ impl Source {
 
     /// Makes the filters as they would be at `offset` in the frame if they had been running on silence.
     #[cold]
-    fn wake(&mut self, frame: &Frame, offset: usize, buses: &mut Buses) {
+    fn wake(&mut self, context: &FrameContext, offset: usize, buses: &mut Buses) {
         self.propagation.clear();
         self.air.clear();
         self.itd.clear();
@@ -282,16 +290,16 @@ impl Source {
         self.noise_here.clear();
         self.noise_at_reference.clear();
         (self.ring_out, self.bias) = (RingOut::FULL, 0.0);
-        dispatch!(frame.clock.level, simd => {
+        dispatch!(context.clock.level, simd => {
             let mut metres = 0.0;
             for age in 1..=KNOTS {
                 let parameters = self.recent[(self.newest + age) % KNOTS];
-                metres = self.steer(simd, frame, &parameters, Motion::Still);
+                metres = self.steer(simd, context, &parameters, Motion::Still);
             }
-            self.reflections.wake(frame, self.recent[self.newest].bearing, metres);
+            self.reflections.wake(context, self.recent[self.newest].bearing, metres);
             for offset in offset - offset % TILE..offset {
                 buses.scratch.mono[offset] = 0.0;
-                self.render_awake(Run::<_, 1>::new(simd, frame.clock, offset, 1), buses);
+                self.render_awake(Run::<_, 1>::new(simd, context.clock, offset, 1), buses);
             }
         });
     }

@@ -17,7 +17,7 @@ const WARM_UP_TIME_CONSTANTS: f64 = 3.0;
 /// delay line to the other's.
 const MEDIAN_DELAY_SECONDS: f64 = 1.0 / 16_000.0;
 /// The longest FIR filter, the longest ITD and the IPTFs' fall by 140 dB all fit into this.
-const TAIL_SECONDS: f64 = 20e-3;
+const RINGING_SECONDS: f64 = 20e-3;
 
 /// Lengths in samples at one sample rate.
 #[derive(Clone, Copy, Debug)]
@@ -32,7 +32,7 @@ pub struct Timing {
     /// The delay of both ears for a source in the median plane. It is at most a tile.
     pub latency: usize,
     /// How long after its input a source is silent.
-    pub tail: usize,
+    pub ringing: usize,
 }
 
 /// The samples between two readings of the controls. A steady movement that is set this often
@@ -54,7 +54,7 @@ impl Timing {
                 + (sample_rate * MEDIAN_DELAY_SECONDS).round() as usize)
                 .min(TILE),
             // At the lowest rates, the shortest filter and the delay's kernel fill two tiles.
-            tail: tiles(TAIL_SECONDS).max(2 * TILE),
+            ringing: tiles(RINGING_SECONDS).max(2 * TILE),
         }
     }
 }

@@ -4,7 +4,7 @@
 use crate::design::progress::Progress;
 use crate::error::Error;
 use crate::lock::Lock;
-use crate::pool::{Job, Length};
+use crate::pool::{Job, JobLength};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Weak};
 
@@ -39,13 +39,13 @@ pub struct Cache<K, V> {
     /// The least recently used first.
     slots: Lock<Vec<(K, Slot<V>)>>,
     /// How long designing one value takes.
-    length: Length,
+    length: JobLength,
     /// How many values are kept that nobody uses.
     most_unused: usize,
 }
 
 impl<K: Clone + PartialEq + Send, V: Send + Sync> Cache<K, V> {
-    pub const fn new(length: Length, most_unused: usize) -> Self {
+    pub const fn new(length: JobLength, most_unused: usize) -> Self {
         Self { slots: Lock::new(Vec::new()), length, most_unused }
     }
 
@@ -138,7 +138,7 @@ mod tests {
 
     #[test]
     fn values_in_use_and_the_most_recent_others_are_kept() {
-        static CACHE: Cache<char, usize> = Cache::new(Length::Short, 2);
+        static CACHE: Cache<char, usize> = Cache::new(JobLength::Short, 2);
         let get = |key, value| wait_for(|| CACHE.get(key, move |_| Ok(value))).unwrap();
         let held = get('a', 1);
         for key in ['b', 'c', 'd'] {
@@ -155,7 +155,7 @@ mod tests {
 
     #[test]
     fn a_job_is_shared_and_runs_until_nobody_wants_it() {
-        static CACHE: Cache<(), ()> = Cache::new(Length::Short, 1);
+        static CACHE: Cache<(), ()> = Cache::new(JobLength::Short, 1);
         let (_lease, (started, has_started)) = (Lease::new().unwrap(), mpsc::channel());
         let endless = move |progress: &Progress| {
             started.send(()).unwrap();
@@ -180,7 +180,7 @@ mod tests {
 
     #[test]
     fn a_panic_becomes_an_error() {
-        static CACHE: Cache<(), ()> = Cache::new(Length::Short, 1);
+        static CACHE: Cache<(), ()> = Cache::new(JobLength::Short, 1);
         let result = wait_for(|| CACHE.get((), |_| panic!("unforeseen")));
         assert!(matches!(result, Err(Error::UnusableSet(_))));
     }

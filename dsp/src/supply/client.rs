@@ -2,8 +2,8 @@
 
 use super::cache::{Ticket, Unready};
 use super::hand_over::HandOver;
-use super::order::Order;
-use crate::design::tables::{Request, Tables};
+use super::order::TableOrder;
+use crate::design::tables::{TableSettings, Tables};
 use crate::error::Error;
 use crate::heads::Head;
 use crate::lock::Lock;
@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use std::thread::Thread;
 
 pub struct Client {
-    /// The bits of the [`Request`]. The audio thread cannot lock the order to put it there.
+    /// The bits of the [`TableSettings`]. The audio thread cannot lock the order to put it there.
     request: AtomicU32,
     /// Counts the changes of request, head and headphones.
     changes: AtomicU64,
@@ -27,7 +27,7 @@ pub struct Client {
 
 /// What the audio thread never touches.
 pub struct Status {
-    pub order: Order,
+    pub order: TableOrder,
     /// The head of the last tables that were delivered. It stays on if a new one fails.
     working_head: Head,
     /// The job that the order is waiting for.
@@ -41,7 +41,7 @@ pub struct Status {
 
 impl Client {
     /// A client that has the tables for `order`, and is served by the thread `dispatcher`.
-    pub fn new(order: Order, dispatcher: Thread) -> Self {
+    pub fn new(order: TableOrder, dispatcher: Thread) -> Self {
         Self {
             request: AtomicU32::new(order.request.to_bits()),
             changes: AtomicU64::new(0),
@@ -61,7 +61,7 @@ impl Client {
 
     /// Asks for the tables of `request`. Safe on the audio thread.
     #[inline]
-    pub fn ask_for(&self, request: Request) {
+    pub fn ask_for(&self, request: TableSettings) {
         if self.request.load(Relaxed) != request.to_bits() {
             self.request.store(request.to_bits(), Relaxed);
             self.announce_change();
@@ -91,7 +91,7 @@ impl Client {
         if changes == self.answered.load(Relaxed) {
             return None;
         }
-        status.order.request = Request::from_bits(self.request.load(Relaxed));
+        status.order.request = TableSettings::from_bits(self.request.load(Relaxed));
         status.ticket = if status.is_closed { None } else { self.fulfil(&mut status) };
         if status.ticket.is_none() {
             status.share = 0.0;

@@ -4,7 +4,7 @@
 //! tables that exist arrive at once, however busy the pool is.
 
 use super::client::Client;
-use super::order::{Order, trim_caches};
+use super::order::{TableOrder, trim_caches};
 use crate::error::Error;
 use crate::lock::Lock;
 use crate::pool::{self, Lease};
@@ -20,7 +20,7 @@ struct Register {
 }
 
 /// Adds a client that has the tables for `order`.
-pub fn register(order: Order) -> Result<Arc<Client>, Error> {
+pub fn register(order: TableOrder) -> Result<Arc<Client>, Error> {
     let mut register = REGISTER.lock();
     let thread = match &register.thread {
         Some(thread) => thread.clone(),

@@ -1,6 +1,6 @@
 //! Keeps each renderer supplied with the tables for its head, headphones and settings.
 //!
-//! A change becomes an [`Order`]. The [`dispatcher`] gathers its parts from the [`cache`]s, which
+//! A change becomes an [`TableOrder`]. The [`dispatcher`] gathers its parts from the [`cache`]s, which
 //! have the pool design what is missing, and the [`hand_over`] takes them to the audio thread.
 
 mod cache;
@@ -9,14 +9,14 @@ mod dispatcher;
 mod hand_over;
 mod order;
 
-use crate::design::tables::{Request, Tables};
+use crate::design::tables::{TableSettings, Tables};
 use crate::error::Error;
 use crate::headphones::Headphones;
 use crate::heads::Head;
 use crate::pool::Lease;
 use crate::settings::{SceneSettings, Settings};
 use client::Client;
-use order::Order;
+use order::TableOrder;
 use std::sync::Arc;
 
 /// The audio thread's end. Dropping it cancels the work that nobody else wants.
@@ -27,9 +27,9 @@ pub struct Supply {
 
 impl Supply {
     /// Waits for the first tables.
-    pub fn start(head: Head, request: Request, sample_rate: f64) -> Result<Self, Error> {
+    pub fn start(head: Head, request: TableSettings, sample_rate: f64) -> Result<Self, Error> {
         let _pool = Lease::new()?;
-        let order = Order { head, headphones: Headphones::default(), request, sample_rate };
+        let order = TableOrder { head, headphones: Headphones::default(), request, sample_rate };
         let tables = cache::wait_for(|| order.tables())?;
         Ok(Self { tables, client: dispatcher::register(order)? })
     }
@@ -42,7 +42,7 @@ impl Supply {
         Remote(Arc::clone(&self.client))
     }
 
-    pub fn ask_for(&self, request: Request) {
+    pub fn ask_for(&self, request: TableSettings) {
         self.client.ask_for(request);
     }
 
@@ -104,11 +104,11 @@ impl Remote {
     #[doc(hidden)]
     pub fn wait_for(&self, settings: &Settings) {
         let request =
-            Request::of(&SceneSettings::from(settings).sanitised(&SceneSettings::default()));
+            TableSettings::of(&SceneSettings::from(settings).sanitised(&SceneSettings::default()));
         // Asking at once cancels the work for the settings before. Asking again afterwards overrules
         // a block that had begun with those.
         self.0.ask_for(request);
-        let order = Order { request, ..self.order() };
+        let order = TableOrder { request, ..self.order() };
         let _kept_in_cache = cache::wait_for(|| order.tables());
         self.0.ask_for(request);
         self.0.wait();
@@ -124,7 +124,7 @@ impl Remote {
         cache::wait_for(|| order.correction()).map_or(0, |cascade| cascade.tail)
     }
 
-    fn order(&self) -> Order {
+    fn order(&self) -> TableOrder {
         self.0.status.lock().order.clone()
     }
 }

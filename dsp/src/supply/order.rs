@@ -9,10 +9,10 @@ use crate::design::prepared::{PreparedHead, Recipe};
 use crate::design::range::Method;
 use crate::design::shell::Shell;
 use crate::design::sphere_model::SphereModel;
-use crate::design::tables::{Request, Tables};
+use crate::design::tables::{TableSettings, Tables};
 use crate::headphones::{Cascade, Headphones};
 use crate::heads::{Head, HeadKey};
-use crate::pool::Length;
+use crate::pool::JobLength;
 use crate::settings::NearField;
 use std::sync::Arc;
 
@@ -20,23 +20,23 @@ use std::sync::Arc;
 type MethodChoice = Result<Method, &'static str>;
 
 // An `f64` in a key is the sample rate.
-static METHODS: Cache<(HeadKey, NearField), MethodChoice> = Cache::new(Length::Short, 256);
-static HEADS: Cache<(HeadKey, Recipe), PreparedHead> = Cache::new(Length::Long, 16);
-static NEAR_FIELDS: Cache<(SphereModel, f64), NearFieldTable> = Cache::new(Length::Short, 64);
-static CORRECTIONS: Cache<(Headphones, f64), Cascade> = Cache::new(Length::Short, 8);
+static METHODS: Cache<(HeadKey, NearField), MethodChoice> = Cache::new(JobLength::Short, 256);
+static HEADS: Cache<(HeadKey, Recipe), PreparedHead> = Cache::new(JobLength::Long, 16);
+static NEAR_FIELDS: Cache<(SphereModel, f64), NearFieldTable> = Cache::new(JobLength::Short, 64);
+static CORRECTIONS: Cache<(Headphones, f64), Cascade> = Cache::new(JobLength::Short, 8);
 
 const METHOD_FAILED: &str = "the filters of that method could not be designed for this set";
 
 /// All that a renderer's tables depend on.
 #[derive(Clone)]
-pub struct Order {
+pub struct TableOrder {
     pub head: Head,
     pub headphones: Headphones,
-    pub request: Request,
+    pub request: TableSettings,
     pub sample_rate: f64,
 }
 
-impl Order {
+impl TableOrder {
     /// The tables, or the first of their parts that is not ready. It never waits.
     pub fn tables(&self) -> Result<Tables, Unready> {
         let (head, refusal) = match self.method()? {
@@ -119,7 +119,7 @@ mod tests {
         let mut headphones = Headphones::default();
         headphones.add_gain(-3.0, Ears::new(true, true)).unwrap();
         supply.remote().set_headphones(headphones);
-        supply.ask_for(Request::of(&settings));
+        supply.ask_for(TableSettings::of(&settings));
         supply.wait();
         supply.tables().clone()
     }
@@ -127,7 +127,7 @@ mod tests {
     #[test]
     fn a_head_that_fails_leaves_the_last_one_and_every_later_change_working() {
         let mut supply =
-            Supply::start(Head::Kemar, Request::of(&SceneSettings::default()), RATE).unwrap();
+            Supply::start(Head::Kemar, TableSettings::of(&SceneSettings::default()), RATE).unwrap();
         let (remote, kemar) = (supply.remote(), supply.tables().head.id);
         remote.set_head(failing_head(30, Method::Sphere));
         supply.wait();
@@ -145,7 +145,7 @@ mod tests {
     #[test]
     fn a_method_that_fails_gives_way_to_the_sphere_filter() {
         let mut supply =
-            Supply::start(Head::Kemar, Request::of(&SceneSettings::default()), RATE).unwrap();
+            Supply::start(Head::Kemar, TableSettings::of(&SceneSettings::default()), RATE).unwrap();
         supply.remote().set_head(failing_head(31, Method::CrossEar));
         let tables = with_correction(
             &mut supply,

@@ -14,7 +14,7 @@ pub struct Average<T> {
     /// The target at the start of this frame.
     earlier: T,
     /// The sum of this frame's changes, each times the share of the frame that had passed by then.
-    lateness: T,
+    phase_weighted_change: T,
     /// For this frame and each of the next: how far the mean is from the target at its end.
     lags: [T; FRAMES],
     /// The frames until the mean is the target.
@@ -32,7 +32,13 @@ impl<T: Pod + PartialEq> Average<T> {
     /// Controls that have always been at `target`.
     pub fn new(target: T) -> Self {
         let zero = T::zeroed();
-        Self { target, earlier: target, lateness: zero, lags: [zero; FRAMES], moving_for: 0 }
+        Self {
+            target,
+            earlier: target,
+            phase_weighted_change: zero,
+            lags: [zero; FRAMES],
+            moving_for: 0,
+        }
     }
 
     pub fn target(&self) -> &T {
@@ -50,7 +56,7 @@ impl<T: Pod + PartialEq> Average<T> {
         if target != self.target {
             let mut change = target;
             add(&mut change, -1.0, &std::mem::replace(&mut self.target, target));
-            add(&mut self.lateness, phase, &change);
+            add(&mut self.phase_weighted_change, phase, &change);
             self.moving_for = FRAMES;
         }
     }
@@ -62,10 +68,11 @@ impl<T: Pod + PartialEq> Average<T> {
         if self.moving_for > 0 {
             let mut change = self.target;
             add(&mut change, -1.0, &std::mem::replace(&mut self.earlier, self.target));
-            let lateness = std::mem::replace(&mut self.lateness, T::zeroed());
+            let phase_weighted_change =
+                std::mem::replace(&mut self.phase_weighted_change, T::zeroed());
             for (later, lag) in self.lags.iter_mut().enumerate() {
                 add(lag, -((FRAMES - 1 - later) as f64 / FRAMES as f64), &change);
-                add(lag, -1.0 / FRAMES as f64, &lateness);
+                add(lag, -1.0 / FRAMES as f64, &phase_weighted_change);
             }
             add(&mut mean, 1.0, &self.lags[0]);
             self.lags =

@@ -144,7 +144,7 @@ impl DirectionFilter {
 mod tests {
     use super::*;
     use crate::design::layer::LayerBlend;
-    use crate::design::tables::Request;
+    use crate::design::tables::TableSettings;
     use crate::supply::Supply;
     use crate::{Direction, Engine, Head, SceneSettings};
 
@@ -162,7 +162,7 @@ mod tests {
     #[test]
     fn a_new_iptf_starts_with_the_state_that_it_would_have_had_all_along() {
         let clock = Clock::new(Timing::new(48_000.0));
-        let request = Request::of(&SceneSettings::default());
+        let request = TableSettings::of(&SceneSettings::default());
         let supply = Supply::start(Head::Kemar, request, 48_000.0).unwrap();
         let (head, frame) = (&*supply.tables().head, clock.timing.frame);
         let steer = |filter: &mut DirectionFilter, direction| {

@@ -1,4 +1,4 @@
-//! Makes the tail as alike at both ears as a diffuse field is: the same in the bass, and not at all
+//! Makes the late reverb as alike at both ears as a diffuse field is: the same in the bass, and not at all
 //! in the treble.
 
 use crate::ears::Ears;

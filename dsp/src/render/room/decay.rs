@@ -1,4 +1,4 @@
-//! The low-pass in each line of the tail, which sets how fast each frequency dies away.
+//! The low-pass in each line of the late reverb, which sets how fast each frequency dies away.
 
 use super::network::{LINES, LowPass, Ring};
 use crate::render::air::pole;
@@ -11,7 +11,7 @@ use std::f64::consts::{LN_10, PI};
 
 /// The decay time is that at this many hertz.
 const MIDDLE_HZ: f64 = 1000.0;
-/// At full damping, the tail dies this many times as fast at [`DAMPED_HZ`].
+/// At full damping, the late reverb dies this many times as fast at [`DAMPED_HZ`].
 const MOST_DAMPING: f64 = 5.0;
 const DAMPED_HZ: f64 = 8000.0;
 /// However strong the damping, the bass loses at most this share less than the middle does.
@@ -27,18 +27,18 @@ struct Tuning {
     gains: [f32; LINES],
     poles: [f32; LINES],
     filters: [LowPass; LINES],
-    /// The energy that the tail gives back for a unit of input.
+    /// The energy that the late reverb gives back for a unit of input.
     energy: f64,
 }
 
 pub struct LossFilters {
-    /// Each line's length in samples, and its gain for the tail's input.
+    /// Each line's length in samples, and its gain for the late reverb's input.
     lengths: [f64; LINES],
     inputs: [f32; LINES],
     sample_rate: f64,
     tuning: Tuning,
     /// The gains and poles on their way to the tuning's. A step in them would click, and the click
-    /// would ring on in the tail.
+    /// would ring on in the late reverb.
     gains: Spline<LINES>,
     poles: Spline<LINES>,
     is_gliding: bool,
@@ -99,7 +99,7 @@ impl LossFilters {
         self.tuning.decay
     }
 
-    /// The energy that the tail then gives back for a unit of input.
+    /// The energy that the late reverb then gives back for a unit of input.
     pub fn energy(&self) -> f64 {
         self.tuning.energy
     }

@@ -9,8 +9,8 @@ use crate::design::fir::InterauralDelay;
 use crate::design::reflection_basis::{self, LANES};
 use crate::geometry::{Axes, Vector};
 use crate::render::buses::Scratch;
+use crate::render::context::FrameContext;
 use crate::render::control::Spline;
-use crate::render::frame::Frame;
 use crate::render::itd::{MAX_ITD, ear_delays};
 use crate::render::run::Run;
 use crate::render::timing::{TILE, Timing};
@@ -29,7 +29,7 @@ const CATCH_UP: f64 = 0.25;
 /// The ITD adds to a delay's glide. Past this many times [`FASTEST`], the head has jumped.
 const FASTEST_WITH_ITD: f64 = 2.5;
 /// As for the direct sound, a way that is shorter than this many metres is no louder for it.
-const SHORTEST_WAY: f64 = 1.0;
+const UNITY_GAIN_METRES: f64 = 1.0;
 
 /// How much longer a reflection's way is than the direct one, in metres.
 #[derive(Clone, Copy, Default)]
@@ -106,13 +106,13 @@ impl Reflections {
     }
 
     /// Starts from silence, for a source `metres` along `bearing`.
-    pub fn wake(&mut self, frame: &Frame, bearing: Vector, metres: f64) {
-        self.is_on = frame.room.is_on();
+    pub fn wake(&mut self, context: &FrameContext, bearing: Vector, metres: f64) {
+        self.is_on = context.room.is_on();
         if self.is_on {
-            let images = images(frame, bearing, metres);
+            let images = images(context, bearing, metres);
             self.detours =
                 images.map(|image| Detour { exact: image.detour, trend: 0.0, heard: image.detour });
-            *self.following = Taps::at(&self.targets(frame, &images, metres));
+            *self.following = Taps::at(&self.targets(context, &images, metres));
             (self.following.level, self.line_gain) =
                 (Spline::constant([1.0]), Spline::constant([1.0]));
             (self.must_jump, self.has_jumped) = ([false; WALLS], None);
@@ -122,16 +122,16 @@ impl Reflections {
 
     /// Starts a frame in which the source moves to `metres` along `bearing`.
     #[inline(always)]
-    pub fn advance(&mut self, frame: &Frame, bearing: Vector, metres: f64) {
-        if self.is_on != frame.room.is_on() {
-            self.wake(frame, bearing, metres);
+    pub fn advance(&mut self, context: &FrameContext, bearing: Vector, metres: f64) {
+        if self.is_on != context.room.is_on() {
+            self.wake(context, bearing, metres);
             self.line_gain = Spline::ZERO;
         }
         if !self.is_on {
             return;
         }
         self.line_gain.push([1.0]);
-        let (timing, images) = (&frame.clock.timing, images(frame, bearing, metres));
+        let (timing, images) = (&context.clock.timing, images(context, bearing, metres));
         let seconds = timing.frame as f64 / timing.sample_rate;
         for ((detour, image), must_jump) in
             self.detours.iter_mut().zip(&images).zip(&mut self.must_jump)
@@ -141,7 +141,7 @@ impl Reflections {
                 detour.heard = detour.exact;
             }
         }
-        let targets = self.targets(frame, &images, metres);
+        let targets = self.targets(context, &images, metres);
         let largest_glide =
             (FASTEST_WITH_ITD * FASTEST / SPEED_OF_SOUND * timing.frame as f64) as f32;
         for (wall, must_jump) in self.must_jump.iter_mut().enumerate() {
@@ -177,15 +177,20 @@ impl Reflections {
     }
 
     #[inline(always)]
-    fn targets(&mut self, frame: &Frame, images: &[ImageSource; WALLS], metres: f64) -> TapTargets {
-        let (head, timing) = (&*frame.tables.head, &frame.clock.timing);
-        let (axes, vertices) = (Axes::from(frame.scene.axes), &head.layers[0].vertices);
-        let head_scale = frame.scene.head_radius.metres(head.sphere.radius) / head.sphere.radius;
+    fn targets(
+        &mut self,
+        context: &FrameContext,
+        images: &[ImageSource; WALLS],
+        metres: f64,
+    ) -> TapTargets {
+        let (head, timing) = (&*context.tables.head, &context.clock.timing);
+        let (axes, vertices) = (Axes::from(context.scene.axes), &head.layers[0].vertices);
+        let head_scale = context.scene.head_radius.metres(head.sphere.radius) / head.sphere.radius;
         // The direct sound waits for its interpolation, and the reflections for their decoder.
-        let head_start = (delay_kernel::LATENCY - reflection_basis::LATENCY) as f64;
+        let latency_match = (delay_kernel::LATENCY - reflection_basis::LATENCY) as f64;
         let mut targets = TapTargets { delays: [0.0; 16], gains: [[0.0; LANES]; WALLS] };
         for (wall, image) in images.iter().enumerate() {
-            let spreading = (metres + image.detour).max(SHORTEST_WAY).recip();
+            let spreading = (metres + image.detour).max(UNITY_GAIN_METRES).recip();
             let mut itd = InterauralDelay::default();
             let seen = axes.tr_mul(&image.position);
             for (vertex, weight) in head.mesh.weigh(seen, &mut self.triangles[wall]) {
@@ -196,9 +201,9 @@ impl Reflections {
                     *sum += gain * component;
                 }
             }
-            let late = head_start
+            let late = latency_match
                 + self.detours[wall].heard.max(0.0) * (timing.sample_rate / SPEED_OF_SOUND);
-            let ears = ear_delays(itd.scaled(head_scale), timing);
+            let ears = ear_delays(itd.delay_line_seconds(head_scale), timing);
             targets.delays[2 * wall] = (late + ears.left) as f32;
             targets.delays[2 * wall + 1] = (late + ears.right) as f32;
         }
@@ -231,8 +236,8 @@ impl Reflections {
 }
 
 #[inline(always)]
-fn images(frame: &Frame, bearing: Vector, metres: f64) -> [ImageSource; WALLS] {
+fn images(context: &FrameContext, bearing: Vector, metres: f64) -> [ImageSource; WALLS] {
     // A bearing is zero halfway through a jump to the opposite side.
     let length = bearing.norm().max(f64::EPSILON);
-    frame.room.shoebox.images(bearing * (metres / length))
+    context.room.shoebox.images(bearing * (metres / length))
 }

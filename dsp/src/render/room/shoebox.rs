@@ -22,10 +22,10 @@ const LISTENER_FROM_RIGHT: f64 = 0.46;
 const EAR_HEIGHT: f64 = 1.4;
 /// The constant of Sabine's and Eyring's formulas, `24 ln 10 / c`, in seconds a metre.
 const SABINE: f64 = 0.161;
-/// However small and bright the room, its tail has at most this much of a source's energy at 1 m.
-const LOUDEST_TAIL: f64 = 1.5;
-/// A tail with less than this is too faint to tell distance by.
-const FAINTEST_TAIL: f64 = 0.02;
+/// However small and bright the room, its late reverb has at most this much of a source's energy at 1 m.
+const LOUDEST_REVERB: f64 = 1.5;
+/// A late reverb with less than this is too faint to tell distance by.
+const FAINTEST_REVERB: f64 = 0.02;
 /// A source that is less than this share of the way to every wall is heard from where it is. The
 /// formula for the others would move it by under a billionth.
 const WELL_INSIDE: f64 = 0.55;
@@ -65,8 +65,9 @@ impl Shoebox {
 
     /// The energy of all that has met two walls or more, over that of a source at 1 m. A diffuse
     /// field has `16 pi / A` of that, and each wall takes its share.
-    pub fn tail_energy(&self) -> f64 {
-        (16.0 * PI / self.absorption * self.reflectance.powi(2)).clamp(FAINTEST_TAIL, LOUDEST_TAIL)
+    pub fn reverb_energy(&self) -> f64 {
+        (16.0 * PI / self.absorption * self.reflectance.powi(2))
+            .clamp(FAINTEST_REVERB, LOUDEST_REVERB)
     }
 
     /// The first-order images of a source at `source`, in metres from the head.

@@ -6,7 +6,7 @@ use super::timing::Clock;
 use crate::design::tables::Tables;
 
 #[derive(Clone, Copy)]
-pub struct Frame<'a> {
+pub struct FrameContext<'a> {
     pub clock: &'a Clock,
     pub tables: &'a Tables,
     pub scene: &'a SceneParameters,

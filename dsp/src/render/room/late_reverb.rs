@@ -1,4 +1,4 @@
-//! The room's late tail: a feedback delay network behind four all-passes.
+//! The room's late reverb: a feedback delay network behind four all-passes.
 //!
 //! Every line is longer than a frame, so a frame's output is known before its input is. The network
 //! therefore takes a whole frame's step at the end of each.
@@ -35,14 +35,14 @@ const ALL_PASS_GAIN: f32 = 0.62;
 /// uncorrelated; the first row, which is a plain sum, is avoided.
 const SHARED_ROW: usize = 3;
 const OWN_ROWS: Ears<usize> = Ears::new(6, 13);
-/// The tail ends once it is down by 90 dB, which takes this many decay times.
+/// The late reverb ends once it is down by 90 dB, which takes this many decay times.
 const DECAY_TIMES: f64 = 1.5;
 /// And the seconds that sound may take to come out of the all-passes and the longest line first.
 const FIRST_PASS_SECONDS: f64 = 0.1;
 /// Keeps every state clear of denormal numbers.
 const BIAS: f32 = 1e-16;
 
-pub struct Tail {
+pub struct LateReverb {
     /// The current frame's input, as far as it has arrived.
     input: Buffer<f32>,
     /// What comes out of each line in the current frame, after the mixing matrix, one line after another.
@@ -55,7 +55,7 @@ pub struct Tail {
     /// How much of the input each line takes.
     inputs: [f32; LINES],
     crossover: Crossover,
-    /// The gain of the input, which gives the tail its room's energy. It acts before the lines, so
+    /// The gain of the input, which gives the late reverb its room's energy. It acts before the lines, so
     /// that a new room does not change the level of what is already ringing.
     send: Spline<1>,
     /// The gain of the output.
@@ -64,7 +64,7 @@ pub struct Tail {
     sample_rate: f64,
 }
 
-impl Tail {
+impl LateReverb {
     /// The seconds until a room of this `decay` is down by 90 dB.
     pub fn seconds(decay: f64) -> f64 {
         DECAY_TIMES * decay + FIRST_PASS_SECONDS
@@ -144,7 +144,7 @@ impl Tail {
         if !self.is_ringing() {
             self.losses.settle();
         }
-        let send = (room.shoebox.tail_energy() / self.losses.energy()).sqrt();
+        let send = (room.shoebox.reverb_energy() / self.losses.energy()).sqrt();
         self.send.push([if room.parameters.amount > 0.0 { send as f32 } else { 0.0 }]);
         self.level = room.amount;
         if self.level.is_zero() {
@@ -158,7 +158,7 @@ impl Tail {
         !self.level.is_zero()
     }
 
-    /// Takes the span off the `bus`, and adds that of the tail to `ears`. Both begin with it.
+    /// Takes the span off the `bus`, and adds that of the late reverb to `ears`. Both begin with it.
     #[inline(always)]
     pub fn add_to<S: Simd, const LEN: usize>(
         &mut self,
