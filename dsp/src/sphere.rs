@@ -30,8 +30,9 @@ pub fn mu(frequency_hz: f64, radius: f64) -> f64 {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Truncation {
-    /// The paper's `Nmin` (Eq. 19, 20), with more terms where that fit does not reach: nearer than
-    /// two radii, and above `mu = 33`. The renderer uses this.
+    /// The paper's `Nmin` (Eq. 19, 20), but never under `mu + 4 mu^(1/3)`, and with more terms nearer
+    /// than two radii. That floor adds about a term for far sources below `mu = 10`, and takes over
+    /// above `mu = 33`. The renderer uses this.
     Nmin,
     /// `Nmin` as published, with the value for two radii reused nearer in.
     PublishedNmin,
@@ -63,11 +64,13 @@ fn nmin(rho: f64, mu: f64) -> f64 {
 }
 
 fn extended_nmin(rho: f64, mu: f64) -> f64 {
+    /// The paper's precision.
+    const DIGITS: f64 = 4.0;
     // Terms only start to fall at order mu, over a width that grows as its cube root. The fit
     // grows more slowly than mu, and meets this line at the top of its range.
     let far = nmin(rho.max(2.0), mu).max(mu + 4.0 * mu.cbrt());
-    // Near the sphere they fall only as rho^-m. Add those it takes to keep the paper's four digits.
-    far + 4.0 * LN_10 * (1.0 / rho.ln() - 1.0 / LN_2).max(0.0)
+    // Near the sphere they fall only as rho^-m. Add those it takes to keep those digits.
+    far + DIGITS * LN_10 * (1.0 / rho.ln() - 1.0 / LN_2).max(0.0)
 }
 
 /// The response at one distance and frequency, as a series over the angle of incidence.

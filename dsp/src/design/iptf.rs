@@ -6,7 +6,8 @@
 //! poles are then held within a radius, and the numerators are fitted to them.
 //!
 //! Unlike in the paper, all the IPTFs that leave one direction share their poles. The weighted sum of
-//! two of them is then a single filter, whose state stays valid from one triangle to the next.
+//! two of them is then a single filter, whose state stays valid from one triangle to the next. They are
+//! of order 16, where the paper's are of order 10.
 
 use super::analysis::{RESOLUTION_HZ, log_magnitude};
 use super::numerators::{BASS_VECTORS, NumeratorFitter, Points, Smoothed, VECTORS};

@@ -47,7 +47,7 @@ pub struct LayerBlend<'a> {
 }
 
 impl<'a> LayerBlend<'a> {
-    /// The blend for a source at one over `nearness` metres. Beyond the last layer it stays there.
+    /// The blend for a source at `1 / nearness` metres. Beyond the last layer it stays there.
     pub fn among(layers: &'a [Layer], nearness: f64) -> Self {
         let index = layers.partition_point(|layer| layer.nearness <= nearness).saturating_sub(1);
         let far = &layers[index];

@@ -15,14 +15,26 @@ use tragus_math::{dot, interpolate, least_squares, lerp, split_index};
 
 const DISTANCES: usize = 33;
 const ANGLES: usize = 41;
+/// The filters are fitted at so many frequencies, over the range of hearing. Their logarithms are
+/// evenly spaced once the offset is added, which spaces the bass linearly.
 const FREQUENCIES: usize = 40;
+const LOWEST_HZ: f64 = 20.0;
+const HIGHEST_HZ: f64 = 18_000.0;
+const WARP_OFFSET_HZ: f64 = 300.0;
+/// Each fit starts from its neighbour's, so it needs few.
+const GAUSS_NEWTON_STEPS: usize = 2;
+/// Keeps poles that are nearly alike from cancelling each other at large weights.
+const RIDGE: f64 = 1e-7;
+/// Where the ITD is heard, and measured.
+const ITD_BAND_HZ: std::ops::Range<f64> = 300.0..1500.0;
 
 pub struct NearFieldTable {
     /// That of the sphere, in metres.
     pub radius: f64,
     /// A row of angles for each distance, from infinity inwards.
     rows: Vec<[NearFieldWeights; ANGLES]>,
-    /// For each distance, the log of the most that any angle and frequency gains over one metre.
+    /// For each distance, the log of the most that any angle and frequency gains relative to a
+    /// source at one metre.
     boosts: Vec<f64>,
     pub meter: NoiseMeter,
 }
@@ -97,7 +109,8 @@ impl NearFieldTable {
         along(&self.rows[row]).mix(&along(&self.rows[row + 1]), inward)
     }
 
-    /// The log of the most that any angle and frequency gains at this distance over one metre.
+    /// The log of the most that any angle and frequency gains at this distance, relative to a source
+    /// at one metre.
     pub fn boost(&self, row: DistanceRow) -> f64 {
         interpolate(&self.boosts, row.0)
     }
@@ -117,11 +130,14 @@ struct SphereFitter {
 
 impl SphereFitter {
     fn new(radius: f64, sample_rate: f64) -> Self {
-        // Even on a log scale from the middle up, and linear in the bass.
-        let (offset, top) = (300.0_f64, (0.5 * sample_rate).min(18_000.0));
+        let (offset, top) = (WARP_OFFSET_HZ, (0.5 * sample_rate).min(HIGHEST_HZ));
         let frequencies: [f64; FREQUENCIES] = std::array::from_fn(|index| {
-            lerp((offset + 20.0).ln(), (offset + top).ln(), index as f64 / (FREQUENCIES - 1) as f64)
-                .exp()
+            lerp(
+                (offset + LOWEST_HZ).ln(),
+                (offset + top).ln(),
+                index as f64 / (FREQUENCIES - 1) as f64,
+            )
+            .exp()
                 - offset
         });
         let poles = poles(sample_rate);
@@ -156,7 +172,7 @@ impl SphereFitter {
     /// Gauss-Newton steps from `start` towards the log magnitude of `target`, then the delay.
     fn fit(&self, target: &[Complex64; FREQUENCIES], start: &NearFieldWeights) -> NearFieldWeights {
         let mut filter = *start;
-        for _ in 0..2 {
+        for _ in 0..GAUSS_NEWTON_STEPS {
             let response = self.response(&filter);
             let errors: [f64; FREQUENCIES] =
                 std::array::from_fn(|k| 0.5 * (target[k].norm_sqr() / response[k].norm_sqr()).ln());
@@ -165,18 +181,18 @@ impl SphereFitter {
                 std::array::from_fn(|k| (self.basis[k][part] * inverse[k]).re)
             });
             let step =
-                least_squares::solve(slopes.as_flattened(), &errors, 1e-7).unwrap_or_default();
+                least_squares::solve(slopes.as_flattened(), &errors, RIDGE).unwrap_or_default();
             filter.weights.iter_mut().zip(step).for_each(|(weight, step)| *weight += step as f32);
         }
 
         // The phase still missing is small, so the delay that best explains it is a plain slope.
         // Weighting by frequency undoes the crowding of the points in the bass.
         let response = self.response(&filter);
-        let band = (0..FREQUENCIES).filter(|&k| (300.0..1500.0).contains(&self.frequencies[k]));
+        let band = (0..FREQUENCIES).filter(|&k| ITD_BAND_HZ.contains(&self.frequencies[k]));
         let (omegas, (weights, phases)): (Vec<f64>, (Vec<f64>, Vec<f64>)) = band
             .map(|k| {
                 let hz = self.frequencies[k];
-                (TAU * hz, (hz * (hz + 300.0), (target[k] / response[k]).arg()))
+                (TAU * hz, (hz * (hz + WARP_OFFSET_HZ), (target[k] / response[k]).arg()))
             })
             .unzip();
         filter.delay = (-dot(&weights, &phases) / dot(&weights, &omegas)) as f32;

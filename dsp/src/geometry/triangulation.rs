@@ -31,11 +31,11 @@ struct Edge {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Location {
     pub triangle: usize,
-    /// The vertex with the largest weight, which counts as the nearest, then the other two.
+    /// The anchor, then the other two. Unless it is held, the anchor has the largest weight.
     pub vertices: [usize; 3],
     /// The weight of each vertex. They sum to 1.
     pub weights: [f64; 3],
-    /// The directed edges from the nearest vertex to the other two.
+    /// The directed edges from the anchor to the other two.
     pub edges: [usize; 2],
 }
 
@@ -132,22 +132,22 @@ impl Triangulation {
         self.locate_from(direction, start, None)
     }
 
-    /// Likewise for a point on the move, whose `first` vertex is to change as rarely as possible. The
-    /// one given stays first while it is in the triangle. Then the one with the least weight takes
-    /// over, which is the one that the point is heading for.
+    /// Likewise for a point on the move, whose `anchor` is to change as rarely as possible. The one
+    /// given is held while it is in the triangle. Then the vertex with the least weight takes over,
+    /// which is the one that the point is heading for.
     #[inline(always)]
     pub fn locate_from(
         &self,
         direction: Direction,
         start: usize,
-        first: Option<usize>,
+        anchor: Option<usize>,
     ) -> Location {
         let (triangle, heights) = self.walk(direction.vector(), start);
         let (edges, largest) =
             (&self.edges.as_chunks::<3>().0[triangle], index_of_largest(heights));
-        // The side opposite the first vertex, and the two that meet there.
-        let faces_first = |side: &usize| Some(edges[(side + 2) % 3].origin) == first;
-        let far = match (first, (0..3).find(faces_first)) {
+        // The side opposite the anchor, and the two that meet there.
+        let faces_anchor = |side: &usize| Some(edges[(side + 2) % 3].origin) == anchor;
+        let far = match (anchor, (0..3).find(faces_anchor)) {
             (None, _) => largest,
             (Some(_), Some(side)) => side,
             (Some(_), None) => index_of_largest([-heights[0], -heights[1], -heights[2]]),

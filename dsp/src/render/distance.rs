@@ -1,22 +1,14 @@
-//! Distance: the level law, the near-field filters, and the limit that protects the listener.
+//! Distance: the level law, and where a source lies in the tables of filters.
 
+use super::boost_limit::{self, DirectionNoise, REFERENCE_METRES};
 use super::control::DistanceParameters;
 use crate::design::layer::LayerBlend;
 use crate::design::near_field::{DistanceRow, NearFieldTable};
 use crate::design::near_field_filter::NearFieldWeights;
-use crate::design::noise::{BANDS, NoiseMeter, NoiseMoments};
 use crate::design::tables::Tables;
 use crate::ears::Ears;
 use crate::geometry::Direction;
-use tragus_math::{NEPERS_PER_DB, lerp};
-
-/// The limit starts to act this far below itself.
-const KNEE: f64 = 1.5 * NEPERS_PER_DB;
-/// The level ends this far below the limit. That covers the interpolation between directions, and
-/// noise of another bandwidth.
-const MARGIN: f64 = 0.5 * NEPERS_PER_DB;
-/// The boost is counted from the level at this many metres.
-const REFERENCE_METRES: f64 = 1.0;
+use tragus_math::lerp;
 
 /// All that depends on the distance and not on the direction. Most movements keep it as it is.
 #[derive(Clone, Copy)]
@@ -40,14 +32,6 @@ pub struct DistanceState {
     law_gain: f64,
     /// Whether any direction can come near the limit. If not, no level need be worked out.
     may_reach_limit: bool,
-}
-
-/// Pink noise through one direction's filters, without the near-field filter.
-pub struct DirectionNoise {
-    /// With the filters for the source's distance.
-    pub here: Ears<NoiseMoments>,
-    /// With those for [`REFERENCE_METRES`].
-    pub reference: Ears<NoiseMoments>,
 }
 
 impl DistanceState {
@@ -78,7 +62,7 @@ impl DistanceState {
             reference_row: DistanceRow::at(REFERENCE_METRES / radius),
             law_nepers: law,
             law_gain: law.exp(),
-            may_reach_limit: highest_boost > parameters.boost_limit - KNEE,
+            may_reach_limit: boost_limit::acts_on(highest_boost, parameters.boost_limit),
         }
     }
 
@@ -90,8 +74,8 @@ impl DistanceState {
             && self.table_radius == tables.near_field.radius
     }
 
-    /// Each ear's near-field filter, with the distance law and the limit in it. The limit is one gain for both ears, so
-    /// it leaves the ILD as it is.
+    /// Each ear's near-field filter, with the distance law and the limit in it. The limit is one
+    /// gain for both ears, so it leaves the ILD as it is.
     #[inline(always)]
     pub fn filters(
         &self,
@@ -103,13 +87,10 @@ impl DistanceState {
         let filters = self.near_field_filters(table, self.row, incidence);
         let mut gain = self.law_gain;
         if self.may_reach_limit {
-            let (noise, meter) = (noise(), &table.meter);
             let reference = self.near_field_filters(table, self.reference_row, incidence);
-            let here = louder_ear(meter, &noise.here, &filters);
-            let there = louder_ear(meter, &noise.reference, &reference);
-            let ratio = (0..BANDS).map(|band| here[band] / there[band]).fold(0.0, f64::max);
-            let boost = self.law_nepers + 0.5 * ratio.ln();
-            gain *= (-excess(boost, self.parameters.boost_limit)).exp();
+            let boost =
+                self.law_nepers + boost_limit::boost(&table.meter, &noise(), &filters, &reference);
+            gain *= (-boost_limit::excess(boost, self.parameters.boost_limit)).exp();
         }
         filters.map(|filter| filter.scaled(gain as f32))
     }
@@ -130,21 +111,4 @@ impl DistanceState {
             filters
         }
     }
-}
-
-/// In each band, the power of the noise at the ear where it is louder.
-fn louder_ear(
-    meter: &NoiseMeter,
-    moments: &Ears<NoiseMoments>,
-    filters: &Ears<NearFieldWeights>,
-) -> [f64; BANDS] {
-    let left = meter.powers(&moments.left, &filters.left);
-    let right = meter.powers(&moments.right, &filters.right);
-    std::array::from_fn(|band| left[band].max(right[band]))
-}
-
-/// How much must be taken off `boost` to bend it smoothly under `limit`. All are in nepers.
-fn excess(boost: f64, limit: f64) -> f64 {
-    let (over_knee, headroom) = (boost - (limit - KNEE), KNEE - MARGIN);
-    if over_knee > 0.0 { over_knee - headroom * (over_knee / headroom).tanh() } else { 0.0 }
 }

@@ -17,7 +17,7 @@ pub const MAX_ITD: f64 = 2e-3;
 #[inline(always)]
 pub fn ear_delays(seconds: f64, timing: &Timing) -> Ears<f64> {
     // The further ear takes nearly all of the delay, which keeps the latency low. A hyperbola
-    // rounds the hand-over in the median plane.
+    // smooths the switch from one ear to the other in the median plane.
     let half = 0.5 * seconds.clamp(-MAX_ITD, MAX_ITD) * timing.sample_rate;
     let middle = (half * half + f64::from((timing.latency - LATENCY) as i32).powi(2)).sqrt();
     Ears::new(middle - half, middle + half)
@@ -55,7 +55,8 @@ impl ItdDelay {
         self.line.write(span, input);
     }
 
-    /// Puts what has been written for `run` into `output`, a frame, as it reaches each ear.
+    /// Puts what has been written for `run` into `output`, which holds the current frame, as it
+    /// reaches each ear.
     #[inline(always)]
     pub fn read<S: Simd, const LEN: usize>(&self, run: Run<S, LEN>, output: &mut [[f32; 2]]) {
         run.each_half(Reader { delay: self, output });

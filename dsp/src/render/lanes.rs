@@ -1,8 +1,8 @@
 //! What the lanes of the kernels' vectors hold.
 //!
-//! Every kernel works on vectors of 16 numbers: one register with AVX-512, two with AVX2 and four with
-//! NEON. Where no sample depends on the one before, the lanes hold successive samples. In a recursive
-//! filter they hold one sample of eight sections for both ears.
+//! A vector of 16 numbers is one register with AVX-512, two with AVX2 and four with NEON. Where no
+//! sample depends on the one before, its lanes hold successive samples. In a recursive filter they
+//! hold one sample of every section for both ears, and a filter with few sections has a shorter vector.
 
 use fearless_simd::{f32x8, f32x16, f64x4, f64x8, mask32x8, mask32x16, prelude::*};
 

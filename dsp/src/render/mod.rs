@@ -6,6 +6,7 @@
 
 mod air;
 mod block;
+mod boost_limit;
 mod buffer;
 mod buses;
 mod context;

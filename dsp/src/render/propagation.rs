@@ -19,6 +19,10 @@ const FASTEST: f64 = 70.0;
 const SMOOTHING: f64 = 0.03;
 /// Enough frames for sound to come from the furthest source.
 const REMEMBERED: usize = 64;
+/// Each takes the error of a travel time down by the source's speed over that of sound.
+const ITERATIONS: usize = 4;
+/// The averaged setting goes from 0 to 1, and the delay is switched on where it passes this.
+const SWITCHING_POINT: f64 = 0.5;
 /// A tap that would miss its delay by more than this many samples gives way to a new one.
 const LARGEST_MISS: f64 = 1.0;
 
@@ -26,7 +30,8 @@ const LARGEST_MISS: f64 = 1.0;
 pub struct Propagation {
     /// The input since Doppler came on.
     line: Line,
-    /// If that was during a sound, the line lacks its past. The input then fades into it.
+    /// Fades the input into the line when it is switched on during a sound, so that the line does not
+    /// begin with a step.
     line_gain: Spline<1>,
     samples_in_line: f64,
     travel_time: TravelTime,
@@ -96,12 +101,12 @@ impl Propagation {
             (self.line_gain, self.samples_in_line) =
                 if is_sounding { (Spline::ZERO, 0.0) } else { (self.undelayed, f64::INFINITY) };
         }
-        let (late, has_jumped) = self.travel_time.advance(timing, metres);
+        let Arrival { late, has_jumped } = self.travel_time.advance(timing, metres);
         self.line_gain.push([1.0]);
         self.samples_in_line += timing.frame as f64;
         // The line's own fade must have passed the tap before the tap fades in.
         let has_arrived = self.samples_in_line > late + (2 * KNOTS * timing.frame) as f64;
-        if doppler > 0.5 && (self.delay.is_some() || has_arrived) {
+        if doppler > SWITCHING_POINT && (self.delay.is_some() || has_arrived) {
             let glide = self.delay.filter(|_| !has_jumped).map_or(0.0, |last| late - last);
             self.steer_taps(clock, late, glide);
             self.delay = Some(late);
@@ -138,7 +143,7 @@ impl Propagation {
         self.is_on
     }
 
-    /// Replaces `run` in `sound`, a frame, with what arrives at the head meanwhile.
+    /// Replaces `run` in `sound`, which holds the current frame, with what arrives at the head.
     #[inline(always)]
     pub fn filter<S: Simd, const LEN: usize>(&mut self, run: Run<S, LEN>, sound: &mut [f32]) {
         let Self { line, line_gain, undelayed, following, fading, .. } = self;
@@ -158,7 +163,7 @@ impl Propagation {
     }
 }
 
-/// Adds a tap to a frame.
+/// Adds a tap to the buffer of the current frame.
 struct TapReader<'a> {
     tap: &'a Tap,
     line: &'a Line,
@@ -175,6 +180,13 @@ impl<S: Simd> HalfKernel<S> for TapReader<'_> {
     }
 }
 
+struct Arrival {
+    /// The samples for which the sound that arrives now has travelled.
+    late: f64,
+    /// Whether the source has jumped since the last frame.
+    has_jumped: bool,
+}
+
 /// Finds how long ago the sound that arrives now left a moving source.
 struct TravelTime {
     /// The last distance as it was given, and after the first smoother.
@@ -189,8 +201,8 @@ impl TravelTime {
         Self { given: metres, half_smoothed: metres, past: [metres; REMEMBERED] }
     }
 
-    /// The delay in samples for the next frame, and whether the source has jumped to `metres`.
-    fn advance(&mut self, timing: &Timing, metres: f64) -> (f64, bool) {
+    /// Moves on to the next frame, in which the source is `metres` away.
+    fn advance(&mut self, timing: &Timing, metres: f64) -> Arrival {
         let (frame, rate) = (timing.frame as f64, timing.sample_rate);
         let has_jumped = (metres - self.given).abs() > FASTEST * frame / rate;
         if has_jumped {
@@ -201,11 +213,10 @@ impl TravelTime {
         self.past.copy_within(..REMEMBERED - 1, 1);
         self.past[0] = lerp(self.past[1], self.half_smoothed, share);
 
-        // The delay is the one for the distance that the source had that long ago. Each round of
-        // asking brings it nearer, by the source's speed over that of sound.
+        // This solves `delay = distance(now - delay) / c` by fixed-point iteration.
         let samples = |metres: f64| metres / SPEED_OF_SOUND * rate;
         let again = |late: f64, _: usize| samples(interpolate(&self.past, late / frame));
-        ((0..4).fold(samples(self.past[0]), again), has_jumped)
+        Arrival { late: (0..ITERATIONS).fold(samples(self.past[0]), again), has_jumped }
     }
 }
 

@@ -16,6 +16,9 @@ use crate::survey::Grid;
 use fearless_simd::Simd;
 use std::ops::RangeInclusive;
 
+/// Each source of a stereo pair has half the amplitude.
+const PAIR_GAIN_DB: f64 = -20.0 * std::f64::consts::LOG10_2;
+
 /// Where the scene's two sources are. The second has no place unless the input is a stereo pair.
 #[inline]
 fn positions(settings: &Settings) -> [Option<Position>; 2] {
@@ -32,7 +35,7 @@ fn sources(settings: &Settings) -> [SourceSettings; 2] {
     positions(settings).map(|position| SourceSettings {
         position: position.unwrap_or(settings.position),
         muted: position.is_none(),
-        gain_db: if settings.input == Input::Stereo { 20.0 * 0.5_f64.log10() } else { 0.0 },
+        gain_db: if settings.input == Input::Stereo { PAIR_GAIN_DB } else { 0.0 },
         ..SourceSettings::from(settings)
     })
 }
@@ -93,7 +96,8 @@ impl Renderer {
     }
 
     /// Changes the settings from the next sample on. Changes glide, except before the first sample.
-    /// From 8 kHz up they settle within 60 ms.
+    /// From 8 kHz up the direct sound settles within 60 ms.
+    /// Reflections and Doppler can take a few hundred milliseconds.
     pub fn set(&mut self, settings: &Settings) {
         let position = self.settings.position;
         if (Settings { position, ..*settings }) != self.settings {

@@ -21,6 +21,8 @@ impl RingOut {
     /// with its last input.
     #[inline(always)]
     pub fn end_tile(&mut self, samples: usize) {
+        // The tile with the last input does not count. It only takes the share just under 1, so that
+        // the next tile does.
         self.0 -= if self.0 == 1.0 { f64::EPSILON } else { TILE as f64 / samples.max(TILE) as f64 };
     }
 }

@@ -114,7 +114,8 @@ impl Scene {
     }
 
     /// Changes the listener and the room from the next sample on. Changes glide, except before the
-    /// first sample. From 8 kHz up they settle within 60 ms.
+    /// first sample. From 8 kHz up the direct sound settles within 60 ms.
+    /// Reflections and Doppler can take a few hundred milliseconds.
     pub fn set(&mut self, settings: &SceneSettings) {
         self.path.control.set(settings, self.clock.phase());
         self.path.supply.ask_for(TableSettings::of(self.path.control.settings()));

@@ -1,11 +1,12 @@
 //! One source's way to the buses: its gain, travel time, air, reflections, ITD, direction and distance.
 
 use super::air::{self, Air};
+use super::boost_limit::DirectionNoise;
 use super::buses::Buses;
 use super::context::FrameContext;
 use super::control::{KNOTS, SceneParameters, SourceControl, SourceParameters, Spline};
 use super::direction::{DirectionFilter, FilterTarget, Locator, Motion, NoiseProbe};
-use super::distance::{DirectionNoise, DistanceState};
+use super::distance::DistanceState;
 use super::itd::ItdDelay;
 use super::lanes::clean;
 use super::near_field::NearFieldFilter;
@@ -29,8 +30,8 @@ pub struct Source {
     newest: usize,
     gain: Spline<1>,
     ring_out: RingOut,
-    /// It is zero in the tile in which the source wakes. The samples before the first sound then stay
-    /// exactly silent, as they do if the block ends before it.
+    /// The offset against denormal numbers: [`BIAS`], or zero in the tile in which the source wakes.
+    /// The samples before the first sound are then exactly zero at every block size.
     bias: f32,
     propagation: Propagation,
     air: Air<1>,
@@ -279,7 +280,8 @@ impl Source {
         }
     }
 
-    /// Makes the filters as they would be at `offset` in the frame if they had been running on silence.
+    /// Clears the filters, and rebuilds their splines from the recent parameters, for a sound at `offset`
+    /// in the frame. The reflections start at rest, at the newest position.
     #[cold]
     fn wake(&mut self, context: &FrameContext, offset: usize, buses: &mut Buses) {
         self.propagation.clear();
@@ -297,6 +299,7 @@ impl Source {
                 metres = self.steer(simd, context, &parameters, Motion::Still);
             }
             self.reflections.wake(context, self.recent[self.newest].bearing, metres);
+            // Kernels lay their ramps at a tile's start, so they run on silence up to the waking sample.
             for offset in offset - offset % TILE..offset {
                 buses.scratch.mono[offset] = 0.0;
                 self.render_awake(Run::<_, 1>::new(simd, context.clock, offset, 1), buses);

@@ -19,11 +19,20 @@ use std::sync::Arc;
 /// The method that a setting stands for with one set, or why there is none.
 type MethodChoice = Result<Method, &'static str>;
 
+// How many of each are kept that nobody uses. Only heads are large.
+const UNUSED_METHODS: usize = 256;
+const UNUSED_HEADS: usize = 16;
+const UNUSED_NEAR_FIELDS: usize = 64;
+const UNUSED_CORRECTIONS: usize = 8;
+
 // An `f64` in a key is the sample rate.
-static METHODS: Cache<(HeadKey, NearField), MethodChoice> = Cache::new(JobLength::Short, 256);
-static HEADS: Cache<(HeadKey, Recipe), PreparedHead> = Cache::new(JobLength::Long, 16);
-static NEAR_FIELDS: Cache<(SphereModel, f64), NearFieldTable> = Cache::new(JobLength::Short, 64);
-static CORRECTIONS: Cache<(Headphones, f64), Cascade> = Cache::new(JobLength::Short, 8);
+static METHODS: Cache<(HeadKey, NearField), MethodChoice> =
+    Cache::new(JobLength::Short, UNUSED_METHODS);
+static HEADS: Cache<(HeadKey, Recipe), PreparedHead> = Cache::new(JobLength::Long, UNUSED_HEADS);
+static NEAR_FIELDS: Cache<(SphereModel, f64), NearFieldTable> =
+    Cache::new(JobLength::Short, UNUSED_NEAR_FIELDS);
+static CORRECTIONS: Cache<(Headphones, f64), Cascade> =
+    Cache::new(JobLength::Short, UNUSED_CORRECTIONS);
 
 const METHOD_FAILED: &str = "the filters of that method could not be designed for this set";
 

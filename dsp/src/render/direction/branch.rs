@@ -11,19 +11,28 @@ use crate::render::span::Span;
 use crate::render::timing::{Clock, TILE};
 use fearless_simd::{dispatch, prelude::*};
 
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum BranchKind {
+    /// The FIR filters alone.
+    #[default]
+    Fir,
+    /// An anchor's FIR filters, and the IPTFs behind them.
+    Iptf,
+}
+
 /// Tells one branch's filters from every other's.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct BranchKey {
     head: u64,
     layer_step: usize,
     vertex: usize,
-    has_iptfs: bool,
+    kind: BranchKind,
 }
 
 impl BranchKey {
     #[inline(always)]
-    pub fn new(target: &FilterTarget, vertex: usize, has_iptfs: bool) -> Self {
-        Self { head: target.head.id, layer_step: target.layers.step, vertex, has_iptfs }
+    pub fn new(target: &FilterTarget, vertex: usize, kind: BranchKind) -> Self {
+        Self { head: target.head.id, layer_step: target.layers.step, vertex, kind }
     }
 }
 
@@ -67,8 +76,8 @@ impl Branch {
         }
     }
 
-    /// The redundant state: new IPTFs catch up on the last of the `past` input, which the old ones
-    /// have had, before they are heard.
+    /// The paper's redundant filter states: runs new filters on the last 2 ms of the `past` input
+    /// before they are heard.
     #[inline(never)]
     pub fn warm_up(&mut self, clock: &Clock, past: &[[f32; 2]]) {
         dispatch!(clock.level, simd => {
@@ -87,12 +96,12 @@ impl Branch {
         self.gain.push([gain]);
         match numerators {
             Some(numerators) => self.iptfs.steer(numerators),
-            None if self.key.has_iptfs => self.iptfs.hold(),
+            None if self.key.kind == BranchKind::Iptf => self.iptfs.hold(),
             None => (),
         }
     }
 
-    /// Filters `run` into `output`, a frame, without the gain. `input` ends with that frame.
+    /// Filters `run` without the gain. `output` holds the current frame, and `input` ends with it.
     #[inline(always)]
     pub fn filter<S: Simd, const LEN: usize>(
         &mut self,
@@ -111,7 +120,7 @@ impl Branch {
                 span.write_pairs(&mut filtered[span.offset - start..], vectors);
             },
         );
-        if self.key.has_iptfs {
+        if self.key.kind == BranchKind::Iptf {
             let Self { iptfs, gain, .. } = self;
             run.each(
                 #[inline(always)]

@@ -6,6 +6,7 @@ use crate::design::iptf_bank::Numerators;
 use crate::design::layer::LayerBlend;
 use crate::design::prepared::PreparedHead;
 use crate::geometry::Direction;
+use crate::geometry::triangulation::Location;
 use crate::settings::Engine;
 
 /// The most vertices that stand for one direction.
@@ -41,51 +42,6 @@ impl Motion {
     }
 }
 
-/// Follows one source through a head's mesh.
-#[derive(Default)]
-pub struct Locator {
-    /// Where the last search ended, and the next begins.
-    triangle: usize,
-    /// The vertex whose FIR filters fed the last IPTFs.
-    anchor: usize,
-}
-
-impl Locator {
-    #[inline(always)]
-    pub fn locate(
-        &mut self,
-        head: &PreparedHead,
-        engine: Engine,
-        direction: Direction,
-        motion: Motion,
-    ) -> Interpolation {
-        let mut found = Interpolation {
-            engine,
-            direction,
-            motion,
-            vertices: [0; MOST_VERTICES],
-            weights: [0.0; MOST_VERTICES],
-            count: 0,
-            edges: None,
-        };
-        if engine == Engine::Bilinear {
-            return found.with(&head.lattice.locate(direction));
-        }
-        // The paper starts from the nearest vertex. But each change runs two sets of filters for a
-        // while, so a fast source keeps its vertex for as long as it can.
-        let kept = (motion == Motion::Fast).then_some(self.anchor);
-        let location = head.mesh.locate_from(direction, self.triangle, kept);
-        let ([a, b, c], [alpha, beta, gamma]) = (location.vertices, location.weights);
-        (self.triangle, self.anchor) = (location.triangle, a);
-        if engine == Engine::Fir || (beta + gamma == 0.0 && motion != Motion::Fast) {
-            return found.with(&[(a, alpha), (b, beta), (c, gamma)]);
-        }
-        (found.vertices, found.weights) =
-            ([a, b, c, 0], [alpha as f32, beta as f32, gamma as f32, 0.0]);
-        Interpolation { count: 3, edges: Some(location.edges), ..found }
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct Interpolation {
     /// What it was found for.
@@ -96,13 +52,34 @@ pub struct Interpolation {
     vertices: [usize; MOST_VERTICES],
     weights: [f32; MOST_VERTICES],
     count: usize,
-    /// The edges from the first vertex to the next two, if IPTFs stand for those.
+    /// The edges from the first vertex, which is then the anchor, to the next two, if IPTFs stand for those.
     edges: Option<[usize; 2]>,
 }
 
 impl Interpolation {
-    /// Adds vertices to a plain weighted sum.
-    fn with(mut self, weights: &[(usize, f64)]) -> Self {
+    /// One with no vertices yet.
+    #[inline(always)]
+    pub fn new(engine: Engine, direction: Direction, motion: Motion) -> Self {
+        let (vertices, weights) = ([0; MOST_VERTICES], [0.0; MOST_VERTICES]);
+        Self { engine, direction, motion, vertices, weights, count: 0, edges: None }
+    }
+
+    /// The first vertex of `location`, with IPTFs to the other two.
+    #[inline(always)]
+    pub fn by_iptfs(self, location: &Location) -> Self {
+        let ([anchor, second, third], [alpha, beta, gamma]) = (location.vertices, location.weights);
+        let weights = [alpha as f32, beta as f32, gamma as f32, 0.0];
+        Self {
+            vertices: [anchor, second, third, 0],
+            weights,
+            count: 3,
+            edges: Some(location.edges),
+            ..self
+        }
+    }
+
+    /// A plain weighted sum of vertices.
+    pub fn by_sum(mut self, weights: &[(usize, f64)]) -> Self {
         /// A filter with less weight than this is not worth running.
         const NEGLIGIBLE: f64 = 1e-7;
         for &(vertex, weight) in weights.iter().filter(|(_, weight)| *weight > NEGLIGIBLE) {
@@ -122,6 +99,12 @@ impl Interpolation {
     }
 }
 
+pub struct IptfTarget {
+    /// The vertex whose FIR filters feed the IPTFs.
+    pub anchor: usize,
+    pub numerators: Numerators,
+}
+
 impl FilterTarget<'_> {
     /// The weighted delays (Eq. 20).
     #[inline(always)]
@@ -135,9 +118,9 @@ impl FilterTarget<'_> {
         delay
     }
 
-    /// If IPTFs are used: the first vertex, and the numerators of the filter behind it (Eq. 16).
+    /// The weighted sum of the IPTFs (Eq. 16), if any are used.
     #[inline(always)]
-    pub fn iptfs(&self) -> Option<(usize, Numerators)> {
+    pub fn iptfs(&self) -> Option<IptfTarget> {
         let Interpolation {
             vertices: [anchor, ..], weights: [alpha, beta, gamma, _], edges, ..
         } = *self.interpolation;
@@ -147,6 +130,6 @@ impl FilterTarget<'_> {
             sum.add(share * beta, &layer.edges[first]);
             sum.add(share * gamma, &layer.edges[second]);
         }
-        Some((anchor, sum))
+        Some(IptfTarget { anchor, numerators: sum })
     }
 }

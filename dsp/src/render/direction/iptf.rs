@@ -1,4 +1,4 @@
-//! The IPTF kernel: what turns the nearest vertex's response into that of a place in its triangle.
+//! The IPTF kernel: what turns the anchor's response into that of a place in one of its triangles.
 //!
 //! That is `w0 + w1 IPTF1 + w2 IPTF2` (Freeland, Biscainho and Diniz, Eq. 16). The IPTFs that leave a
 //! vertex share their poles, so the sum is one filter of parallel sections. Only its numerators move

@@ -1,16 +1,18 @@
 //! Direction: the filters that stand for the response between measured directions.
 //!
-//! Each frame asks for one [`Branch`] with IPTFs, or for up to four without. A branch fades in when it
-//! is first asked for, and runs on until it has faded out. So a change of vertex, engine or head is
-//! always the same thing.
+//! Each frame needs one [`Branch`] with the IPTF engine, up to three with the FIR engine, and up to
+//! four with the bilinear one. A branch fades in when it is first needed, and runs on until it has
+//! faded out. So a change of vertex, engine or head is always the same thing.
 
 mod branch;
 mod fir;
 mod interpolation;
 mod iptf;
+mod locator;
 mod noise_probe;
 
-pub use interpolation::{FilterTarget, Locator, Motion};
+pub use interpolation::{FilterTarget, Motion};
+pub use locator::Locator;
 pub use noise_probe::NoiseProbe;
 
 use super::buffer::Buffer;
@@ -20,7 +22,7 @@ use super::run::Run;
 use super::timing::{Clock, Timing};
 use crate::design::fir::max_taps;
 use crate::design::prepared::PreparedHead;
-use branch::{Branch, BranchKey};
+use branch::{Branch, BranchKey, BranchKind};
 use fearless_simd::Simd;
 use interpolation::MOST_VERTICES;
 
@@ -73,13 +75,15 @@ impl DirectionFilter {
     pub fn steer(&mut self, clock: &Clock, target: &FilterTarget) {
         let (iptfs, weights) = (target.iptfs(), target.interpolation.weights());
         let mut asked = [None; MOST_VERTICES];
-        match iptfs {
-            Some((vertex, _)) => asked[0] = Some((BranchKey::new(target, vertex, true), 1.0)),
+        match &iptfs {
+            Some(iptfs) => {
+                asked[0] = Some((BranchKey::new(target, iptfs.anchor, BranchKind::Iptf), 1.0))
+            }
             None => asked.iter_mut().zip(weights).for_each(|(asked, (vertex, weight))| {
-                *asked = Some((BranchKey::new(target, vertex, false), weight));
+                *asked = Some((BranchKey::new(target, vertex, BranchKind::Fir), weight));
             }),
         }
-        let numerators = iptfs.as_ref().map(|(_, numerators)| numerators);
+        let numerators = iptfs.as_ref().map(|iptfs| &iptfs.numerators);
         let had_sound = self.running > 0;
         for index in (0..self.running).rev() {
             let branch = &mut self.branches[usize::from(self.order[index])];

@@ -1,6 +1,6 @@
 //! Finds how loud pink noise comes out of a direction's filters, for the boost limit.
 
-use super::interpolation::{FilterTarget, Interpolation, Motion};
+use super::interpolation::{FilterTarget, Interpolation, IptfTarget, Motion};
 use super::iptf::IptfFilter;
 use crate::design::fir::max_taps;
 use crate::design::noise::{NoiseMoments, PADDING};
@@ -77,9 +77,9 @@ impl NoiseProbe {
         let len = target.head.taps() + clock.timing.warm_up;
         self.response.clear();
         self.response.resize(len, [NEARLY_ZERO; 2]);
-        if let Some((vertex, numerators)) = target.iptfs() {
-            target.layers.add_taps(vertex, 1.0, &mut self.response);
-            let mut iptfs = IptfFilter::new(&target.head.poles[vertex], &numerators);
+        if let Some(IptfTarget { anchor, numerators }) = target.iptfs() {
+            target.layers.add_taps(anchor, 1.0, &mut self.response);
+            let mut iptfs = IptfFilter::new(&target.head.poles[anchor], &numerators);
             dispatch!(clock.level, simd => {
                 let span = Span::<_, TILE> { simd, clock, offset: 0 };
                 for tile in self.response.as_chunks_mut::<TILE>().0 {

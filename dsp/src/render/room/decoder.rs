@@ -63,7 +63,8 @@ struct Filters {
 }
 
 pub struct ReflectionDecoder {
-    /// Those of the current head and of the one before. They fade while the sources' gains do.
+    /// Those of the current head and of the one before. They fade while the sources' weights do. For
+    /// those 12 ms, one head's weights also meet the other's components, which colours the reflections.
     current: Filters,
     fading: Filters,
     fading_share: Spline<1>,
@@ -121,7 +122,7 @@ impl ReflectionDecoder {
         !self.gain.is_zero()
     }
 
-    /// Adds the span's reflections to `ears`, a frame.
+    /// Adds the span's reflections to `ears`, which holds the current frame.
     #[inline(always)]
     pub fn add_to<S: Simd, const LEN: usize>(
         &mut self,

@@ -130,8 +130,9 @@ impl LateReverb {
         self.all_passes.iter_mut().chain(&mut self.lines).for_each(Ring::clear);
         self.crossover = Crossover::new(self.sample_rate);
         self.losses.clear();
-        [&mut self.mixed, &mut self.output.left, &mut self.output.right]
-            .map(|frame| frame.fill(0.0));
+        for frame in [&mut self.mixed, &mut self.output.left, &mut self.output.right] {
+            frame.fill(0.0);
+        }
         self.ring_out = RingOut::SILENT;
     }
 

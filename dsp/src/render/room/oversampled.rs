@@ -98,8 +98,8 @@ impl OversampledLine {
         self.write_ring(span, self.second(), sums);
     }
 
-    /// For a tile that begins at `time`, in which the delays go `from` and `to` so many samples. None
-    /// is under six.
+    /// For a tile that begins at `time`, in which the delays go `from` and `to` so many samples. All
+    /// are at least six samples, which the halfway filter needs.
     #[inline(always)]
     pub fn reads<S: Simd>(&self, time: usize, from: f32x16<S>, to: f32x16<S>) -> Reads {
         let near = (from + to).floor();

@@ -6,7 +6,7 @@ use super::shoebox::{ImageSource, LONGEST_DETOUR, WALLS};
 use super::taps::{TapTargets, Taps};
 use crate::design::delay_kernel;
 use crate::design::fir::InterauralDelay;
-use crate::design::reflection_basis::{self, LANES};
+use crate::design::reflection_basis::{self};
 use crate::geometry::{Axes, Vector};
 use crate::render::buses::Scratch;
 use crate::render::context::FrameContext;
@@ -28,8 +28,11 @@ const TREND_SHARE: f64 = 0.1;
 const CATCH_UP: f64 = 0.25;
 /// The ITD adds to a delay's glide. Past this many times [`FASTEST`], the head has jumped.
 const FASTEST_WITH_ITD: f64 = 2.5;
-/// As for the direct sound, a way that is shorter than this many metres is no louder for it.
+/// A reflection falls as 1/r beyond this many metres and is constant within, whatever the rolloff.
 const UNITY_GAIN_METRES: f64 = 1.0;
+
+/// The samples that the latency and the interpolation add to the longest delay, at most.
+const LATENCY_MARGIN: usize = 2 * TILE;
 
 /// How much longer a reflection's way is than the direct one, in metres.
 #[derive(Clone, Copy, Default)]
@@ -49,7 +52,7 @@ impl Detour {
         let (change, jump) = (exact - std::mem::replace(&mut self.exact, exact), JUMP * seconds);
         let has_jumped = (change.abs() > jump) & ((change - self.trend).abs() > jump);
         self.trend += (change - self.trend).clamp(-TREND_SHARE * jump, TREND_SHARE * jump);
-        // The step levels off as tanh does.
+        // A soft limit: the step never exceeds `fastest`.
         let (step, fastest) = (CATCH_UP * (exact - self.heard), FASTEST * seconds);
         self.heard += step * fastest / (fastest * fastest + step * step).sqrt();
         has_jumped
@@ -61,7 +64,8 @@ pub struct Reflections {
     is_on: bool,
     /// The source's sound since the room came on.
     line: OversampledLine,
-    /// If that was during a sound, the line lacks its past. The sound then fades into it.
+    /// Fades the input into the line when it is switched on during a sound, so that the line does not
+    /// begin with a step.
     line_gain: Spline<1>,
     longest_delay: usize,
     detours: [Detour; WALLS],
@@ -78,8 +82,9 @@ pub struct Reflections {
 
 impl Reflections {
     pub fn new(timing: &Timing) -> Self {
-        let longest_delay =
-            ((LONGEST_DETOUR / SPEED_OF_SOUND + MAX_ITD) * timing.sample_rate) as usize + 2 * TILE;
+        let longest_delay = ((LONGEST_DETOUR / SPEED_OF_SOUND + MAX_ITD) * timing.sample_rate)
+            as usize
+            + LATENCY_MARGIN;
         Self {
             is_on: false,
             line: OversampledLine::new(longest_delay + timing.frame),
@@ -186,9 +191,9 @@ impl Reflections {
         let (head, timing) = (&*context.tables.head, &context.clock.timing);
         let (axes, vertices) = (Axes::from(context.scene.axes), &head.layers[0].vertices);
         let head_scale = context.scene.head_radius.metres(head.sphere.radius) / head.sphere.radius;
-        // The direct sound waits for its interpolation, and the reflections for their decoder.
+        // Aligns them with the direct sound: its kernel's latency, less the decoder's.
         let latency_match = (delay_kernel::LATENCY - reflection_basis::LATENCY) as f64;
-        let mut targets = TapTargets { delays: [0.0; 16], gains: [[0.0; LANES]; WALLS] };
+        let mut targets = TapTargets::SILENT;
         for (wall, image) in images.iter().enumerate() {
             let spreading = (metres + image.detour).max(UNITY_GAIN_METRES).recip();
             let mut itd = InterauralDelay::default();
@@ -204,8 +209,7 @@ impl Reflections {
             let late = latency_match
                 + self.detours[wall].heard.max(0.0) * (timing.sample_rate / SPEED_OF_SOUND);
             let ears = ear_delays(itd.delay_line_seconds(head_scale), timing);
-            targets.delays[2 * wall] = (late + ears.left) as f32;
-            targets.delays[2 * wall + 1] = (late + ears.right) as f32;
+            targets.set_delays(wall, ears.map(|delay| (late + delay) as f32));
         }
         targets
     }

@@ -5,8 +5,9 @@ use super::decoder::ReflectionBus;
 use super::oversampled::{OversampledLine, Reads};
 use super::shoebox::WALLS;
 use crate::design::reflection_basis::LANES;
+use crate::ears::Ears;
 use crate::render::control::{Knots, Spline};
-use crate::render::lanes::splat_pair;
+use crate::render::lanes::{MONO_LANES, splat_pair};
 use crate::render::span::Span;
 use crate::render::timing::TILE;
 use fearless_simd::{f32x16, prelude::*};
@@ -16,9 +17,18 @@ use fearless_simd::{f32x16, prelude::*};
 pub struct TapTargets {
     /// In samples: the first wall's for the left ear and for the right, then the second's, and so on.
     /// The last lanes are not used.
-    pub delays: [f32; 16],
+    delays: [f32; MONO_LANES],
     /// For each wall, its gain into each lane of the bus.
     pub gains: [[f32; LANES]; WALLS],
+}
+
+impl TapTargets {
+    pub const SILENT: Self = Self { delays: [0.0; MONO_LANES], gains: [[0.0; LANES]; WALLS] };
+
+    #[inline(always)]
+    pub fn set_delays(&mut self, wall: usize, samples: Ears<f32>) {
+        self.delays.as_chunks_mut().0[wall] = [samples.left, samples.right];
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -29,15 +39,14 @@ pub struct Taps {
     gains: [[f32; LANES]; WALLS],
     gain_slopes: [[f32; LANES]; WALLS],
     reads: Reads,
-    delay_knots: Knots<16>,
+    delay_knots: Knots<MONO_LANES>,
     gain_knots: [Knots<LANES>; WALLS],
     /// The gain of all of them, which fades them in and out.
     pub level: Spline<1>,
 }
 
 impl Taps {
-    pub const SILENT: Self =
-        Self::at(&TapTargets { delays: [0.0; 16], gains: [[0.0; LANES]; WALLS] });
+    pub const SILENT: Self = Self::at(&TapTargets::SILENT);
 
     /// Taps that have always been at `targets`, and have no level yet.
     pub const fn at(targets: &TapTargets) -> Self {
