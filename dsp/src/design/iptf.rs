@@ -35,6 +35,13 @@ const WARPED_LEN: usize = 256;
 /// The bins of the warped axis, and a few without weight that fill the last vector.
 const POINTS: usize = LANES * VECTORS;
 const BASS_POINTS: usize = LANES * BASS_VECTORS;
+/// Above this many hertz an error is not heard, and has only the weight that keeps it bounded.
+const HIGHEST_HZ: f64 = 19_000.0;
+const INAUDIBLE_WEIGHT: f64 = 0.02;
+/// Below this many hertz the phase between the ears is heard too, which gives an error this much more
+/// weight. It halves the phase error at 500 Hz, and adds 0.01 dB to the band error.
+const PHASE_HZ: f64 = 1200.0;
+const PHASE_WEIGHT: f64 = 15.0;
 /// Makes an error in the ITD outweigh the errors at single frequencies.
 const ITD_WEIGHT: f64 = 3e-4;
 
@@ -82,7 +89,9 @@ impl IptfDesigner {
         let weight = |bin: usize| {
             let ((sine, cosine), hz) = (half_angle(bin), omegas[bin] * sample_rate / TAU);
             let spacing = stretch / (sine * sine + (stretch * cosine).powi(2));
-            let audibility = 1.0 / (1.0 + (hz / 19_000.0).powi(8)) + 0.02;
+            let audibility = 1.0 / (1.0 + (hz / HIGHEST_HZ).powi(8))
+                + INAUDIBLE_WEIGHT
+                + PHASE_WEIGHT / (1.0 + (hz / PHASE_HZ).powi(4));
             if bin < warped.bins() { (audibility * spacing / erb(hz)).sqrt() } else { 0.0 }
         };
         let bass_hz: [f64; BASS_POINTS] = itd_frequencies();

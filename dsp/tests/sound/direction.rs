@@ -3,6 +3,7 @@
 use crate::rig::*;
 use tragus_dsp::measures::{Bands, band_error};
 use tragus_dsp::*;
+use tragus_math::spectrum::spectrum_at;
 
 /// The band error and the mean ITD error in microseconds, over all of KEMAR's own directions.
 fn against_kemar(settings: Settings, lowest_hz: f64) -> (f64, f64) {
@@ -62,6 +63,16 @@ fn iptf_matches_the_fir_engine_between_measurements() {
     assert!(error > 0.01, "the engines must be different methods");
     let itd_errors = iptf.iter().zip(&fir).map(|(a, b)| 1e6 * (itd(a, RATE) - itd(b, RATE)).abs());
     at_most("worst ITD of IPTF against FIR, us", worst(itd_errors), 10.0);
+
+    // At a single frequency, the phase between the ears is off by less than can be heard.
+    let omega = std::f64::consts::TAU * 500.0;
+    let interaural = |ears: &Ears<Vec<f32>>| {
+        spectrum_at(&ears.left, [omega / RATE])[0] / spectrum_at(&ears.right, [omega / RATE])[0]
+    };
+    let errors =
+        iptf.iter().zip(&fir).map(|(a, b)| 1e6 * (interaural(a) / interaural(b)).arg() / omega);
+    let mean_square = errors.map(|error| error * error).sum::<f64>() / iptf.len() as f64;
+    at_most("RMS phase error at 500 Hz, us", mean_square.sqrt(), 10.0);
 }
 
 #[test]
