@@ -31,11 +31,11 @@ struct Edge {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Location {
     pub triangle: usize,
-    /// The anchor, then the other two. Unless it is held, the anchor has the largest weight.
+    /// The vertex with the largest weight, then the other two.
     pub vertices: [usize; 3],
     /// The weight of each vertex. They sum to 1.
     pub weights: [f64; 3],
-    /// The directed edges from the anchor to the other two.
+    /// The directed edges from the first vertex to the other two.
     pub edges: [usize; 2],
 }
 
@@ -128,32 +128,13 @@ impl Triangulation {
     }
 
     /// Finds `direction` by walking from the triangle `start`, which may be any number.
-    pub fn locate(&self, direction: Direction, start: usize) -> Location {
-        self.locate_from(direction, start, None)
-    }
-
-    /// Likewise for a point on the move, whose `anchor` is to change as rarely as possible. The one
-    /// given is held while it is in the triangle. Then the vertex with the least weight takes over,
-    /// which is the one that the point is heading for.
     #[inline(always)]
-    pub fn locate_from(
-        &self,
-        direction: Direction,
-        start: usize,
-        anchor: Option<usize>,
-    ) -> Location {
+    pub fn locate(&self, direction: Direction, start: usize) -> Location {
         let (triangle, heights) = self.walk(direction.vector(), start);
-        let (edges, largest) =
-            (&self.edges.as_chunks::<3>().0[triangle], index_of_largest(heights));
-        // The side opposite the anchor, and the two that meet there.
-        let faces_anchor = |side: &usize| Some(edges[(side + 2) % 3].origin) == anchor;
-        let far = match (anchor, (0..3).find(faces_anchor)) {
-            (None, _) => largest,
-            (Some(_), Some(side)) => side,
-            (Some(_), None) => index_of_largest([-heights[0], -heights[1], -heights[2]]),
-        };
+        // The side opposite the nearest vertex, and the two that meet there.
+        let (edges, far) = (&self.edges.as_chunks::<3>().0[triangle], index_of_largest(heights));
         let (incoming, outgoing) = ((far + 1) % 3, (far + 2) % 3);
-        let floor = NEGLIGIBLE_WEIGHT * heights[largest];
+        let floor = NEGLIGIBLE_WEIGHT * heights[far];
         let height = |side: usize| if heights[side] > floor { heights[side] } else { 0.0 };
         let [alpha, beta, gamma] = [height(far), height(incoming), height(outgoing)];
         let total = alpha + beta + gamma;

@@ -1,8 +1,5 @@
 //! Follows one source through a head's mesh, and chooses its anchor: the vertex that IPTFs start from.
-//!
-//! As in the paper, the anchor is the nearest vertex. But each change of anchor runs two sets of
-//! filters for a while. So a fast source keeps its anchor until it leaves that vertex's triangles,
-//! and then takes the vertex that it is heading for.
+//! As in the paper, that is the nearest.
 
 use super::interpolation::{Interpolation, Motion};
 use crate::design::prepared::PreparedHead;
@@ -13,7 +10,6 @@ use crate::settings::Engine;
 pub struct Locator {
     /// Where the last search ended, and the next begins.
     triangle: usize,
-    anchor: usize,
 }
 
 impl Locator {
@@ -29,10 +25,10 @@ impl Locator {
         if engine == Engine::Bilinear {
             return found.by_sum(&head.lattice.locate(direction));
         }
-        let anchor = (motion == Motion::Fast).then_some(self.anchor);
-        let location = head.mesh.locate_from(direction, self.triangle, anchor);
+        let location = head.mesh.locate(direction, self.triangle);
         let ([a, b, c], [alpha, beta, gamma]) = (location.vertices, location.weights);
-        (self.triangle, self.anchor) = (location.triangle, a);
+        self.triangle = location.triangle;
+        // On a vertex its FIR filters are enough, but a source that is only passing keeps its IPTFs.
         let rests_on_vertex = beta + gamma == 0.0 && motion != Motion::Fast;
         match engine == Engine::Fir || rests_on_vertex {
             true => found.by_sum(&[(a, alpha), (b, beta), (c, gamma)]),
