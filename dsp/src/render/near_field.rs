@@ -79,7 +79,8 @@ impl NearFieldFilter {
         let mut weights = [load(simd, &self.weights[0]), load(simd, &self.weights[1])];
         let mut steps = [load(simd, &self.steps[0]), load(simd, &self.steps[1])];
         let mut last_input = splat_four_pairs(simd, self.last_input);
-        for (four, sum) in input.chunks_exact(LEN.min(4)).zip(sum.chunks_exact_mut(LEN.min(4))) {
+        for first in span.groups(4) {
+            let (four, sum) = (&input[first..][..LEN.min(4)], &mut sum[first..][..LEN.min(4)]);
             let mut outputs = [newer; 4];
             for (output, &pair) in outputs.iter_mut().zip(four) {
                 let input = splat_four_pairs(simd, pair);

@@ -50,6 +50,13 @@ impl<S: Simd, const LEN: usize> Span<'_, S, LEN> {
         self.within_tile() + LEN == TILE
     }
 
+    /// The first sample of each group of `size`. Kernels index with these, because the compiler does not
+    /// always inline a zip of two slices' chunks, which then costs two divisions.
+    #[inline(always)]
+    pub fn groups(self, size: usize) -> impl Iterator<Item = usize> {
+        (0..LEN.div_ceil(size)).map(move |group| group * size)
+    }
+
     /// How far fades have come at `sample` of its tile, which may be the tile's end.
     #[inline(always)]
     pub fn fade(self, sample: usize) -> Fade {

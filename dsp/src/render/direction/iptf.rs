@@ -129,9 +129,9 @@ impl IptfFilter {
         // The sections are added up in a loop of their own, which leaves this one enough registers.
         let (samples, sections) = (&mut samples[..LEN], &mut sections[..LEN]);
         // After two samples, each state is back in the register that it began in.
-        let step = LEN.min(2);
-        for (outputs, pairs) in sections.chunks_exact_mut(step).zip(samples.chunks_exact(step)) {
-            for (output, &pair) in outputs.iter_mut().zip(pairs) {
+        for first in span.groups(2) {
+            for index in first..first + LEN.min(2) {
+                let (output, pair) = (&mut sections[index], samples[index]);
                 *output = fold(recursions.newer.mul_add(b1, recursions.older * b2)).to_array();
                 recursions.step(splat_pair(simd, pair));
                 (b1, b2) = (b1 + b1_slope, b2 + b2_slope);
@@ -139,9 +139,10 @@ impl IptfFilter {
         }
         let direct = f32x8::load_array_ref(simd, &self.direct.value);
         let direct_slope = f32x8::load_array_ref(simd, &self.direct.slope);
-        let groups = samples.chunks_exact_mut(LEN.min(4)).zip(sections.chunks_exact(LEN.min(4)));
-        for (group, (four, sections)) in groups.enumerate() {
-            let gains = span.four_places(group).mul_add(direct_slope, direct);
+        for first in span.groups(4) {
+            let (four, sections) =
+                (&mut samples[first..][..LEN.min(4)], &sections[first..][..LEN.min(4)]);
+            let gains = span.four_places(first / 4).mul_add(direct_slope, direct);
             let sums = sum_sections(load_four_rows(simd, sections));
             store_four_pairs(four, load_four_pairs(simd, four).mul_add(gains, sums));
         }

@@ -180,7 +180,8 @@ impl Filters {
                     }
                 }
             }
-            for (four, sums) in samples.chunks_exact_mut(LEN.min(4)).zip(sums.as_chunks::<4>().0) {
+            for group in 0..at_once.div_ceil(4) {
+                let (four, sums) = (&mut samples[4 * group..][..LEN.min(4)], &sums[4 * group..]);
                 let folded = [fold(sums[0]), fold(sums[1]), fold(sums[2]), fold(sums[3])];
                 store_four_pairs(four, sum_sections(folded));
             }
