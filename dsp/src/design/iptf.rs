@@ -17,7 +17,7 @@ use crate::measures::{erb, itd_frequencies};
 use biquad::Coefficients;
 use fearless_simd::{Level, dispatch};
 use num_complex::Complex64;
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use tragus_math::Resampler;
 use tragus_math::spectrum::{Fourier, Goertzel};
 use tragus_math::wide::{LANES, StoredBins};
@@ -39,9 +39,12 @@ const BASS_POINTS: usize = LANES * BASS_VECTORS;
 const HIGHEST_HZ: f64 = 19_000.0;
 const INAUDIBLE_WEIGHT: f64 = 0.02;
 /// Below this many hertz the phase between the ears is heard too, which gives an error this much more
-/// weight. It halves the phase error at 500 Hz, and adds 0.01 dB to the band error.
+/// weight.
 const PHASE_HZ: f64 = 1200.0;
-const PHASE_WEIGHT: f64 = 15.0;
+const PHASE_WEIGHT: f64 = 5.0;
+/// Model reduction spends its poles on the treble, where neighbouring responses differ most. So one
+/// section always resonates at this many hertz, which halves the error of the phase between the ears.
+const BASS_SECTION_HZ: f64 = 650.0;
 /// Makes an error in the ITD outweigh the errors at single frequencies.
 const ITD_WEIGHT: f64 = 3e-4;
 
@@ -143,7 +146,11 @@ impl IptfDesigner {
             self.warped.signal(ratio.as_flattened().iter().copied())
         };
         let responses: Vec<Vec<f64>> = finals.iter().map(impulse_response).collect();
-        self.denominators(&reduction::poles(&responses, 2 * sections))
+        let mut denominators = self.denominators(&reduction::poles(&responses, 2 * (sections - 1)));
+        let omega = (TAU * BASS_SECTION_HZ / self.sample_rate).min(FRAC_PI_2);
+        let pole = Complex64::from_polar(self.max_radius(), omega);
+        denominators.push([-2.0 * pole.re, pole.norm_sqr()].map(|a| a as f32));
+        denominators
     }
 
     /// The filter with these `poles` that best turns `initial` into each of the `finals`.
@@ -164,9 +171,13 @@ impl IptfDesigner {
         solutions.map(|solution| solution.map_or_else(unity, iptf)).collect()
     }
 
+    fn max_radius(&self) -> f64 {
+        (-1.0 / (SLOWEST_DECAY * self.sample_rate)).exp()
+    }
+
     /// Unwarps and limits the poles, and pairs them into `[a1, a2]`.
     fn denominators(&self, warped_poles: &[Complex64]) -> Vec<[f32; 2]> {
-        let max_radius = (-1.0 / (SLOWEST_DECAY * self.sample_rate)).exp();
+        let max_radius = self.max_radius();
         let poles = warped_poles.iter().map(|warped| {
             let pole = (warped + self.lambda) / (1.0 + self.lambda * warped);
             pole * (max_radius / pole.norm_sqr().sqrt()).min(1.0)
