@@ -13,18 +13,14 @@ use fearless_simd::{f32x16, prelude::*};
 const QUIETEST_OUTPUT: f32 = 1e-12;
 
 pub struct Master {
-    reverb: Box<LateReverb>,
+    reverb: LateReverb,
     gain: Spline<1>,
     correction: Correction,
 }
 
 impl Master {
     pub fn new(timing: &Timing) -> Self {
-        Self {
-            reverb: Box::new(LateReverb::new(timing)),
-            gain: Spline::ZERO,
-            correction: Correction::new(),
-        }
+        Self { reverb: LateReverb::new(timing), gain: Spline::ZERO, correction: Correction::new() }
     }
 
     pub fn is_ringing(&self) -> bool {

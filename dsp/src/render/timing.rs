@@ -5,6 +5,7 @@ use super::control::Fades;
 use crate::design::{delay_kernel, iptf};
 use fearless_simd::Level;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// The most samples that a kernel works on at once.
 pub const TILE: usize = 32;
@@ -64,7 +65,7 @@ pub struct Clock {
     pub timing: Timing,
     /// The instruction set to render with.
     pub level: Level,
-    pub fades: Fades,
+    pub fades: Arc<Fades>,
     /// The samples before the current frame. Only delay lines use it, so it may wrap around.
     pub frame_start: usize,
     /// The samples of the current frame that have been rendered.
@@ -73,7 +74,7 @@ pub struct Clock {
 
 impl Clock {
     pub fn new(timing: Timing) -> Self {
-        let fades = Fades::new(timing.frame);
+        let fades = Fades::shared(timing.frame);
         Self { timing, level: Level::new(), fades, frame_start: 0, offset: 0 }
     }
 

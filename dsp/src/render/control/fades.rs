@@ -5,9 +5,11 @@
 //! window keeps the splatter within 200 Hz: beyond that a fade leaves 10 dB less than a cubic
 //! B-spline does, whose window is a triangle.
 
+use crate::lock::Lock;
 use crate::render::buffer::Buffer;
 use crate::render::lanes::MONO_LANES;
 use crate::render::span::HALF_TILE;
+use std::sync::{Arc, Weak};
 use tragus_math::special::kaiser;
 
 /// How many knots shape a frame, which is also how many frames each is heard for.
@@ -32,6 +34,20 @@ pub struct Fades {
 }
 
 impl Fades {
+    /// Those for a frame of this length. All renderers read the same, which so stay in the
+    /// processor's cache however many a host runs.
+    pub fn shared(frame: usize) -> Arc<Self> {
+        static IN_USE: Lock<Vec<Weak<Fades>>> = Lock::new(Vec::new());
+        let mut in_use = IN_USE.lock();
+        in_use.retain(|fades| fades.strong_count() > 0);
+        let known = in_use.iter().filter_map(Weak::upgrade).find(|fades| fades.frame == frame);
+        known.unwrap_or_else(|| {
+            let fades = Arc::new(Self::new(frame));
+            in_use.push(Arc::downgrade(&fades));
+            fades
+        })
+    }
+
     pub fn new(frame: usize) -> Self {
         let mut slopes = vec![0.0; STEPS * frame];
         for sample in 0..=2 * frame {
