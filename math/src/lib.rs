@@ -1,6 +1,7 @@
 //! The mathematics that Tragus's crates share. It serves Tragus alone, and may change in any release.
 
 pub mod eigen;
+pub mod harmonics;
 pub mod least_squares;
 pub mod special;
 pub mod spectrum;
