@@ -4,6 +4,8 @@ pub mod analysis;
 pub mod cues;
 pub mod delay_kernel;
 pub mod equalise;
+pub mod field_decoder;
+mod field_targets;
 pub mod fir;
 pub mod gaps;
 pub mod iptf;

@@ -1,5 +1,6 @@
 //! Everything that rendering looks up, and the settings that it depends on.
 
+use super::field_decoder::FieldDecoders;
 use super::near_field::NearFieldTable;
 use super::prepared::PreparedHead;
 use crate::choice::Choice;
@@ -56,4 +57,6 @@ pub struct Tables {
     pub refusal: Option<&'static str>,
     pub near_field: Arc<NearFieldTable>,
     pub headphones: Arc<Cascade>,
+    /// Only for a renderer that plays Ambisonics.
+    pub field: Option<Arc<FieldDecoders>>,
 }
