@@ -60,6 +60,16 @@ pub use settings::{
 pub use sounds::Sound;
 pub use supply::Remote;
 
+/// Mixes for loudspeakers, and Ambisonics. Only Tragus's other crates use it, and it may change.
+#[doc(hidden)]
+pub mod surround {
+    pub use crate::render::{Capacity, Surround};
+    pub use crate::settings::layout::{
+        ChannelOrder, Layout, Loudspeaker, MOST_LOUDSPEAKERS, order_within,
+    };
+    pub use crate::settings::surround::SurroundSettings;
+}
+
 /// What only Tragus's other crates use. It may change in any release.
 #[doc(hidden)]
 pub mod internal {

@@ -2,6 +2,7 @@
 //!
 //! It holds down how much louder pink noise is at the louder ear than from the reference distance.
 
+use super::control::DistanceParameters;
 use crate::design::near_field_filter::NearFieldWeights;
 use crate::design::noise::{BANDS, NoiseMeter, NoiseMoments};
 use crate::ears::Ears;
@@ -49,6 +50,12 @@ fn louder_ear(
     let left = meter.powers(&moments.left, &filters.left);
     let right = meter.powers(&moments.right, &filters.right);
     std::array::from_fn(|band| left[band].max(right[band]))
+}
+
+/// The gain of the distance law under the limit, for a sound that has no near field.
+pub fn limited_law(distance: &DistanceParameters) -> f64 {
+    let law = -distance.rolloff * distance.log_metres;
+    (law - excess(law, distance.boost_limit)).exp()
 }
 
 /// How much must be taken off `boost` to bend it smoothly under `limit`. All are in nepers.

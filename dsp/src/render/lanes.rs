@@ -40,6 +40,15 @@ pub fn flush<S: Simd, V: SimdFloat<S, Element = f32>>(state: V) -> V {
     state.abs().simd_gt(V::splat(simd, QUIETEST_INPUT)).select(state, V::splat(simd, 0.0))
 }
 
+/// The `shares` of the way `from` one sound `to` another. It is exactly either at the ends.
+#[inline(always)]
+pub fn crossfade<S: Simd>(mut from: Mono<S>, to: Mono<S>, shares: Mono<S>) -> Mono<S> {
+    for index in 0..2 {
+        from[index] = to[index].mul_add(shares[index], from[index] * (-shares[index] + 1.0));
+    }
+    from
+}
+
 /// A left and a right value, eight times over.
 #[inline(always)]
 pub fn splat_pair<S: Simd>(simd: S, pair: [f32; 2]) -> f32x16<S> {

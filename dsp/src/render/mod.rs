@@ -31,8 +31,10 @@ mod scene;
 mod signal_path;
 mod source;
 mod span;
+mod surround;
 mod timing;
 
 pub use renderer::Renderer;
 pub use scene::{Mode, Scene};
+pub use surround::{Capacity, Surround};
 pub use timing::control_period;

@@ -2,7 +2,7 @@
 
 use super::buffer::Buffer;
 use super::control::{Average, Spline};
-use super::lanes::{Mono, clean};
+use super::lanes::{clean, crossfade};
 use super::run::Run;
 use super::timing::{Clock, TILE, Timing};
 use crate::ears::Ears;
@@ -131,13 +131,4 @@ impl Routing {
             );
         }
     }
-}
-
-/// The `shares` of the way `from` one sound `to` another. It is exactly either at the ends.
-#[inline(always)]
-fn crossfade<S: Simd>(mut from: Mono<S>, to: Mono<S>, shares: Mono<S>) -> Mono<S> {
-    for index in 0..2 {
-        from[index] = to[index].mul_add(shares[index], from[index] * (-shares[index] + 1.0));
-    }
-    from
 }

@@ -1,6 +1,8 @@
 //! The scene: cuts the host's blocks at the frames, and drives the sources and what they share.
 
 use super::block::{Block, Part, SceneBlock};
+use super::buses::Buses;
+use super::context::FrameContext;
 use super::control::{KNOTS, SourceControl};
 use super::propagation::LONGEST_TRAVEL;
 use super::room::LateReverb;
@@ -16,7 +18,7 @@ use crate::heads::Head;
 use crate::settings::{SceneSettings, SourceSettings};
 use crate::supply::{Remote, Supply};
 use crate::survey::Grid;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 pub const SAMPLE_RATES: RangeInclusive<f64> = 1_000.0..=768_000.0;
@@ -81,6 +83,18 @@ impl Scene {
         sources: &[SourceSettings],
         mode: Mode,
     ) -> Result<Self, Error> {
+        Self::with_decoders(sample_rate, head, settings, sources, None, mode)
+    }
+
+    /// Likewise, and its tables also have decoders for these orders of Ambisonics.
+    pub(super) fn with_decoders(
+        sample_rate: f64,
+        head: Head,
+        settings: &SceneSettings,
+        sources: &[SourceSettings],
+        ambisonic_orders: Option<RangeInclusive<usize>>,
+        mode: Mode,
+    ) -> Result<Self, Error> {
         if !SAMPLE_RATES.contains(&sample_rate) {
             return Err(Error::SampleRate(sample_rate));
         }
@@ -89,7 +103,8 @@ impl Scene {
         }
         let (timing, settings) =
             (Timing::new(sample_rate), settings.sanitised(&SceneSettings::default()));
-        let supply = Supply::start(head, TableSettings::of(&settings), sample_rate)?;
+        let supply =
+            Supply::start(head, TableSettings::of(&settings), ambisonic_orders, sample_rate)?;
         let path = SignalPath::new(&timing, supply, settings, sources);
         Ok(Self { path, clock: Clock::new(timing), mode, has_started: false })
     }
@@ -103,9 +118,7 @@ impl Scene {
     /// Doppler and a headphone correction make it longer.
     pub fn tail(&self) -> usize {
         let travels = |source: &Source| source.control.settings().doppler && !source.has_stopped();
-        let (has_doppler, correction) =
-            (self.path.sources.iter().any(travels), self.path.supply.tables().headphones.tail);
-        tail(self.path.control.settings(), has_doppler, &self.clock.timing) + correction
+        self.tail_with(self.path.sources.iter().any(travels))
     }
 
     /// A handle with which other threads change the head and follow the background work.
@@ -223,13 +236,32 @@ impl Scene {
         &self.clock
     }
 
+    pub(super) fn tail_with(&self, has_doppler: bool) -> usize {
+        let correction = self.path.supply.tables().headphones.tail;
+        tail(self.path.control.settings(), has_doppler, &self.clock.timing) + correction
+    }
+
+    /// What all parts see of the current frame, and the buses that they add to.
+    pub(super) fn frame(&mut self) -> (FrameContext<'_>, &mut Buses) {
+        self.path.frame(&self.clock)
+    }
+
+    /// Starts a frame if one is due, and says where in it up to `wanted` samples lie.
+    #[inline(always)]
+    pub(super) fn next_piece(&mut self, wanted: usize) -> Range<usize> {
+        if !self.has_started || self.clock.offset == self.clock.timing.frame {
+            self.next_frame();
+        }
+        self.clock.next_samples(wanted)
+    }
+
     /// As [`Self::set_source`] with only another position.
     #[inline]
     pub(super) fn move_source(&mut self, index: usize, position: Position) {
         self.path.sources[index].control.move_to(position, self.clock.phase());
     }
 
-    fn render_part(&mut self, len: usize, part: Part, ears: Ears<&mut [f32]>) {
+    pub(super) fn render_part(&mut self, len: usize, part: Part, ears: Ears<&mut [f32]>) {
         self.render(len, &mut SceneBlock { part, ears });
     }
 
@@ -238,10 +270,7 @@ impl Scene {
     pub(super) fn render(&mut self, len: usize, block: &mut impl Block) {
         let mut done = 0;
         while done < len {
-            if !self.has_started || self.clock.offset == self.clock.timing.frame {
-                self.next_frame();
-            }
-            let (samples, start) = (self.clock.next_samples(len - done), self.clock.offset);
+            let (samples, start) = (self.next_piece(len - done), self.clock.offset);
             for_each_run!(&self.clock, samples.clone(), run => {
                 block.render(&mut self.path, run, done + run.first.offset - start)
             });

@@ -1,5 +1,6 @@
 //! All that sound passes through in a scene: the sources, the mixdown and the master.
 
+use super::buses::Buses;
 use super::context::FrameContext;
 use super::control::{SceneControl, SourceControl};
 use super::master::Master;
@@ -107,6 +108,12 @@ impl SignalPath {
             source.render(run, &context, input, &mut mixdown.buses);
         }
         mixdown.render(run, ears);
+    }
+
+    /// What all parts see of the current frame, and the buses that they add to.
+    pub fn frame<'a>(&'a mut self, clock: &'a Clock) -> (FrameContext<'a>, &'a mut Buses) {
+        let (tables, scene, room) = (self.supply.tables(), &self.control.parameters, &self.room);
+        (FrameContext { clock, tables, scene, room }, &mut self.mixdown.buses)
     }
 
     /// The current frame of what the sources send to the room's late reverb.

@@ -17,6 +17,7 @@ use crate::pool::Lease;
 use crate::settings::{SceneSettings, Settings};
 use client::Client;
 use order::TableOrder;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 /// The audio thread's end. Dropping it cancels the work that nobody else wants.
@@ -27,9 +28,20 @@ pub struct Supply {
 
 impl Supply {
     /// Waits for the first tables.
-    pub fn start(head: Head, request: TableSettings, sample_rate: f64) -> Result<Self, Error> {
+    pub fn start(
+        head: Head,
+        request: TableSettings,
+        ambisonic_orders: Option<RangeInclusive<usize>>,
+        sample_rate: f64,
+    ) -> Result<Self, Error> {
         let _pool = Lease::new()?;
-        let order = TableOrder { head, headphones: Headphones::default(), request, sample_rate };
+        let order = TableOrder {
+            head,
+            headphones: Headphones::default(),
+            request,
+            ambisonic_orders,
+            sample_rate,
+        };
         let tables = cache::wait_for(|| order.tables())?;
         Ok(Self { tables, client: dispatcher::register(order)? })
     }

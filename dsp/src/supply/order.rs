@@ -4,6 +4,7 @@
 //! with the method that it stands for, and a new head radius leaves a measured head as it is.
 
 use super::cache::{Cache, Unready};
+use crate::design::field_decoder::{FieldDecoders, FieldRecipe};
 use crate::design::near_field::NearFieldTable;
 use crate::design::prepared::{PreparedHead, Recipe};
 use crate::design::range::Method;
@@ -14,6 +15,7 @@ use crate::headphones::{Cascade, Headphones};
 use crate::heads::{Head, HeadKey};
 use crate::pool::JobLength;
 use crate::settings::NearField;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 /// The method that a setting stands for with one set, or why there is none.
@@ -24,6 +26,7 @@ const UNUSED_METHODS: usize = 256;
 const UNUSED_HEADS: usize = 16;
 const UNUSED_NEAR_FIELDS: usize = 64;
 const UNUSED_CORRECTIONS: usize = 8;
+const UNUSED_FIELDS: usize = 16;
 
 // An `f64` in a key is the sample rate.
 static METHODS: Cache<(HeadKey, NearField), MethodChoice> =
@@ -33,6 +36,15 @@ static NEAR_FIELDS: Cache<(SphereModel, f64), NearFieldTable> =
     Cache::new(JobLength::Short, UNUSED_NEAR_FIELDS);
 static CORRECTIONS: Cache<(Headphones, f64), Cascade> =
     Cache::new(JobLength::Short, UNUSED_CORRECTIONS);
+static FIELDS: Cache<FieldKey, FieldDecoders> = Cache::new(JobLength::Short, UNUSED_FIELDS);
+
+#[derive(Clone, PartialEq)]
+struct FieldKey {
+    head_id: u64,
+    /// The listener's head radius, which is all that tells one head's near-field tables apart.
+    radius: f64,
+    recipe: FieldRecipe,
+}
 
 const METHOD_FAILED: &str = "the filters of that method could not be designed for this set";
 
@@ -42,6 +54,8 @@ pub struct TableOrder {
     pub head: Head,
     pub headphones: Headphones,
     pub request: TableSettings,
+    /// The orders of Ambisonics that it may have to decode.
+    pub ambisonic_orders: Option<RangeInclusive<usize>>,
     pub sample_rate: f64,
 }
 
@@ -61,7 +75,23 @@ impl TableOrder {
         let sphere = SphereModel { radius: radius.unwrap_or(head.sphere.radius), ..head.sphere };
         let near_field =
             NEAR_FIELDS.get((sphere, rate), move |_| Ok(NearFieldTable::new(sphere, rate)))?;
-        Ok(Tables { head, refusal, near_field, headphones: self.correction()? })
+        let field = self.field_decoders(&head, &near_field)?;
+        Ok(Tables { head, refusal, near_field, headphones: self.correction()?, field })
+    }
+
+    fn field_decoders(
+        &self,
+        head: &Arc<PreparedHead>,
+        near_field: &Arc<NearFieldTable>,
+    ) -> Result<Option<Arc<FieldDecoders>>, Unready> {
+        let Some(orders) = self.ambisonic_orders.clone() else { return Ok(None) };
+        let has_near_field = self.request.near_field != NearField::Off;
+        let recipe = FieldRecipe { orders, has_near_field, sample_rate: self.sample_rate };
+        let key = FieldKey { head_id: head.id, radius: near_field.radius, recipe: recipe.clone() };
+        let (head, near_field) = (Arc::clone(head), Arc::clone(near_field));
+        FIELDS
+            .get(key, move |progress| FieldDecoders::new(&head, &near_field, &recipe, progress))
+            .map(Some)
     }
 
     /// The headphone correction alone.
@@ -103,6 +133,7 @@ pub fn trim_caches() {
     METHODS.trim(|_| 0);
     NEAR_FIELDS.trim(|_| 0);
     CORRECTIONS.trim(|_| 0);
+    FIELDS.trim(|_| 0);
 }
 
 #[cfg(test)]
@@ -136,7 +167,8 @@ mod tests {
     #[test]
     fn a_head_that_fails_leaves_the_last_one_and_every_later_change_working() {
         let mut supply =
-            Supply::start(Head::Kemar, TableSettings::of(&SceneSettings::default()), RATE).unwrap();
+            Supply::start(Head::Kemar, TableSettings::of(&SceneSettings::default()), None, RATE)
+                .unwrap();
         let (remote, kemar) = (supply.remote(), supply.tables().head.id);
         remote.set_head(failing_head(30, Method::Sphere));
         supply.wait();
@@ -154,7 +186,8 @@ mod tests {
     #[test]
     fn a_method_that_fails_gives_way_to_the_sphere_filter() {
         let mut supply =
-            Supply::start(Head::Kemar, TableSettings::of(&SceneSettings::default()), RATE).unwrap();
+            Supply::start(Head::Kemar, TableSettings::of(&SceneSettings::default()), None, RATE)
+                .unwrap();
         supply.remote().set_head(failing_head(31, Method::CrossEar));
         let tables = with_correction(
             &mut supply,

@@ -5,7 +5,7 @@
 //! faded out. So a change of vertex, engine or head is always the same thing.
 
 mod branch;
-mod fir;
+pub mod fir;
 mod interpolation;
 mod iptf;
 mod locator;
@@ -167,7 +167,7 @@ mod tests {
     fn a_new_iptf_starts_with_the_state_that_it_would_have_had_all_along() {
         let clock = Clock::new(Timing::new(48_000.0));
         let request = TableSettings::of(&SceneSettings::default());
-        let supply = Supply::start(Head::Kemar, request, 48_000.0).unwrap();
+        let supply = Supply::start(Head::Kemar, request, None, 48_000.0).unwrap();
         let (head, frame) = (&*supply.tables().head, clock.timing.frame);
         let steer = |filter: &mut DirectionFilter, direction| {
             let interpolation =
