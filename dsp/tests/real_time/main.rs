@@ -166,3 +166,30 @@ fn a_further_instance_takes_under_a_megabyte() {
     let second = make();
     assert!(bytes_allocated() - before < 1_000_000 && first.grid().is_same(&second.grid()));
 }
+
+#[test]
+fn a_whole_mix_stays_real_time_while_its_layout_and_every_setting_change() {
+    use tragus_dsp::surround::*;
+    let (mut random, mut is_finite) = (fastrand::Rng::with_seed(8), true);
+    let mut settings = SurroundSettings::default();
+    let mut surround =
+        Surround::new(48_000.0, Head::Kemar, &settings, Capacity::any(16), Mode::Live).unwrap();
+    let audio = || {
+        for _ in 0..1000 {
+            settings.common = random_settings(&mut random);
+            settings.layout = *random.choice(Layout::ALL).unwrap();
+            settings.channel_order = *random.choice(ChannelOrder::ALL).unwrap();
+            (settings.ambisonic_order, settings.lfe_db) = (random.usize(..9), Some(random.f64()));
+            settings.muted = settings.muted.map(|_| random.bool());
+            surround.set(&settings);
+            if random.u8(..200) == 0 {
+                surround.reset();
+            }
+            let mut channels = [[0; 512]; 16].map(|channel| channel.map(|_| random.f32() - 0.5));
+            surround.process(&mut channels[..random.usize(2..=16)], 0..random.usize(..=512));
+            is_finite &= channels.as_flattened().iter().all(|sample| sample.is_finite());
+        }
+    };
+    assert_eq!(watch(audio, || ()), Offences::default());
+    assert!(is_finite);
+}

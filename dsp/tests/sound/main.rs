@@ -17,3 +17,4 @@ mod sets;
 mod space;
 mod sphere;
 mod streaming;
+mod surround;
