@@ -1,15 +1,17 @@
 //! A sound that is held whole in memory, to be played in a loop.
 
-use crate::audio::AudioReader;
+use crate::audio::{AudioReader, Format};
 use anyhow::{Result, ensure};
 use rubato::audioadapter_buffers::direct::SequentialSliceOfVecs;
 use rubato::{Fft, FixedSync, Resampler};
 use std::path::Path;
 use std::sync::Arc;
-use tragus_dsp::{Choice, Ears, Error, Renderer, Sound};
+use tragus_dsp::{Choice, Error, Renderer, Sound};
 
 /// A file may have this many samples in each channel: 20 minutes at 48 kHz.
 const MOST_SAMPLES: usize = 57_600_000;
+/// One with more channels than this may have as many samples in all, which take 1.4 GB.
+const MOST_FULL_CHANNELS: usize = 6;
 
 /// A built-in sound, or the samples of a file.
 #[derive(Clone)]
@@ -20,18 +22,32 @@ pub enum Clip {
     File(Arc<Recording>),
 }
 
+/// At least two channels, which are equally long and never empty.
+pub type Channels = Arc<[Vec<f32>]>;
+
 /// All of an audio file.
 pub struct Recording {
     name: String,
-    sample_rate: u32,
-    channels: [Vec<f32>; 2],
+    format: Format,
+    /// A mono file has the same in two.
+    channels: Channels,
     warnings: Vec<String>,
 }
 
 impl Clip {
-    /// Reads the audio file at `path`.
-    pub fn read(path: &Path) -> Result<Self> {
-        let (mut reader, mut channels) = (AudioReader::open(path)?, [Vec::new(), Vec::new()]);
+    /// Reads the mono or stereo file at `path`.
+    pub fn read_stereo(path: &Path) -> Result<Self> {
+        let reader = AudioReader::open(path)?;
+        let (name, count) = (reader.name(), reader.format().channels);
+        ensure!(count <= 2, "{name} has {count} channels; a test's sounds are mono or stereo");
+        Self::read(path, reader)
+    }
+
+    /// Reads all that `reader` has of the file at `path`.
+    pub fn read(path: &Path, mut reader: AudioReader) -> Result<Self> {
+        let mut channels = vec![Vec::new(); reader.format().channels.max(2)];
+        let most_samples =
+            MOST_SAMPLES * MOST_FULL_CHANNELS / channels.len().max(MOST_FULL_CHANNELS);
         let sample_rate = reader.format().sample_rate;
         ensure!(
             Renderer::SAMPLE_RATES.contains(&sample_rate.into()),
@@ -39,19 +55,20 @@ impl Clip {
             path.display(),
             Error::SampleRate(sample_rate.into())
         );
-        while let Some(piece) = reader.read_stereo()? {
+        while let Some(piece) = reader.read_channels(channels.len())? {
             for (channel, piece) in channels.iter_mut().zip(piece) {
                 channel.extend_from_slice(piece);
             }
             ensure!(
-                channels[0].len() <= MOST_SAMPLES,
-                "{} is too long to loop; the limit is 20 minutes at 48 kHz",
-                path.display()
+                channels[0].len() <= most_samples,
+                "{} is too long to loop; the limit is {} minutes at 48 kHz",
+                path.display(),
+                most_samples / (60 * 48_000)
             );
         }
         let name = path.file_name().unwrap_or_default().to_string_lossy().into();
-        let warnings = reader.warnings();
-        Ok(Self::File(Arc::new(Recording { name, sample_rate, channels, warnings })))
+        let (format, warnings) = (reader.format(), reader.warnings());
+        Ok(Self::File(Arc::new(Recording { name, format, channels: channels.into(), warnings })))
     }
 
     /// What users call it.
@@ -70,42 +87,49 @@ impl Clip {
         }
     }
 
-    /// Both channels at `sample_rate` hertz. They are never empty.
-    pub fn samples(&self, sample_rate: f64) -> Result<Ears<Vec<f32>>> {
-        let mut ears = match self {
-            Self::BuiltIn(sound) => Ears::new((), ()).map(|()| sound.samples(sample_rate)),
-            Self::File(recording) if f64::from(recording.sample_rate) == sample_rate => {
-                Ears::new(0, 1).map(|ear| recording.channels[ear].clone())
-            }
-            Self::File(recording) => {
-                let Recording { sample_rate: rate, channels, .. } = &**recording;
-                let (len, chunk) = (channels[0].len(), 4096);
-                let mut resampler = Fft::<f32>::new(
-                    *rate as usize,
-                    sample_rate as usize,
-                    chunk,
-                    2,
-                    FixedSync::Both,
-                )?;
-                let both = resampler
-                    .process_all(&SequentialSliceOfVecs::new(&channels[..], 2, len)?, len, None)?
-                    .take_data();
-                Ears::new(0, 1).map(|ear| both.iter().skip(ear).step_by(2).copied().collect())
-            }
+    /// The format of its file.
+    pub fn format(&self) -> Option<Format> {
+        match self {
+            Self::BuiltIn(_) => None,
+            Self::File(recording) => Some(recording.format),
+        }
+    }
+
+    /// Its channels at `sample_rate` hertz.
+    pub fn samples(&self, sample_rate: f64) -> Result<Channels> {
+        let Recording { format, channels, .. } = match self {
+            Self::BuiltIn(sound) => return Ok(vec![sound.samples(sample_rate); 2].into()),
+            Self::File(recording) => &**recording,
         };
-        ears.as_mut().map(|ear| ear.resize(ear.len().max(1), 0.0));
-        Ok(ears)
+        if f64::from(format.sample_rate) == sample_rate {
+            return Ok(Arc::clone(channels));
+        }
+        let (from, to, chunk) = (format.sample_rate as usize, sample_rate as usize, 4096);
+        let mut resampler = Fft::<f32>::new(from, to, chunk, 1, FixedSync::Both)?;
+        let resample = |channel: &Vec<f32>| {
+            let input =
+                SequentialSliceOfVecs::new(std::slice::from_ref(channel), 1, channel.len())?;
+            resampler.reset();
+            let mut samples = resampler.process_all(&input, channel.len(), None)?.take_data();
+            samples.resize(samples.len().max(1), 0.0);
+            Ok(samples)
+        };
+        channels.iter().map(resample).collect()
     }
 }
 
-/// Fills `block` from `samples`, round and round from `start`. Returns where the next block starts.
-pub fn play(samples: &Ears<Vec<f32>>, start: usize, block: Ears<&mut [f32]>) -> usize {
-    let end = (start + block.left.len()) % samples.left.len();
-    for (block, samples) in block.zip(samples.as_ref()) {
-        block
-            .iter_mut()
-            .zip(samples[start..].iter().chain(samples.iter().cycle()))
-            .for_each(|(to, from)| *to = *from);
+/// Fills each channel of a `block` from `samples`, round and round from `start`. Returns where the
+/// next block starts.
+pub fn play<'a>(
+    samples: &Channels,
+    start: usize,
+    block: impl IntoIterator<Item = &'a mut [f32]>,
+) -> usize {
+    let mut end = start;
+    for (block, samples) in block.into_iter().zip(samples.iter()) {
+        end = (start + block.len()) % samples.len();
+        let looped = samples[start..].iter().chain(samples.iter().cycle());
+        block.iter_mut().zip(looped).for_each(|(to, from)| *to = *from);
     }
     end
 }

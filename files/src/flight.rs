@@ -1,6 +1,7 @@
 //! Moves a source along a path.
 
 use crate::path::SourcePath;
+use std::ops::Range;
 use std::sync::Arc;
 use tragus_dsp::internal::control_period;
 use tragus_dsp::{Position, Renderer, Settings};
@@ -83,20 +84,30 @@ impl Flight {
         &mut self,
         renderer: &mut Renderer,
         settings: &Settings,
-        mut left: &mut [f32],
-        mut right: &mut [f32],
+        left: &mut [f32],
+        right: &mut [f32],
     ) {
-        while !left.is_empty() {
-            if self.now == self.course.next_step() {
+        self.step_through(0..left.len(), |position, samples| {
+            if let Some(position) = position {
                 let mut settings = *settings;
-                settings.position = self.course.step();
+                settings.position = position;
                 renderer.set(&settings);
             }
-            let count = (self.course.next_step() - self.now).min(left.len() as u64) as usize;
-            let ((left_now, left_later), (right_now, right_later)) =
-                (left.split_at_mut(count), right.split_at_mut(count));
-            renderer.process(left_now, right_now);
-            (left, right, self.now) = (left_later, right_later, self.now + count as u64);
+            renderer.process(&mut left[samples.clone()], &mut right[samples]);
+        });
+    }
+
+    /// Cuts the next `samples` at the steps. `render` gets each part, with the position if it is new.
+    pub fn step_through(
+        &mut self,
+        mut samples: Range<usize>,
+        mut render: impl FnMut(Option<Position>, Range<usize>),
+    ) {
+        while !samples.is_empty() {
+            let position = (self.now == self.course.next_step()).then(|| self.course.step());
+            let count = (self.course.next_step() - self.now).min(samples.len() as u64) as usize;
+            render(position, samples.start..samples.start + count);
+            (samples.start, self.now) = (samples.start + count, self.now + count as u64);
         }
     }
 }

@@ -10,6 +10,7 @@ pub mod flac;
 pub mod flight;
 pub mod headphones;
 pub mod heads;
+pub mod layout;
 pub mod output;
 pub mod path;
 pub mod quantity;

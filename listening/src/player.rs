@@ -10,7 +10,7 @@ use anyhow::Result;
 use std::f64::consts::PI;
 use std::sync::Arc;
 use tragus_dsp::{Ears, Mode, Orientation, Renderer, Settings};
-use tragus_files::clip::{self, Clip};
+use tragus_files::clip::{self, Channels, Clip};
 use tragus_files::flight::Flight;
 use tragus_files::path::SourcePath;
 use tragus_math::smoothstep;
@@ -36,7 +36,7 @@ pub struct TrialSetup {
 
 struct Voice {
     stimulus: Stimulus,
-    samples: Arc<Ears<Vec<f32>>>,
+    samples: Channels,
     renderer: Renderer,
     settings: Settings,
     flight: Flight,
@@ -49,7 +49,7 @@ struct Voice {
 
 impl Voice {
     fn render(&mut self, orientation: Orientation, mut left: &mut [f32], mut right: &mut [f32]) {
-        self.place = clip::play(&self.samples, self.place, Ears::new(left, right));
+        self.place = clip::play(&self.samples, self.place, [&mut *left, &mut *right]);
         self.settings.orientation = orientation;
         while !left.is_empty() {
             let count = left.len().min(self.left_of_path);
@@ -94,9 +94,9 @@ impl TrialPlayer {
     /// the loudness that they are brought to, give nothing away.
     pub fn new(setup: &TrialSetup, sample_rate: f64) -> Result<Self> {
         let TrialSetup { conditions, trial, .. } = setup;
-        let samples = Arc::new(setup.clip.samples(sample_rate)?);
+        let samples = setup.clip.samples(sample_rate)?;
         let anchors = trial.stimuli.iter().copied().filter(|stimulus| stimulus.anchor.is_some());
-        let (mut voices, mut seconds) = (Vec::new(), samples.left.len() as f64 / sample_rate);
+        let (mut voices, mut seconds) = (Vec::new(), samples[0].len() as f64 / sample_rate);
         for stimulus in (0..conditions.len())
             .map(|condition| Stimulus { condition, anchor: None })
             .chain(anchors)
@@ -126,9 +126,7 @@ impl TrialPlayer {
                 stimulus,
                 samples: stimulus.anchor.map_or_else(
                     || Arc::clone(&samples),
-                    |anchor| {
-                        Arc::new(low_passed(&samples, ANCHORS[anchor].cutoff_hz / sample_rate))
-                    },
+                    |anchor| low_passed(&samples, ANCHORS[anchor].cutoff_hz / sample_rate),
                 ),
                 renderer,
                 settings: condition.settings,
@@ -214,15 +212,16 @@ impl TrialPlayer {
 
 /// A loop without what is above `cutoff`, a share of the sample rate, and without any delay. The
 /// standard asks for 25 dB less at 8/7 of the cut-off; by then there is nothing.
-fn low_passed(samples: &Ears<Vec<f32>>, cutoff: f64) -> Ears<Vec<f32>> {
-    let fourier = Fourier::new(samples.left.len().next_multiple_of(2));
+fn low_passed(samples: &Channels, cutoff: f64) -> Channels {
+    let fourier = Fourier::new(samples[0].len().next_multiple_of(2));
     let edge = cutoff * fourier.len() as f64;
-    samples.as_ref().map(|ear| {
+    let low_passed = |ear: &Vec<f32>| {
         let spectrum = fourier
             .spectrum(ear)
             .into_iter()
             .enumerate()
             .map(|(bin, value)| value * smoothstep(edge * 8.0 / 7.0, edge, bin as f64));
         fourier.signal(spectrum).into_iter().take(ear.len()).map(|sample| sample as f32).collect()
-    })
+    };
+    samples.iter().map(low_passed).collect()
 }

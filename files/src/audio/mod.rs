@@ -28,7 +28,6 @@ use source::ByteSource;
 use std::io::Read;
 use std::path::Path;
 use timeline::Timeline;
-use tragus_dsp::Ears;
 
 /// The extensions of the files that can be read, for a file picker. The reader ignores names.
 pub const EXTENSIONS: &[&str] = &[
@@ -123,17 +122,12 @@ impl AudioReader {
         }
     }
 
-    /// Fails unless the file is mono or stereo.
-    pub fn check_stereo(&self) -> Result<()> {
-        let (name, count) = (&self.name, self.format.channels);
-        ensure!(count <= 2, "{name} has {count} channels; Tragus takes mono or stereo");
-        Ok(())
-    }
-
-    /// The next piece of a mono or stereo file. Mono gives the same on both sides.
-    pub fn read_stereo(&mut self) -> Result<Option<Ears<&[f32]>>> {
-        self.check_stereo()?;
-        Ok(self.read()?.map(|piece| Ears::new(&piece[0][..], &piece[piece.len() - 1][..])))
+    /// The next piece of so many `channels`. Where the file has only one, all get that.
+    pub fn read_channels(
+        &mut self,
+        channels: usize,
+    ) -> Result<Option<impl Iterator<Item = &[f32]>>> {
+        Ok(self.read()?.map(|piece| piece.iter().cycle().take(channels).map(Vec::as_slice)))
     }
 
     /// All that kept the file from coming out whole and in time, once it has been read to its end.

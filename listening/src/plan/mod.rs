@@ -164,7 +164,7 @@ fn sounds(script: &Script, written: &PlanFile) -> Result<Vec<NamedClip>> {
     let names = written.sound.iter().chain(written.sounds.iter().flat_map(Spanned::get_ref));
     let load = |name: &Spanned<String>| {
         let clip = Sound::from_id(name.get_ref()).map_or_else(
-            || Clip::read(&script.folder.join(name.get_ref())),
+            || Clip::read_stereo(&script.folder.join(name.get_ref())),
             |sound| Ok(Clip::BuiltIn(sound)),
         );
         let clip = clip.with_context(|| script.line(name.span()))?;

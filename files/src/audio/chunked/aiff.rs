@@ -8,7 +8,7 @@ use crate::audio::codec::{BlockCodec, adpcm};
 use crate::audio::demuxer::Demuxer;
 use crate::audio::fields::ByteOrder::{Big, Little};
 use crate::audio::fields::{Fields, FourCc};
-use crate::audio::format::{Format, unsupported};
+use crate::audio::format::unsupported;
 use crate::audio::source::ByteSource;
 use anyhow::Result;
 
@@ -26,8 +26,7 @@ pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
 
     let offset = Fields::big_endian(source.take(8)?).number(4)?;
     source.skip(offset)?;
-    let channel_mask = header.get(b"CHAN").and_then(caf::channel_mask);
-    let format = Format { sample_rate, channels, channel_mask };
+    let format = caf::format(sample_rate, channels, header.get(b"CHAN"));
     SampleChunk::open(source, syntax, header.stated_size.saturating_sub(8 + offset), format, codec)
 }
 

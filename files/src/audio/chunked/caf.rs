@@ -12,6 +12,7 @@ use crate::audio::mpeg;
 use crate::audio::packets::{EditListEntry, Packet, Packets};
 use crate::audio::source::ByteSource;
 use anyhow::Result;
+use tragus_dsp::surround::Layout;
 
 /// The count of edits that stands before the samples.
 const EDIT_COUNT_BYTES: u64 = 4;
@@ -44,8 +45,7 @@ pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
         return Ok(mpeg::open_within(source, size));
     }
     let CafDescription { sample_rate, channels, .. } = description;
-    let channel_mask = header.get(b"chan").and_then(channel_mask);
-    let format = Format { sample_rate, channels, channel_mask };
+    let format = format(sample_rate, channels, header.get(b"chan"));
     SampleChunk::open(source, ChunkLayout::Caf, size, format, description.block_codec()?)
 }
 
@@ -118,8 +118,18 @@ impl CafDescription {
     }
 }
 
+/// The format of a file that may have a Core Audio channel `layout`.
+pub fn format(sample_rate: u32, channels: usize, layout: Option<&[u8]>) -> Format {
+    let ambisonics = match layout.and_then(|layout| Fields::big_endian(layout).u16().ok()) {
+        Some(107) => Some(Layout::Fuma),  // Ambisonic_B_Format
+        Some(190) => Some(Layout::Ambix), // HOA_ACN_SN3D
+        _ => None,
+    };
+    Format { sample_rate, channels, channel_mask: layout.and_then(channel_mask), ambisonics }
+}
+
 /// The WAV channel mask for a Core Audio channel layout, if its channels are in WAV's order.
-pub fn channel_mask(layout: &[u8]) -> Option<u32> {
+fn channel_mask(layout: &[u8]) -> Option<u32> {
     const USE_BITMAP: u32 = 1;
     let mut fields = Fields::big_endian(layout);
     // The upper 16 bits are the layout's tag, and the lower ones its count of channels.

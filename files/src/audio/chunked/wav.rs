@@ -11,6 +11,7 @@ use crate::audio::format::{Format, unsupported};
 use crate::audio::mpeg;
 use crate::audio::source::ByteSource;
 use anyhow::Result;
+use tragus_dsp::surround::Layout;
 
 /// Format tags, from RFC 2361.
 const PCM: u16 = 1;
@@ -23,6 +24,8 @@ const GSM: u16 = 0x31;
 const MPEG: u16 = 0x50;
 const MPEG_LAYER_3: u16 = 0x55;
 const EXTENSIBLE: u16 = 0xfffe;
+/// What follows the tag in the sub-format of an `.amb` file.
+const B_FORMAT: u16 = 0x0721;
 
 /// The `fmt ` chunk.
 struct WavDescription {
@@ -62,13 +65,14 @@ impl WavDescription {
         // The oldest form of the chunk has no field for the bits per sample, which were always
         // eight.
         let (block_bytes, bits) = (fields.u16()?.into(), fields.u16().unwrap_or(8).into());
-        let mut channel_mask = None;
+        let (mut channel_mask, mut ambisonics) = (None, None);
         if tag == EXTENSIBLE {
             channel_mask = Some(fields.skip(4)?.u32()?).filter(|&mask| mask != 0);
             // The sub-format is a GUID that begins with the plain tag.
             tag = fields.u32()? as u16;
+            ambisonics = (fields.u16().ok() == Some(B_FORMAT)).then_some(Layout::Fuma);
         }
-        let format = Format { sample_rate, channels, channel_mask };
+        let format = Format { sample_rate, channels, channel_mask, ambisonics };
         Ok(Self { tag, format, bytes_per_second, block_bytes, bits, order })
     }
 
