@@ -1,11 +1,11 @@
 //! Loads and prepares a head and its headphones, with progress and warnings.
 
 use crate::terminal::{self, ProgressBar};
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use tragus_dsp::internal::Grid;
-use tragus_dsp::{Head, Headphones, Mode, NearField, Renderer, Settings};
+use tragus_dsp::{Head, Headphones, NearField};
 use tragus_files::heads::{self, Reversal};
 use tragus_files::{headphones, text};
 use tragus_flags::ReversalFlags;
@@ -22,13 +22,9 @@ pub struct HeadFlags {
 }
 
 impl HeadFlags {
-    /// A renderer that listens through this head, by the near-field method that was asked for.
-    pub fn start_renderer(&self, sample_rate: f64, settings: &Settings) -> Result<Renderer> {
-        let head = load(&self.hrtf, self.reversal.reversal())?;
-        let renderer = Renderer::new(sample_rate, head, settings, Mode::Offline)
-            .with_context(|| format!("cannot use {}", self.hrtf.display()))?;
-        check_method(&self.hrtf, &renderer.grid(), settings.near_field)?;
-        Ok(renderer)
+    /// Loads this head, and says what is wrong with it.
+    pub fn load(&self) -> Result<Head> {
+        load(&self.hrtf, self.reversal.reversal())
     }
 }
 

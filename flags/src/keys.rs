@@ -2,10 +2,10 @@
 //!
 //! Every error begins with the line that it is about.
 
-use crate::{PositionFlags, ReversalFlags, SoundFlags};
+use crate::{LayoutFlags, PositionFlags, ReversalFlags, SoundFlags};
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{Arg, Command, CommandFactory, Parser};
+use clap::{Arg, Command, Parser};
 use serde::de::DeserializeOwned;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -99,7 +99,7 @@ impl Key {
         let Self { name, value, line } = self;
         let find = |long: &str| command.get_arguments().find(|flag| flag.get_long() == Some(long));
         let Some(flag) = find(name).or_else(|| find(&format!("no-{name}"))) else {
-            let advice = match nearest(name, others) {
+            let advice = match nearest(name, command, others) {
                 Some(near) => format!("did you mean {near}?"),
                 None => "the settings are the flags of `tragus render`".into(),
             };
@@ -114,8 +114,8 @@ impl Key {
     }
 
     /// Why its `argument` is refused, if it is.
-    fn mistake(&self, argument: &str) -> Option<Error> {
-        let (Self { name, line, .. }, error) = (self, Flags::try_parse_from([argument]).err()?);
+    fn mistake<F: Parser>(&self, argument: &str) -> Option<Error> {
+        let (Self { name, line, .. }, error) = (self, F::try_parse_from([argument]).err()?);
         let cause = std::error::Error::source(&error);
         Some(match (error.kind(), error.get(ContextKind::ValidValue), cause) {
             (ErrorKind::InvalidValue, Some(valid), _) => {
@@ -128,8 +128,8 @@ impl Key {
 }
 
 /// The flag, or the one of the `others`, that `name` is probably a slip for.
-fn nearest(name: &str, others: &[&'static str]) -> Option<String> {
-    let command = Flags::command().args(others.iter().map(|&other| Arg::new(other).long(other)));
+fn nearest(name: &str, command: &Command, others: &[&'static str]) -> Option<String> {
+    let command = command.clone().args(others.iter().map(|&other| Arg::new(other).long(other)));
     match command.try_get_matches_from([format!("--{name}")]).err()?.get(ContextKind::SuggestedArg)
     {
         Some(ContextValue::String(flag)) => Some(flag.trim_start_matches('-').into()),
@@ -154,20 +154,20 @@ impl Keys {
     }
 
     /// Parses all keys as flags, except for the `others`, which the caller reads itself.
-    pub fn flags(&self, others: &[&'static str]) -> Result<Flags> {
-        let (command, mut arguments) = (Flags::command(), Vec::new());
+    pub fn flags<F: Parser>(&self, others: &[&'static str]) -> Result<F> {
+        let (command, mut arguments) = (F::command(), Vec::new());
         for key in self.0.values().filter(|key| !others.contains(&key.name.as_str())) {
             arguments.extend(key.argument(&command, others)?.map(|argument| (key, argument)));
         }
-        Flags::try_parse_from(arguments.iter().map(|(_, argument)| argument)).map_err(|error| {
+        F::try_parse_from(arguments.iter().map(|(_, argument)| argument)).map_err(|error| {
             // Each is tried alone, so that the mistake can be placed.
-            let placed = arguments.iter().find_map(|(key, argument)| key.mistake(argument));
+            let placed = arguments.iter().find_map(|(key, argument)| key.mistake::<F>(argument));
             placed.unwrap_or_else(|| error.into())
         })
     }
 }
 
-/// The flags of `tragus render` that name no file.
+/// The flags of `tragus render` for a single sound that name no file.
 #[derive(Parser)]
 #[command(no_binary_name = true, disable_help_flag = true)]
 pub struct Flags {
@@ -179,6 +179,18 @@ pub struct Flags {
     /// How the head is mended.
     #[command(flatten)]
     pub reversal: ReversalFlags,
+}
+
+/// Those and the flags for a whole mix, which a scene's sources have too.
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+pub struct SceneFlags {
+    /// What any source has.
+    #[command(flatten)]
+    pub common: Flags,
+    /// What its channels stand for.
+    #[command(flatten)]
+    pub layout: LayoutFlags,
 }
 
 impl Flags {

@@ -3,8 +3,10 @@
 //! This crate serves Tragus's own programs, and its interface is not stable.
 
 pub mod keys;
+mod layout;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+pub use layout::LayoutFlags;
 use std::ops::RangeInclusive;
 use tragus_dsp::{Choice, Engine, Equalisation, Input, NearField, Position, Settings};
 use tragus_files::flight::FASTEST_ORBIT;

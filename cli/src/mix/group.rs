@@ -1,5 +1,6 @@
 //! Some sources that share an engine, and so a thread.
 
+use super::engine::Engine;
 use super::scene_file::{SceneFile, Source};
 use super::sound::Signals;
 use super::track::{self, Track};
@@ -7,8 +8,8 @@ use anyhow::Result;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::ops::Range;
+use tragus_dsp::Ears;
 use tragus_dsp::internal::control_period;
-use tragus_dsp::{Ears, Scene};
 
 /// What some sources give in one period, before the room's tail, the headphones and the output gain.
 pub struct Submix {
@@ -28,7 +29,7 @@ impl Submix {
         }
     }
 
-    fn render(&mut self, engine: &mut Scene, inputs: &[&[f32]], samples: Range<usize>) {
+    fn render(&mut self, engine: &mut Engine, inputs: &[&[f32]], samples: Range<usize>) {
         let ears = self.ears.as_mut().map(|ear| &mut ear[samples.clone()]);
         engine.submix(inputs, ears, &mut self.to_reverb[samples]);
     }
@@ -40,7 +41,7 @@ pub struct Group<'a> {
     /// The samples that the engine renders before the scene starts, which shift its frames.
     lead: u64,
     /// There is one only while a track has something to do.
-    engine: Option<Scene>,
+    engine: Option<Engine>,
 }
 
 /// Deals the sources into groups. The order of a sum changes its rounding, so the groups depend on
@@ -49,6 +50,7 @@ pub struct Group<'a> {
 /// An engine reads positions once a frame, and a moving source has exactly the samples of
 /// `tragus render` only if it starts with a frame. So in a dry scene, where a further engine costs
 /// little, sources share one only if that holds for all of them. In a room it holds for the first.
+/// A source that is a whole mix has an engine to itself.
 pub fn deal(scene: &SceneFile) -> Vec<Group<'_>> {
     let frame = control_period(scene.sample_rate.into()) as u64;
     let lead_for = |source: &Source| {
@@ -56,14 +58,18 @@ pub fn deal(scene: &SceneFile) -> Vec<Group<'_>> {
         source.moves().then(|| start.next_multiple_of(frame) - start)
     };
     let mut alike: BTreeMap<u64, Vec<&Source>> = BTreeMap::new();
+    let mut groups = Vec::new();
     for source in &scene.sources {
+        if source.mix.is_some() {
+            groups.push(Group::new(scene, [source].into_iter(), lead_for(source).unwrap_or(0)));
+            continue;
+        }
         let lead = lead_for(source).filter(|_| scene.settings.room == 0.0);
         alike.entry(lead.unwrap_or(0)).or_default().push(source);
     }
     // More groups keep more cores busy, but each has a reflection decoder of its own to pay for.
     // This gives 4 sources 4 groups, 64 sources 16, and 256 sources 32.
     let most_sources = scene.sources.len().isqrt().div_ceil(2);
-    let mut groups = Vec::new();
     for mut sources in alike.into_values() {
         // Those that start together go to different groups.
         sources.sort_by(|a, b| a.start_seconds.total_cmp(&b.start_seconds));
@@ -118,8 +124,8 @@ impl<'a> Group<'a> {
         Ok(submix)
     }
 
-    fn start_engine(&self, voices: usize) -> Result<Scene> {
-        let mut engine = self.scene.start_engine(&vec![track::stopped(); voices])?;
+    fn start_engine(&self, voices: usize) -> Result<Engine> {
+        let mut engine = Engine::start(self.scene, self.tracks[0].source, voices)?;
         let lead = self.lead as usize;
         Submix::silent(lead).render(&mut engine, &[], 0..lead);
         Ok(engine)

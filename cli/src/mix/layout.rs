@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 use toml::{Spanned, Value};
 use tragus_dsp::Scene;
-use tragus_flags::keys::{self, Key, Keys, Table};
+use tragus_flags::keys::{self, Key, Keys, SceneFlags, Table};
 
 const VERSION: i64 = 1;
 
@@ -66,7 +66,7 @@ impl Layout {
         // The gain at the top is the output's, and so it is not a default for the sources.
         let defaults: Vec<Key> = top.iter().filter(|key| key.name != "gain").cloned().collect();
         let top = Keys::from_iter(top);
-        top.flags(&OTHER_KEYS)?;
+        top.flags::<SceneFlags>(&OTHER_KEYS)?;
 
         let tables = keys::parse::<SourceTables>(text)?.source;
         let line = |table: &Spanned<Table>| keys::line(text, table.span());

@@ -86,7 +86,10 @@ impl<'a> Mixer<'a> {
     fn find_length(&self) -> Option<u64> {
         let ends: Vec<u64> = self.tracks().map(Track::end).collect::<Option<_>>()?;
         let remote = self.master.remote();
-        let tails = self.tracks().map(|track| remote.tail(&track.source.settings) as u64);
+        let tails = self.tracks().map(|Track { source, .. }| match source.mix {
+            Some(_) => remote.surround_tail(&source.settings) as u64,
+            None => remote.tail(&source.settings) as u64,
+        });
         ends.iter().zip(tails).map(|(end, tail)| end + tail).max()
     }
 

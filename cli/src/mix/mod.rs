@@ -4,6 +4,7 @@
 //! becomes a [`track`] that plays a [`sound`]. The tracks are dealt into [`group`]s, which render side
 //! by side, and the [`mixer`] sums those and adds the room's tail and the headphones.
 
+mod engine;
 mod group;
 mod layout;
 mod mixer;
@@ -49,8 +50,7 @@ const EXAMPLE: &str = r#"A scene has the listener and the room at the top, and t
   start = 2.5
 
   [[source]]
-  file = "music.wav"
-  input = "stereo"
+  file = "music-5.1.wav"
   gain = -6"#;
 
 pub fn run(arguments: &Arguments) -> Result<()> {

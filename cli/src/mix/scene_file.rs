@@ -5,6 +5,7 @@ use crate::{head, terminal};
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use tragus_dsp::surround::{Capacity, Surround, SurroundSettings};
 use tragus_dsp::{
     Choice, Error, Head, Headphones, Input, Mode, NearField, Position, Renderer, Scene,
     SceneSettings, Settings, SourceSettings,
@@ -12,8 +13,9 @@ use tragus_dsp::{
 use tragus_files::audio::AudioReader;
 use tragus_files::path::SourcePath;
 use tragus_files::quantity::{self, Quantity};
-use tragus_files::{heads, text};
-use tragus_flags::keys::{Key, Keys};
+use tragus_files::{heads, layout, text};
+use tragus_flags::keys::{Key, Keys, SceneFlags};
+use tragus_math::NEPERS_PER_DB;
 
 /// The latest that a source may start, in hours. A later time is taken for a slip.
 const LATEST_START_HOURS: f64 = 24.0;
@@ -41,6 +43,9 @@ pub struct Source {
     pub start_seconds: f64,
     /// What `tragus render` would make of its keys. The gain is the source's own.
     pub settings: Settings,
+    /// How it is played, if it is a whole mix.
+    pub mix: Option<SurroundSettings>,
+    channels: usize,
     pub path: Arc<SourcePath>,
     /// Turns a second around the head.
     pub orbit: f64,
@@ -54,7 +59,7 @@ impl SceneFile {
 
     fn parse(text: &str, folder: &Path) -> Result<Self> {
         let Layout { top, sources: tables } = Layout::parse(text)?;
-        let flags = top.flags(&OTHER_KEYS)?;
+        let flags = top.flags::<SceneFlags>(&OTHER_KEYS)?.common;
         let settings = SceneSettings::from(&flags.settings());
         let chosen_rate = top.get("sample-rate").map(sample_rate).transpose()?;
         top.get("start").map(start_seconds).transpose()?;
@@ -66,7 +71,7 @@ impl SceneFile {
             voices += source.voices().count();
             ensure!(
                 voices <= Scene::MAX_SOURCES,
-                "{}: a scene can have at most {} sources, and a stereo pair counts as two",
+                "{}: a scene can have at most {} sources, and each channel of a stereo pair or a mix counts as one",
                 table.line,
                 Scene::MAX_SOURCES
             );
@@ -95,7 +100,23 @@ impl SceneFile {
     /// An engine with the scene's listener and room, and these `sources`.
     pub fn start_engine(&self, sources: &[SourceSettings]) -> Result<Scene> {
         let (sample_rate, head) = (self.sample_rate.into(), self.head.clone());
-        Scene::new(sample_rate, head, &self.settings, sources, Mode::Offline)
+        self.explain(Scene::new(sample_rate, head, &self.settings, sources, Mode::Offline))
+    }
+
+    /// Likewise for a source that is a whole mix.
+    pub fn start_surround(&self, settings: &SurroundSettings) -> Result<Surround> {
+        let (sample_rate, head) = (self.sample_rate.into(), self.head.clone());
+        self.explain(Surround::new(
+            sample_rate,
+            head,
+            settings,
+            Capacity::of(settings),
+            Mode::Offline,
+        ))
+    }
+
+    fn explain<T>(&self, started: Result<T, Error>) -> Result<T> {
+        started
             .with_context(|| format!("cannot use {}", self.head_name.display()))
             .with_context(|| line_of(&self.top, &["hrtf"]))
     }
@@ -116,28 +137,43 @@ fn line_of(keys: &Keys, names: &[&str]) -> String {
     names.iter().find_map(|name| keys.get(name)).map_or("line 1".into(), |key| key.line.clone())
 }
 
-/// One of the engine's sources, which plays a part of a file.
+/// One of the engine's inputs.
 #[derive(Clone, Copy)]
 pub struct Voice {
-    /// Its shares of the file's two channels.
-    pub left: f32,
-    pub right: f32,
+    /// It plays the sum of these.
+    pub parts: [ChannelPart; 2],
     /// The degrees by which it stands to the left of the source.
     pub azimuth: f64,
+}
+
+/// One of a file's channels, at some gain.
+#[derive(Clone, Copy)]
+pub struct ChannelPart {
+    pub channel: usize,
+    pub gain: f32,
 }
 
 impl Source {
     /// What is heard of its file, and from where, as in a [`Renderer`].
     pub fn voices(&self) -> impl Iterator<Item = Voice> + use<> {
-        let voice = |left, right, azimuth| Some(Voice { left, right, azimuth });
+        let part = |channel, gain| ChannelPart { channel, gain };
+        let voice =
+            |left, right, azimuth| Voice { parts: [part(0, left), part(1, right)], azimuth };
         let side = self.settings.width / 2.0;
         let voices = match self.settings.input {
-            Input::Left => [voice(1.0, 0.0, 0.0), None],
-            Input::Right => [voice(0.0, 1.0, 0.0), None],
-            Input::Stereo => [voice(0.5, 0.0, side), voice(0.0, 0.5, -side)],
-            _ => [voice(0.5, 0.5, 0.0), None],
+            // The engine of a mix has no gain for each source, so its voices carry that.
+            _ if self.mix.is_some() => {
+                let gain = (self.settings.gain_db * NEPERS_PER_DB).exp() as f32;
+                let whole =
+                    |channel| Voice { parts: [part(channel, gain), part(0, 0.0)], azimuth: 0.0 };
+                (0..self.channels).map(whole).collect()
+            }
+            Input::Left => vec![voice(1.0, 0.0, 0.0)],
+            Input::Right => vec![voice(0.0, 1.0, 0.0)],
+            Input::Stereo => vec![voice(0.5, 0.0, side), voice(0.0, 0.5, -side)],
+            _ => vec![voice(0.5, 0.5, 0.0)],
         };
-        voices.into_iter().flatten()
+        voices.into_iter()
     }
 
     pub fn moves(&self) -> bool {
@@ -162,7 +198,7 @@ struct LoadedPath {
 
 impl SourceLoader<'_> {
     fn load(&mut self, SourceTable { line, keys }: &SourceTable) -> Result<Source> {
-        let flags = keys.flags(&OTHER_KEYS)?;
+        let SceneFlags { common: flags, layout: layout_flags } = keys.flags(&OTHER_KEYS)?;
         let settings = flags.settings();
         ensure!(
             [NearField::Off, self.method].contains(&settings.near_field),
@@ -174,6 +210,15 @@ impl SourceLoader<'_> {
         let key = keys.get("file").with_context(|| format!("{line}: this source has no file"))?;
         let file = key.file(self.folder)?;
         let reader = open_sound(&file).with_context(|| key.line.clone())?;
+        let found = layout::find(&reader, layout_flags.layout, "layout");
+        let channels = reader.format().channels;
+        let mix = found.with_context(|| key.line.clone())?.map(|found| {
+            found
+                .assumption
+                .iter()
+                .for_each(|text| terminal::warn(&format!("{}: {text}", key.line)));
+            layout_flags.settings(settings, found.layout, channels)
+        });
         let path = match keys.get("path") {
             Some(key) => self.path(key, settings.position)?,
             None => Arc::new(SourcePath::through(vec![(0.0, settings.position)])),
@@ -185,6 +230,8 @@ impl SourceLoader<'_> {
             sample_rate: reader.format().sample_rate,
             start_seconds,
             settings,
+            mix,
+            channels,
             path,
             orbit: flags.position.orbit,
         })
@@ -209,7 +256,6 @@ impl SourceLoader<'_> {
 /// Opens a sound, and makes sure that a source can play it.
 pub fn open_sound(file: &Path) -> Result<AudioReader> {
     let reader = AudioReader::open_without_handle(file)?;
-    reader.check_stereo()?;
     let sample_rate = f64::from(reader.format().sample_rate);
     ensure!(
         Renderer::SAMPLE_RATES.contains(&sample_rate),

@@ -55,10 +55,14 @@ impl Sound {
 impl Decoder {
     fn read(&mut self, frames: usize) -> Result<Signals> {
         self.decoded.take(frames, |signals| {
-            let Some(piece) = self.reader.read_stereo()? else { return Ok(false) };
+            let Some(piece) = self.reader.read()? else { return Ok(false) };
             for (signal, voice) in signals.iter_mut().zip(&self.voices) {
-                let frames = piece.left.iter().zip(piece.right);
-                signal.extend(frames.map(|(left, right)| voice.left * left + voice.right * right));
+                // A mono file has the same in every channel.
+                let [first, second] = voice.parts.map(|part| &piece[part.channel % piece.len()]);
+                let [first_gain, second_gain] = voice.parts.map(|part| part.gain);
+                signal.extend(
+                    first.iter().zip(second).map(|(a, b)| first_gain * a + second_gain * b),
+                );
             }
             Ok(true)
         })

@@ -2,12 +2,12 @@
 //!
 //! Times are samples from the start of the scene.
 
+use super::engine::Engine;
 use super::scene_file::Source;
 use super::sound::{Signals, Sound};
 use anyhow::{Context, Result};
 use std::ops::Range;
 use std::sync::Arc;
-use tragus_dsp::{Scene, SourceSettings};
 use tragus_files::flight::Course;
 
 /// The time of what does not happen.
@@ -37,13 +37,6 @@ enum Stage {
 /// The sample at which `source` starts.
 pub fn start_of(source: &Source, sample_rate: u32) -> u64 {
     (source.start_seconds * f64::from(sample_rate)).round() as u64
-}
-
-/// The settings of a voice before and after its sound. The engine passes over a muted source.
-pub fn stopped() -> SourceSettings {
-    let mut settings = SourceSettings::default();
-    settings.muted = true;
-    settings
 }
 
 impl<'a> Track<'a> {
@@ -108,20 +101,9 @@ impl<'a> Track<'a> {
     }
 
     /// Starts or moves its voices if that is due `now`. Returns when it is next due.
-    pub fn steer(&mut self, engine: &mut Scene, now: u64) -> u64 {
+    pub fn steer(&mut self, engine: &mut Engine, now: u64) -> u64 {
         if now == self.next_move {
-            let mut settings = SourceSettings::from(&self.source.settings);
-            settings.gain_db = self.source.settings.gain_db;
-            let position = self.course.step();
-            for (index, voice) in self.voices.clone().zip(self.source.voices()) {
-                settings.position = position;
-                settings.position.azimuth += voice.azimuth;
-                if now == self.start {
-                    engine.place_source(index, &settings);
-                } else {
-                    engine.set_source(index, &settings);
-                }
-            }
+            engine.place(self.source, self.voices.clone(), self.course.step(), now == self.start);
             self.next_move =
                 if self.source.moves() { self.start + self.course.next_step() } else { NEVER };
         }
@@ -129,11 +111,10 @@ impl<'a> Track<'a> {
     }
 
     /// Stops its voices if its sound has ended and died away.
-    pub fn stop_if_silent(&mut self, engine: &mut Scene) {
+    pub fn stop_if_silent(&mut self, engine: &mut Engine) {
         if let Stage::RingingOut { end } = self.stage
-            && !self.voices.clone().any(|index| engine.is_sounding(index))
+            && engine.stop_if_silent(self.voices.clone())
         {
-            self.voices.clone().for_each(|index| engine.place_source(index, &stopped()));
             (self.stage, self.next_move) = (Stage::Stopped { end }, NEVER);
         }
     }

@@ -8,7 +8,7 @@ use tragus_dsp::internal::Extrapolator;
 use tragus_dsp::{Head, Headphones, NearField, Settings};
 use tragus_files::path::SourcePath;
 use tragus_files::{headphones, heads, text};
-use tragus_flags::keys::{Key, Keys, Table};
+use tragus_flags::keys::{Flags, Key, Keys, Table};
 
 /// The keys that would move the source of a localisation away from its position.
 const MOVING: [&str; 5] = ["azimuth", "elevation", "distance", "orbit", "path"];
@@ -50,7 +50,7 @@ impl Condition {
             );
         }
         let name = keys.get("name").map(Key::text).transpose()?;
-        let flags = keys.flags(&["name", "hrtf", "path", "headphones"])?;
+        let flags: Flags = keys.flags(&["name", "hrtf", "path", "headphones"])?;
         let (settings, folder) = (flags.settings(), &script.folder);
 
         let (head, warnings) = match keys.get("hrtf") {

@@ -1,20 +1,27 @@
 //! `tragus render`: an audio file through the renderer, in constant memory.
 
+mod playback;
+
 use crate::head::{HeadFlags, read_headphones};
 use crate::sink::{self, OutputFlags, Sink};
 use crate::standard_streams;
 use crate::terminal::{self, ProgressBar};
 use anyhow::{Result, ensure};
+use playback::{Listener, Playback};
 use std::path::{Path, PathBuf};
-use tragus_dsp::{Ears, Error, Renderer};
+use tragus_dsp::{Error, Renderer};
 use tragus_files::flight::Flight;
 use tragus_files::path::SourcePath;
-use tragus_files::text;
-use tragus_flags::{PositionFlags, SoundFlags};
+use tragus_files::{layout, text};
+use tragus_flags::{LayoutFlags, PositionFlags, SoundFlags};
+
+/// At least so many samples are rendered in one go. Many channels of them still fit into the cache.
+const STRETCH: usize = 8192;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A mono or stereo WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3 or M4A file, or - for standard input
+    /// A WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3 or M4A file, or - for standard input. It may be mono,
+    /// stereo, surround or Ambisonics
     #[arg(value_name = "IN")]
     source: PathBuf,
     /// The result: a .wav or .flac file, or - for WAV on standard output. It is stereo at the same
@@ -38,6 +45,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", help_heading = "Sound")]
     headphones: Option<PathBuf>,
     #[command(flatten)]
+    layout: LayoutFlags,
+    #[command(flatten)]
     output_flags: OutputFlags,
 }
 
@@ -57,8 +66,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             .collect();
     let sink = Sink::create(output, arguments.output_flags, &inputs)?;
     let mut reader = standard_streams::open_audio(source)?;
-    reader.check_stereo()?;
     let format = reader.format();
+    let mix = layout::find(&reader, arguments.layout.layout, "--layout")?.map(|found| {
+        found.assumption.iter().for_each(|assumption| terminal::warn(assumption));
+        arguments.layout.settings(settings, found.layout, format.channels)
+    });
 
     let headphones = arguments.headphones.as_deref().map(read_headphones).transpose()?;
     let sample_rate = f64::from(format.sample_rate);
@@ -68,29 +80,36 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         reader.name(),
         Error::SampleRate(sample_rate)
     );
-    let mut renderer = head.start_renderer(sample_rate, &settings)?;
-    renderer.remote().set_headphones(headphones.unwrap_or_default());
-    renderer.wait();
+    let headphones = headphones.unwrap_or_default();
+    let listener = Listener { head: head.load()?, head_name: &head.hrtf, headphones };
+    let mut playback = Playback::start(sample_rate, listener, settings, mix)?;
     let mut flight = Flight::new(path, arguments.position.orbit, sample_rate);
     let mut progress = ProgressBar::new("rendering", reader.size());
-    let (tail, block) = (renderer.tail(), arguments.block as usize);
+    let (tail, block) = (playback.tail(), arguments.block as usize);
+    let mut channels = vec![Vec::new(); format.channels.max(2)];
     // The progress bar moves in, so that it is gone before anything else is said.
-    let warnings = sink.write(format.sample_rate, renderer.latency(), {
+    let warnings = sink.write(format.sample_rate, playback.latency(), {
         let reader = &mut reader;
-        move |Ears { left, right }| {
+        move |piece| {
             let mut has_more = true;
-            while has_more && left.len() < sink::PIECE {
-                if let Some(more) = reader.read_stereo()? {
-                    left.extend_from_slice(more.left);
-                    right.extend_from_slice(more.right);
-                } else {
-                    left.resize(left.len() + tail, 0.0);
-                    right.resize(left.len(), 0.0);
-                    has_more = false;
+            while has_more && piece.left.len() < sink::PIECE {
+                channels.iter_mut().for_each(Vec::clear);
+                while has_more && channels[0].len() < STRETCH {
+                    if let Some(more) = reader.read_channels(channels.len())? {
+                        channels
+                            .iter_mut()
+                            .zip(more)
+                            .for_each(|(channel, more)| channel.extend(more));
+                    } else {
+                        channels
+                            .iter_mut()
+                            .for_each(|channel| channel.resize(channel.len() + tail, 0.0));
+                        has_more = false;
+                    }
                 }
-            }
-            for (left, right) in left.chunks_mut(block).zip(right.chunks_mut(block)) {
-                flight.process(&mut renderer, &settings, left, right);
+                playback.process(&mut flight, &mut channels, block);
+                piece.left.extend_from_slice(&channels[0]);
+                piece.right.extend_from_slice(&channels[1]);
             }
             progress.set(reader.position()).map(|()| has_more)
         }
