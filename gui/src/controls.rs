@@ -104,10 +104,14 @@ pub fn switch(ui: &mut Ui, host: &mut dyn ParameterHost, id: Id) {
 
 /// A menu of a parameter's choices, under its name.
 pub fn choice(ui: &mut Ui, host: &mut dyn ParameterHost, id: Id) {
+    choice_of_width(ui, host, id, 120.0);
+}
+
+pub fn choice_of_width(ui: &mut Ui, host: &mut dyn ParameterHost, id: Id, width: f32) {
     let parameter = host.parameter(id);
     ui.vertical(|ui| {
         ui.label(&parameter.name);
-        widgets::menu(ui, &parameter.name, tip(id), &parameter.text, 120.0, |ui| {
+        widgets::menu(ui, &parameter.name, tip(id), &parameter.text, width, |ui| {
             for (index, text) in parameter.choices.iter().enumerate() {
                 if ui.selectable_label(*text == parameter.text, text).clicked() {
                     host.set(id, index as f32 / (parameter.choices.len() - 1) as f32);

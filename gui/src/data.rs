@@ -114,7 +114,9 @@ pub trait ParameterHost {
 /// Everything that is drawn, besides the parameters.
 #[derive(Clone, Default)]
 pub struct Scene {
-    /// Where the parameters put the source.
+    /// The whole mix, if that is what is played, and not a single sound.
+    pub mix: Option<Mix>,
+    /// Where the parameters put the source, or the front of the mix.
     pub placed: Position,
     /// The degrees that the orbit adds to that azimuth, if it is on.
     pub orbit: Option<f64>,
@@ -138,6 +140,34 @@ pub struct Scene {
     pub tracker: Tracker,
     /// What last went wrong.
     pub error: Option<String>,
+}
+
+/// A mix for loudspeakers, or Ambisonics.
+#[derive(Clone)]
+pub struct Mix {
+    /// In the order of the input.
+    pub channels: Vec<MixChannel>,
+    /// Whether they are a sound field, and not loudspeakers.
+    pub is_ambisonic: bool,
+    /// Whether one of them is an LFE channel.
+    pub has_lfe: bool,
+    /// How the input is taken, in words.
+    pub summary: String,
+    /// Whether that may be wrong.
+    pub is_doubtful: bool,
+}
+
+/// One channel of a [`Mix`].
+#[derive(Clone)]
+pub struct MixChannel {
+    /// Its short name.
+    pub name: String,
+    /// Where its loudspeaker is, if it has one.
+    pub position: Option<Position>,
+    /// Its peak since the last frame, where 1 is full scale.
+    pub peak: f32,
+    /// Whether no mute or solo keeps it from the ears.
+    pub is_heard: bool,
 }
 
 /// What the ears get from the source.

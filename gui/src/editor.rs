@@ -1,12 +1,13 @@
 //! The whole editor: its layout, and what dragging the source does.
 
+use crate::channels::{self, ChannelStrips};
 use crate::controls::{KNOB_SIZE, knob};
-use crate::head_views::{HeadViews, SourceMarker, TrailPoint, ViewAction};
+use crate::head_views::{HeadViews, Ring, SourceMarker, SpeakerMarker, TrailPoint, ViewAction};
 use crate::pages::Pages;
 use crate::readouts::{self, Meters};
 use crate::theme::*;
 use crate::widgets::{banner, card, from_right, row, split_left, split_top, switch, within};
-use crate::{EditorRequest, Gesture, Id, ParameterHost, Scene, globe, header};
+use crate::{EditorRequest, Gesture, Id, Mix, ParameterHost, Scene, globe, header};
 use egui::*;
 use std::collections::VecDeque;
 use tragus_dsp::Position;
@@ -27,6 +28,7 @@ const POSITION: [Id; 3] = ["azimuth", "elevation", "distance"];
 pub struct Editor {
     pages: Pages,
     meters: Meters,
+    strips: ChannelStrips,
     shows_grid: bool,
     /// Where the source has been, the oldest first.
     trail: VecDeque<PastPosition>,
@@ -52,8 +54,23 @@ impl Editor {
         let (position, pages) = split_left(deck, 3.0 * KNOB_SIZE.x + 2.0 * (GAP + PADDING));
 
         header::show(ui, top, scene, host);
-        self.views(ui, views, scene, host);
-        self.output(ui, output, scene, host);
+        match &scene.mix {
+            Some(mix) => {
+                let levels = self.strips.levels(ui, mix);
+                self.views(ui, views, scene, Some(&ring(mix, &levels)), host);
+                let inside = card(ui, output, "Channels");
+                let strips =
+                    inside.with_min_y(inside.top() + 22.0).with_max_y(inside.bottom() - 26.0);
+                channels::show(ui, strips, mix, &levels, host);
+            }
+            None => {
+                self.views(ui, views, scene, None, host);
+                self.output(ui, output, scene);
+            }
+        }
+        let meters = output.shrink(PADDING);
+        let meters = meters.with_min_y(meters.bottom() - 20.0);
+        self.meters.show(ui, meters, host, scene.peaks, scene.has_clipped);
         let knobs = card(ui, position, "Position");
         within(ui, knobs.with_min_y(knobs.bottom() - KNOB_SIZE.y + 2.0), |ui| {
             ui.horizontal_top(|ui| POSITION.into_iter().for_each(|id| knob(ui, host, id)));
@@ -64,13 +81,21 @@ impl Editor {
         }
     }
 
-    fn views(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn ParameterHost) {
+    fn views(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        scene: &Scene,
+        ring: Option<&Ring>,
+        host: &mut dyn ParameterHost,
+    ) {
         let turned = |degrees: f64| Position {
             azimuth: scene.placed.azimuth + scene.orbit.unwrap_or(0.0) + degrees,
             ..scene.placed
         };
         let marker = |degrees: f64, letter| SourceMarker { position: turned(degrees), letter };
         let sources = match scene.width {
+            _ if ring.is_some() => Vec::new(),
             Some(width) => vec![marker(-width / 2.0, "R"), marker(width / 2.0, "L")],
             None => vec![marker(0.0, "")],
         };
@@ -78,7 +103,8 @@ impl Editor {
         for action in (HeadViews {
             handle: Some(scene.placed),
             sources: &sources,
-            trail: &trail,
+            ring,
+            trail: if ring.is_some() { &[] } else { &trail },
             facing: scene.facing,
         })
         .show(ui, rect)
@@ -139,7 +165,7 @@ impl Editor {
             .collect()
     }
 
-    fn output(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn ParameterHost) {
+    fn output(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene) {
         let inside = card(ui, rect, "At the ears");
         let (title, rest) = split_top(inside, 16.0);
         row(ui, title.expand2(vec2(0.0, 4.0)), |ui| {
@@ -158,14 +184,18 @@ impl Editor {
         } else {
             readouts::response(ui, picture, &scene.response);
         }
-        let (figures, meters) = split_top(rest, 37.0);
-        readouts::differences(ui, figures, &scene.response);
-        self.meters.show(
-            ui,
-            meters.with_min_y(meters.bottom() - 20.0),
-            host,
-            scene.peaks,
-            scene.has_clipped,
-        );
+        readouts::differences(ui, split_top(rest, 37.0).0, &scene.response);
+    }
+}
+
+/// What the views show of a `mix` whose meters stand at `levels`.
+fn ring<'a>(mix: &'a Mix, levels: &[f32]) -> Ring<'a> {
+    let speakers = mix.channels.iter().zip(levels).filter_map(|(channel, &level)| {
+        let (position, is_heard) = (channel.position?, channel.is_heard);
+        Some(SpeakerMarker { position, name: &channel.name, level, is_heard })
+    });
+    Ring {
+        speakers: speakers.collect(),
+        field_level: levels.first().copied().filter(|_| mix.is_ambisonic),
     }
 }

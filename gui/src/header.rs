@@ -1,8 +1,9 @@
 //! The strip along the top: the name, the presets, the head and the bypass.
 
+use crate::presets::Presets;
 use crate::theme::*;
 use crate::widgets::{from_right, line, menu, progress, row};
-use crate::{Loading, PRESETS, ParameterHost, Scene, controls, presets};
+use crate::{Loading, ParameterHost, Scene, controls};
 use egui::*;
 
 pub const HEIGHT: f32 = 30.0;
@@ -18,8 +19,12 @@ pub fn show(ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn ParameterHost
             Stroke::new(2.0, BACKDROP),
         );
         ui.label(RichText::new("TRAGUS").font(LARGE).color(TEXT).extra_letter_spacing(3.0));
+        if scene.mix.is_some() {
+            ui.label(RichText::new("SURROUND").font(LARGE).color(FAINT).extra_letter_spacing(3.0));
+        }
         ui.add_space(PADDING);
-        let current = presets::current(host);
+        let presets = Presets::for_scene(scene);
+        let current = presets.current(host);
         menu(
             ui,
             "Presets",
@@ -27,9 +32,9 @@ pub fn show(ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn ParameterHost
             current.unwrap_or("Presets"),
             190.0,
             |ui| {
-                for &(name, preset) in PRESETS {
+                for &(name, preset) in presets.all {
                     if ui.selectable_label(current == Some(name), name).clicked() {
-                        presets::apply(host, preset);
+                        presets.apply(host, preset);
                     }
                 }
             },

@@ -2,6 +2,7 @@
 //!
 //! [`Editor::show`] draws a [`Scene`] and tells a [`ParameterHost`] what the user does.
 
+mod channels;
 mod controls;
 mod data;
 mod editor;
@@ -19,4 +20,4 @@ pub mod widgets;
 
 pub use data::*;
 pub use editor::{DEFAULT_SIZE, Editor, LARGEST_SIZE, SMALLEST_SIZE};
-pub use presets::PRESETS;
+pub use presets::{MIX_PRESETS, PRESETS};

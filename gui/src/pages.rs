@@ -1,10 +1,10 @@
 //! The pages of controls under the head views.
 
-use crate::controls::{choice, knob, switch};
+use crate::controls::{choice, choice_of_width, knob, switch};
 use crate::picker::Picker;
 use crate::theme::*;
 use crate::widgets::{self, button, line, menu, row, split_left, split_top, within};
-use crate::{EditorRequest, Hrtf, ParameterHost, Scene, readouts, tracking};
+use crate::{EditorRequest, Hrtf, Mix, ParameterHost, Scene, readouts, tracking};
 use egui::*;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -45,9 +45,16 @@ pub struct Pages {
 impl Pages {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, host: &mut dyn ParameterHost) {
         let (tabs, body) = split_top(rect.translate(vec2(0.0, -5.0)), 24.0);
-        row(ui, tabs, |ui| self.tabs(ui));
+        // A whole mix does not orbit.
+        if scene.mix.is_some() && self.page == Page::Orbit {
+            self.page = Page::Source;
+        }
+        row(ui, tabs, |ui| self.tabs(ui, scene));
         within(ui, body.translate(vec2(0.0, 5.0)), |ui| match self.page {
-            Page::Source => across(ui, |ui| source(ui, scene, host)),
+            Page::Source => across(ui, |ui| match &scene.mix {
+                Some(mix) => layout(ui, mix, host),
+                None => source(ui, scene, host),
+            }),
             Page::Orbit => across(ui, |ui| orbit(ui, scene, host)),
             Page::Room => across(ui, |ui| room(ui, host)),
             Page::Ears => self.ears(ui, scene, host),
@@ -69,9 +76,12 @@ impl Pages {
         }
     }
 
-    fn tabs(&mut self, ui: &mut Ui) {
+    fn tabs(&mut self, ui: &mut Ui, scene: &Scene) {
         ui.spacing_mut().item_spacing.x = 20.0;
         for (page, name, tip) in PAGES {
+            if page == Page::Orbit && scene.mix.is_some() {
+                continue;
+            }
             let is_open = self.page == page;
             let tab = Button::new(RichText::new(name).color(if is_open { TEXT } else { FAINT }))
                 .frame(false);
@@ -188,6 +198,23 @@ fn across(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
 fn source(ui: &mut Ui, scene: &Scene, host: &mut dyn ParameterHost) {
     choice(ui, host, "input");
     ui.add_enabled_ui(scene.width.is_some(), |ui| knob(ui, host, "width"));
+    ["rolloff", "boost_limit", "gain"].into_iter().for_each(|id| knob(ui, host, id));
+}
+
+fn layout(ui: &mut Ui, mix: &Mix, host: &mut dyn ParameterHost) {
+    const MENU_WIDTH: f32 = 90.0;
+    ui.vertical(|ui| {
+        ui.set_width(2.0 * MENU_WIDTH + GAP);
+        across(ui, |ui| {
+            for id in ["layout", if mix.is_ambisonic { "ambisonic_order" } else { "order" }] {
+                choice_of_width(ui, host, id, MENU_WIDTH);
+            }
+        });
+        let colour = if mix.is_doubtful { AMBER } else { SOFT };
+        ui.add(Label::new(RichText::new(&mix.summary).font(SMALL).color(colour)).wrap());
+    });
+    ui.spacing_mut().item_spacing.x = 0.0;
+    ui.add_enabled_ui(mix.has_lfe, |ui| knob(ui, host, "lfe"));
     ["rolloff", "boost_limit", "gain"].into_iter().for_each(|id| knob(ui, host, id));
 }
 

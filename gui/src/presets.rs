@@ -1,6 +1,6 @@
 //! The factory presets.
 
-use crate::{Id, ParameterHost};
+use crate::{Id, ParameterHost, Scene};
 
 /// The parameters that a preset sets. The listener's own settings and the gain are not among them.
 const SCOPE: [Id; 16] = [
@@ -20,6 +20,54 @@ const SCOPE: [Id; 16] = [
     "damping",
     "air",
     "doppler",
+];
+
+/// Those of them that a whole mix has, which stays facing the way it does.
+const MIX_SCOPE: [Id; 7] = ["distance", "rolloff", "room", "room_size", "decay", "damping", "air"];
+
+type Preset = &'static [(Id, &'static str)];
+
+/// The presets on offer, and the parameters that they set.
+#[derive(Clone, Copy)]
+pub struct Presets {
+    pub all: &'static [(&'static str, Preset)],
+    scope: &'static [Id],
+}
+
+/// As [`PRESETS`], for a whole mix. Without the rolloff, the size of the ring leaves its level alone.
+pub const MIX_PRESETS: &[(&str, Preset)] = &[
+    ("No room", &[]),
+    (
+        "Control room",
+        &[
+            ("distance", "1.8"),
+            ("rolloff", "0"),
+            ("room", "50"),
+            ("room_size", "6"),
+            ("decay", "0.25"),
+        ],
+    ),
+    (
+        "Living room",
+        &[
+            ("distance", "2"),
+            ("rolloff", "0"),
+            ("room", "80"),
+            ("room_size", "6.5"),
+            ("decay", "0.45"),
+        ],
+    ),
+    (
+        "Cinema",
+        &[
+            ("distance", "6"),
+            ("rolloff", "0"),
+            ("room", "100"),
+            ("room_size", "20"),
+            ("decay", "0.7"),
+            ("air", "off"),
+        ],
+    ),
 ];
 
 /// Each preset's name, and what it would type into the parameters that are not at their defaults.
@@ -92,31 +140,38 @@ pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
     ),
 ];
 
-pub fn apply(host: &mut dyn ParameterHost, preset: &[(Id, &str)]) {
-    for id in SCOPE {
-        let parameter = host.parameter(id);
-        let typed = preset
-            .iter()
-            .find(|(known, _)| *known == id)
-            .and_then(|(_, text)| host.parse(id, text));
-        let value = typed.unwrap_or(parameter.default);
-        if value != parameter.value {
-            host.set(id, value);
+impl Presets {
+    pub fn for_scene(scene: &Scene) -> Self {
+        match scene.mix {
+            Some(_) => Self { all: MIX_PRESETS, scope: &MIX_SCOPE },
+            None => Self { all: PRESETS, scope: &SCOPE },
         }
+    }
+
+    pub fn apply(self, host: &mut dyn ParameterHost, preset: Preset) {
+        for &id in self.scope {
+            let parameter = host.parameter(id);
+            let value = typed(host, preset, id).unwrap_or(parameter.default);
+            if value != parameter.value {
+                host.set(id, value);
+            }
+        }
+    }
+
+    /// The name of the preset that the parameters stand at.
+    pub fn current(self, host: &dyn ParameterHost) -> Option<&'static str> {
+        let parameters = Vec::from_iter(self.scope.iter().map(|&id| (id, host.parameter(id))));
+        let matches = |preset: Preset| {
+            parameters.iter().all(|(id, parameter)| {
+                (typed(host, preset, id).unwrap_or(parameter.default) - parameter.value).abs()
+                    < 1e-4
+            })
+        };
+        self.all.iter().find(|(_, preset)| matches(preset)).map(|&(name, _)| name)
     }
 }
 
-/// The name of the preset that the parameters stand at.
-pub fn current(host: &dyn ParameterHost) -> Option<&'static str> {
-    let parameters = SCOPE.map(|id| (id, host.parameter(id)));
-    let matches = |preset: &[(Id, &str)]| {
-        parameters.iter().all(|(id, parameter)| {
-            let typed = preset
-                .iter()
-                .find(|(known, _)| known == id)
-                .and_then(|(_, text)| host.parse(id, text));
-            (typed.unwrap_or(parameter.default) - parameter.value).abs() < 1e-4
-        })
-    };
-    PRESETS.iter().find(|(_, preset)| matches(preset)).map(|&(name, _)| name)
+/// The value that `preset` gives the parameter `id`, unless it leaves it at its default.
+fn typed(host: &dyn ParameterHost, preset: Preset, id: Id) -> Option<f32> {
+    preset.iter().find(|(known, _)| *known == id).and_then(|(_, text)| host.parse(id, text))
 }

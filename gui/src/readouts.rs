@@ -114,17 +114,44 @@ pub fn differences(ui: &Ui, rect: Rect, heard: &Heard) {
     }
 }
 
-/// The output meters, which fall slowly.
-pub struct Meters {
-    levels_db: Ears<f32>,
+/// The readings of some peak meters, which fall slowly.
+#[derive(Default)]
+pub struct FallingLevels {
+    /// From 0 for the floor to 1 for full scale.
+    levels: Vec<f32>,
     time: f64,
 }
 
-impl Default for Meters {
-    fn default() -> Self {
-        Self { levels_db: Ears::new(METER_FLOOR_DB, METER_FLOOR_DB), time: 0.0 }
+impl FallingLevels {
+    /// Takes the `peaks` since the last frame, and gives the readings.
+    pub fn follow(&mut self, ui: &Ui, peaks: impl Iterator<Item = f32>) -> Vec<f32> {
+        let now = ui.input(|input| input.time);
+        let seconds = (now - std::mem::replace(&mut self.time, now)) as f32;
+        let fallen = self
+            .levels
+            .iter()
+            .map(|level| level + METER_FALL_DB_A_SECOND * seconds / METER_FLOOR_DB);
+        let reading = |(peak, fallen): (f32, f32)| {
+            (1.0 - 20.0 * peak.log10() / METER_FLOOR_DB).max(fallen).clamp(0.0, 1.0)
+        };
+        self.levels = peaks.zip(fallen.chain(std::iter::repeat(0.0))).map(reading).collect();
+        if self.levels.iter().any(|&level| level > 0.0) {
+            ui.ctx().request_repaint_after_secs(0.04);
+        }
+        self.levels.clone()
     }
 }
+
+/// A meter whose reading is `level`, from 0 to 1.
+pub fn meter_bar(ui: &Ui, bar: Rect, level: f32, colour: Color32) {
+    let corner = bar.height() / 2.0;
+    ui.painter().rect_filled(bar, corner, RAISED);
+    ui.painter().rect_filled(bar.with_max_x(lerp(bar.x_range(), level)), corner, colour);
+}
+
+/// The output meters.
+#[derive(Default)]
+pub struct Meters(FallingLevels);
 
 impl Meters {
     pub fn show(
@@ -135,28 +162,15 @@ impl Meters {
         peaks: Ears<f32>,
         has_clipped: bool,
     ) {
-        let now = ui.input(|input| input.time);
-        let fall = METER_FALL_DB_A_SECOND * (now - std::mem::replace(&mut self.time, now)) as f32;
-        self.levels_db = self.levels_db.zip(peaks).map(|(level, peak)| {
-            (level - fall).max(20.0 * peak.log10()).clamp(METER_FLOOR_DB, 0.0)
-        });
-        if self.levels_db.into_iter().any(|level| level > METER_FLOOR_DB) {
-            ui.ctx().request_repaint_after_secs(0.04);
-        }
+        let levels = self.0.follow(ui, peaks.into_iter());
         let (bars, light) = rect.split_left_right_at_x(rect.right() - 40.0);
         let painter = ui.painter();
-        for (level, (offset, colour)) in self.levels_db.zip(Ears::new((-4.5, ACCENT), (4.5, RIGHT)))
-        {
+        for (level, (offset, colour)) in levels.into_iter().zip([(-4.5, ACCENT), (4.5, RIGHT)]) {
             let bar = Rect::from_center_size(
                 bars.center() + vec2(-4.0, offset),
                 vec2(bars.width() - 8.0, 5.0),
             );
-            painter.rect_filled(bar, 2.5, RAISED);
-            painter.rect_filled(
-                bar.with_max_x(remap(level, METER_FLOOR_DB..=0.0, bar.x_range())),
-                2.5,
-                colour,
-            );
+            meter_bar(ui, bar, level, colour);
         }
         describe(
             ui,

@@ -32,6 +32,16 @@ pub fn tip(id: Id) -> &'static str {
         "damping" => "How much sooner the treble dies away in the room.",
         "air" => "Dulls a distant sound as air does.",
         "doppler" => "Delays the sound by its travel time, so that movement bends its pitch.",
+        "layout" => {
+            "The loudspeakers that the mix is for, or its kind of Ambisonics. Auto asks the host or the file."
+        }
+        "order" => {
+            "The order of the channels. WAV: L R C LFE, rears, sides. ITU: the sides before the rears. Film: L C R, sides, rears, LFE."
+        }
+        "ambisonic_order" => {
+            "The order of the Ambisonics. Auto takes the highest that the channels hold."
+        }
+        "lfe" => "The level of the LFE channel at each ear.",
         _ => "",
     }
 }

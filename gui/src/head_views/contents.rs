@@ -9,10 +9,32 @@ pub struct HeadViews<'a> {
     pub handle: Option<Position>,
     /// The sources as they are heard.
     pub sources: &'a [SourceMarker],
+    /// The whole mix, whose front is at the handle.
+    pub ring: Option<&'a Ring<'a>>,
     /// Where the source has been, the oldest first.
     pub trail: &'a [TrailPoint],
     /// Which way the tracked head points.
     pub facing: Option<Direction>,
+}
+
+/// A whole mix.
+pub struct Ring<'a> {
+    /// Its loudspeakers.
+    pub speakers: Vec<SpeakerMarker<'a>>,
+    /// How loud it is, from 0 to 1, if it is a sound field.
+    pub field_level: Option<f32>,
+}
+
+/// A dot for a loudspeaker.
+pub struct SpeakerMarker<'a> {
+    /// Where it is.
+    pub position: Position,
+    /// What is written on it.
+    pub name: &'a str,
+    /// How loud its channel is, from 0 to 1.
+    pub level: f32,
+    /// It is dimmed unless it is heard.
+    pub is_heard: bool,
 }
 
 /// A dot for a source.

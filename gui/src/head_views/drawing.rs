@@ -27,7 +27,16 @@ pub fn draw(painter: &Painter, projection: &Projection, views: &HeadViews) {
             );
         }
     }
-    if let Some(handle) =
+    if let Some((ring, front)) = views.ring.zip(views.handle) {
+        super::ring::draw(painter, projection, ring, front);
+        let (point, way) = (projection.point(front), projection.way(front));
+        let tip = [way * 23.0, way * 15.0 + way.rot90() * 5.0, way * 15.0 - way.rot90() * 5.0];
+        painter.add(Shape::convex_polygon(
+            tip.map(|corner| point + corner).into(),
+            AMBER,
+            Stroke::NONE,
+        ));
+    } else if let Some(handle) =
         views.handle.filter(|handle| views.sources.iter().all(|source| source.position != *handle))
     {
         painter.circle_stroke(projection.point(handle), 6.0, Stroke::new(1.5, AMBER));

@@ -3,10 +3,11 @@
 mod contents;
 mod drawing;
 mod projection;
+mod ring;
 
 use crate::theme::GAP;
 use crate::widgets::{arrows, card, fineness, split_left, wheel};
-pub use contents::{HeadViews, SourceMarker, TrailPoint};
+pub use contents::{HeadViews, Ring, SourceMarker, SpeakerMarker, TrailPoint};
 use egui::*;
 pub use projection::{Projection, Viewpoint};
 use tragus_dsp::Position;
@@ -99,7 +100,14 @@ impl HeadViews<'_> {
             let Drag { pointer: last, point, aside } = drag.unwrap_or_else(|| {
                 let pressed = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
                 let held = self.grabbed(pressed, projection);
-                let held = held.or(self.handle.filter(|_| fineness(ui) < 1.0));
+                // A ring is taken hold of wherever the press is, and never thrown.
+                let on_ring = self.ring.map(|_| Position {
+                    azimuth: projection.position(pressed, handle).azimuth,
+                    ..handle
+                });
+                let on_ring = on_ring
+                    .map(|held| if projection.view == Viewpoint::Top { held } else { handle });
+                let held = held.or(on_ring).or(self.handle.filter(|_| fineness(ui) < 1.0));
                 if held.is_none() {
                     actions.push(ViewAction::Move(projection.position(pressed, handle)));
                 }
