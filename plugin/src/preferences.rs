@@ -4,7 +4,7 @@ use crate::tracking::Calibration;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use tragus_files::output::{Output, fresh_name};
 use tragus_files::text;
 
@@ -93,6 +93,11 @@ impl PreferencesFile {
     /// Those in `folder`.
     pub fn within(folder: PathBuf) -> Self {
         Self(Some(folder.join("preferences.json")))
+    }
+
+    /// The folder that it is in.
+    pub(crate) fn folder(&self) -> Option<&Path> {
+        self.0.as_ref()?.parent()
     }
 
     /// What is stored, or the defaults.

@@ -7,6 +7,7 @@ use super::prediction::Predictor;
 use super::setup::Calibration;
 use super::streams::{Streams, TrackerSample, stream_of};
 use super::timed::Timed;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 use tragus_dsp::Orientation;
@@ -44,6 +45,13 @@ impl Interpretation {
     fn calibration_for(&self, stream: &str) -> Option<&Calibration> {
         self.calibration.as_ref().filter(|calibration| calibration.address == stream)
     }
+}
+
+/// The sample that counts as straight ahead, and the one that is followed.
+#[derive(Serialize, Deserialize)]
+pub struct Bearings {
+    centre: Option<TrackerSample>,
+    latest: Option<TrackerSample>,
 }
 
 /// A stream's samples since its last pause.
@@ -157,6 +165,19 @@ impl Follower {
 
     pub fn recentre(&mut self) {
         self.centre = self.latest.as_ref().map(|latest| latest.value.clone());
+        self.hold();
+    }
+
+    /// What another follower needs to render the same pose.
+    pub fn bearings(&self) -> Bearings {
+        let latest = self.latest.as_ref().map(|latest| latest.value.clone());
+        Bearings { centre: self.centre.clone(), latest }
+    }
+
+    /// Takes another follower's centre, and its pose if no packet has come here yet.
+    pub fn adopt(&mut self, Bearings { centre, latest }: Bearings, now: Instant) {
+        self.centre = centre;
+        self.latest = self.latest.take().or(latest.map(|value| Timed { value, time: now }));
         self.hold();
     }
 

@@ -1,26 +1,23 @@
 //! The thread that listens for all the instances in a process.
 
-use super::convention::SenderOverrides;
-use super::follower::{Follower, Interpretation};
 use super::packet::LARGEST_PACKET;
-use super::setup::{Calibration, Setup};
+use super::sharing::{Arrival, Guest, Owner};
+use super::state::ListenerState;
 use crate::preferences::PreferencesFile;
-use nice_plug_egui::RepaintNotifier;
 use std::io::ErrorKind;
-use std::net::{Ipv4Addr, SocketAddrV4, UdpSocket};
+use std::net::{SocketAddrV4, UdpSocket};
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 use tragus_dsp::Orientation;
-use tragus_gui::TrackerSettings;
 
 /// How long the thread waits for a packet before it looks around, and before it tries a busy port.
 const PATIENCE: Duration = Duration::from_millis(50);
 const RETRY: Duration = Duration::from_millis(300);
 /// A socket cannot be told to wait for no time at all.
 const SHORTEST_WAIT: Duration = Duration::from_millis(1);
-const SILENT_AFTER: Duration = Duration::from_secs(1);
 /// Each angle has this many bits of one atomic, which resolve 0.0002 degrees.
 const BITS: u32 = 21;
 
@@ -34,49 +31,10 @@ pub struct ListenerLink {
     state: Mutex<ListenerState>,
 }
 
-/// What the audio thread never touches.
-#[derive(Default)]
-pub struct ListenerState {
-    pub settings: TrackerSettings,
-    /// See [`SenderOverrides::mirrored_opentrack`].
-    pub mirrored_opentrack: bool,
-    pub calibration: Option<Calibration>,
-    pub follower: Follower,
-    pub setup: Option<Setup>,
-    /// Why nothing is listening.
-    pub problem: Option<String>,
-    /// The editors, which draw only when they are told of a change.
-    pub watchers: Vec<Weak<RepaintNotifier>>,
-}
-
-impl ListenerState {
-    /// Whether the tracker has fallen silent, once it has been heard.
-    pub fn is_silent(&self) -> Option<bool> {
-        self.follower.last_heard().map(|then| then.elapsed() > SILENT_AFTER)
-    }
-
-    /// Has the follower go by the settings and the calibration.
-    pub fn reinterpret(&mut self) {
-        let TrackerSettings { head_pose_on_iem, inverted, .. } = self.settings;
-        self.follower.interpret(Interpretation {
-            overrides: SenderOverrides {
-                head_pose_on_iem,
-                mirrored_opentrack: self.mirrored_opentrack,
-            },
-            inverted,
-            calibration: self.calibration.clone(),
-        });
-    }
-
-    pub fn announce(&self) {
-        self.watchers.iter().filter_map(Weak::upgrade).for_each(|editor| editor.request_repaint());
-    }
-
-    fn address(&self) -> SocketAddrV4 {
-        let is_open = self.settings.is_open_to_network;
-        let host = if is_open { Ipv4Addr::UNSPECIFIED } else { Ipv4Addr::LOCALHOST };
-        SocketAddrV4::new(host, self.settings.port)
-    }
+/// How this process gets the tracker's packets.
+enum Role {
+    Owner(Owner),
+    Guest(Guest),
 }
 
 impl ListenerLink {
@@ -105,14 +63,20 @@ impl ListenerLink {
         Orientation { yaw: angle(0), pitch: angle(1), roll: angle(2) }
     }
 
-    fn run(&self) {
+    /// `folder` is where the processes of this user find each other.
+    fn run(&self, folder: Option<&Path>) {
         while !self.quit.load(Relaxed) {
             if self.subscribers.load(Relaxed) == 0 {
                 thread::park();
                 continue;
             }
             let address = self.state().address();
-            let outcome = UdpSocket::bind(address).and_then(|socket| self.listen(&socket, address));
+            let outcome = match folder.and_then(|folder| Guest::join(folder, address.port())) {
+                Some((guest, socket)) => self.listen(&socket, address, Role::Guest(guest)),
+                None => UdpSocket::bind(address).and_then(|socket| {
+                    self.listen(&socket, address, Role::Owner(Owner::new(folder, address.port())))
+                }),
+            };
             let mut state = self.state();
             state.follower.hold();
             self.publish(&state);
@@ -134,14 +98,31 @@ impl ListenerLink {
     }
 
     /// Returns once this socket is no longer the one that is wanted.
-    fn listen(&self, socket: &UdpSocket, address: SocketAddrV4) -> std::io::Result<()> {
+    fn listen(
+        &self,
+        socket: &UdpSocket,
+        address: SocketAddrV4,
+        mut role: Role,
+    ) -> std::io::Result<()> {
         let (mut bytes, mut shown) = ([0; LARGEST_PACKET], None);
         let mut state = self.state();
         state.problem = None;
-        while !self.quit.load(Relaxed)
-            && self.subscribers.load(Relaxed) > 0
-            && state.address() == address
-        {
+        loop {
+            // This comes first, so that the others move to a new port too.
+            if std::mem::take(&mut state.has_news) {
+                match &mut role {
+                    Role::Owner(owner) => owner.tell(socket, &state.news()),
+                    Role::Guest(guest) => guest.tell(socket, &state.news()),
+                }
+            }
+            let is_wanted = !self.quit.load(Relaxed) && self.subscribers.load(Relaxed) > 0;
+            if !is_wanted || state.address() != address {
+                return Ok(());
+            } else if let Role::Guest(guest) = &mut role
+                && !guest.keep_in_touch(socket)
+            {
+                return Ok(());
+            }
             let status = Some((state.is_silent(), state.follower.unrecognised()));
             if std::mem::replace(&mut shown, status) != shown {
                 state.announce();
@@ -150,15 +131,23 @@ impl ListenerLink {
             let wait = state.follower.deadline().map_or(PATIENCE, until);
             drop(state);
             socket.set_read_timeout(Some(wait.clamp(SHORTEST_WAIT, PATIENCE)))?;
-            let (received, now) = (socket.recv(&mut bytes), Instant::now());
+            let (received, now) = (socket.recv_from(&mut bytes), Instant::now());
             state = self.state();
-            if let Ok(len) = received {
-                state.follower.receive(&bytes[..len], now);
+            if let Ok((len, from)) = received {
+                let arrival = match &mut role {
+                    Role::Owner(owner) => owner.receive(socket, &bytes[..len], from),
+                    Role::Guest(guest) => guest.receive(&bytes[..len]),
+                };
+                match arrival {
+                    Arrival::Tracker => state.follower.receive(&bytes[..len], now),
+                    Arrival::News(news) => state.adopt(news, now),
+                    Arrival::Newcomer => state.has_news = true,
+                    Arrival::Nothing => (),
+                }
             }
             state.follower.wait_until(now);
             self.publish(&state);
         }
-        Ok(())
     }
 }
 
@@ -185,22 +174,14 @@ impl Listener {
     }
 
     fn start(preferences: &PreferencesFile) -> Self {
-        let preferred = preferences.read();
-        let mut state = ListenerState {
-            settings: TrackerSettings {
-                port: preferred.port,
-                is_open_to_network: preferred.open_to_network,
-                inverted: preferred.inverted.into(),
-                head_pose_on_iem: preferred.head_pose_on_iem,
-            },
-            mirrored_opentrack: preferred.mirrored_opentrack,
-            calibration: preferred.calibration,
-            ..ListenerState::default()
-        };
-        state.reinterpret();
+        let (mut state, folder) =
+            (ListenerState::default(), preferences.folder().map(PathBuf::from));
+        state.restore(preferences.read());
         let link = Arc::new(ListenerLink { state: state.into(), ..ListenerLink::default() });
         let own = Arc::clone(&link);
-        let thread = thread::Builder::new().name("tragus-tracker".into()).spawn(move || own.run());
+        let thread = thread::Builder::new()
+            .name("tragus-tracker".into())
+            .spawn(move || own.run(folder.as_deref()));
         if let Err(error) = &thread {
             link.state().problem = Some(format!("Cannot start listening: {error}"));
         }

@@ -1,4 +1,5 @@
-//! Head tracking over UDP. One thread listens for all the instances in a process.
+//! Head tracking over UDP. One thread listens for all the instances in a process, and processes
+//! share the tracker's port.
 
 mod convention;
 mod follower;
@@ -6,16 +7,19 @@ mod listener;
 mod packet;
 mod prediction;
 mod setup;
+mod sharing;
+mod state;
 mod streams;
 #[cfg(test)]
 pub(crate) mod tests;
 mod timed;
 
 use crate::preferences::{Preferences, PreferencesFile};
-use listener::{Listener, ListenerState};
+use listener::Listener;
 use nice_plug_egui::RepaintNotifier;
 pub use setup::Calibration;
 use setup::Setup;
+use state::ListenerState;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use tragus_dsp::Orientation;
@@ -56,6 +60,7 @@ impl Subscription {
         let mut state = self.listener.link.state();
         let result = change(&mut state);
         state.reinterpret();
+        state.has_news = true;
         self.listener.link.publish(&state);
         state.announce();
         self.listener.wake();
@@ -95,13 +100,7 @@ impl Subscription {
 
     /// Copies how the tracker is set up into `preferred`.
     pub fn store(&self, preferred: &mut Preferences) {
-        let state = self.listener.link.state();
-        let TrackerSettings { port, is_open_to_network, inverted, head_pose_on_iem } =
-            state.settings;
-        (preferred.port, preferred.open_to_network) = (port, is_open_to_network);
-        (preferred.inverted, preferred.head_pose_on_iem) = (inverted.into(), head_pose_on_iem);
-        preferred.mirrored_opentrack = state.mirrored_opentrack;
-        preferred.calibration.clone_from(&state.calibration);
+        self.listener.link.state().store(preferred);
     }
 
     pub fn status(&self) -> ProjectStatus {

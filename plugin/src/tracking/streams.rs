@@ -1,6 +1,7 @@
 //! Gathers messages into samples, since some senders give each number an address of its own.
 
 use super::packet::Message;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
@@ -10,7 +11,7 @@ const PIECES_WITHIN: Duration = Duration::from_millis(4);
 const MAX_STREAMS: usize = 512;
 
 /// The numbers that a sender gave for one moment.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TrackerSample {
     /// The address in lower case. `/yaw`, `/pitch` and `/roll` count as `/ypr`, `/qw` to `/qz` as
     /// `/quaternion`, and `/x`, `/y`, `/z` and `/w` as `/xyz`.

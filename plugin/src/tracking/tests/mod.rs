@@ -3,6 +3,7 @@
 mod motion;
 mod senders;
 mod setup;
+mod sharing;
 
 use super::follower::{Follower, Interpretation};
 use rosc::{OscMessage, OscPacket, OscType};
