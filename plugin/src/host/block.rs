@@ -2,8 +2,8 @@
 #![allow(unsafe_code)]
 
 use super::insert::{Insert, InsertProcessor, SubBlock};
+use crate::bus::Bus;
 use crate::orbit::Playhead;
-use nice_plug::prelude::{AudioIOLayout, NonZeroU32};
 use std::ptr::NonNull;
 use tragus_dsp::Mode;
 
@@ -15,7 +15,7 @@ pub struct AudioThreadState<I: Insert> {
     pub audio: I::Audio,
     pub sample_rate: f64,
     mode: Mode,
-    /// The channels of the layout's input and output.
+    /// The channels of the bus's input and output.
     inputs: usize,
     outputs: usize,
     /// Audio is processed here, since a host's inputs and outputs may be the same memory, and it
@@ -24,9 +24,7 @@ pub struct AudioThreadState<I: Insert> {
 }
 
 impl<I: Insert> AudioThreadState<I> {
-    pub fn new(audio: I::Audio, layout: &AudioIOLayout, sample_rate: f64) -> Self {
-        let [inputs, outputs] = [layout.main_input_channels, layout.main_output_channels]
-            .map(|channels| channels.map_or(0, NonZeroU32::get) as usize);
+    pub fn new(audio: I::Audio, Bus { inputs, outputs, .. }: Bus, sample_rate: f64) -> Self {
         let scratch = vec![vec![0.0; CHUNK]; inputs.max(outputs)];
         Self { audio, sample_rate, mode: Mode::Live, inputs, outputs, scratch }
     }
@@ -106,7 +104,6 @@ impl<'a> Buffers<'a> {
 }
 
 pub struct HostBlock<'a, I: Insert> {
-    insert: &'a I,
     /// Without one, the output is silent.
     engine: Option<&'a mut AudioThreadState<I>>,
     buffers: Buffers<'a>,
@@ -118,12 +115,11 @@ pub struct HostBlock<'a, I: Insert> {
 
 impl<'a, I: Insert> HostBlock<'a, I> {
     pub fn new(
-        insert: &'a I,
         engine: Option<&'a mut AudioThreadState<I>>,
         buffers: Buffers<'a>,
         playhead: Playhead,
     ) -> Self {
-        Self { insert, engine, buffers, done: 0, playhead }
+        Self { engine, buffers, done: 0, playhead }
     }
 
     /// Renders up to the sample `end`, with the parameters as they stand.
@@ -139,7 +135,7 @@ impl<'a, I: Insert> HostBlock<'a, I> {
                     self.buffers.read(channel, self.done, &mut samples[..len]);
                 }
                 let (channels, playhead) = (&mut engine.scratch[..], self.playhead);
-                engine.audio.process(self.insert, SubBlock { channels, inputs, len, playhead });
+                engine.audio.process(SubBlock { channels, inputs, len, playhead });
                 self.playhead = playhead.after(len, engine.sample_rate);
                 rendered = &engine.scratch[..engine.outputs];
             }

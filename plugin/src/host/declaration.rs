@@ -31,12 +31,17 @@ impl<I: Insert> Default for Declaration<I> {
 }
 
 impl<I: Insert> Plugin for Declaration<I> {
-    const NAME: &'static str = I::NAME;
+    const NAME: &'static str = I::IDENTITY.name;
     const VENDOR: &'static str = "Tragus";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = I::LAYOUTS;
+    // The facades say how many channels the one input and the one output have.
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[AudioIOLayout {
+        main_input_channels: NonZeroU32::new(2),
+        main_output_channels: NonZeroU32::new(2),
+        ..AudioIOLayout::const_default()
+    }];
     // No event ever reaches the wrapper.
     const INPUT_EVENT_CAPACITY: usize = 0;
 
@@ -54,11 +59,11 @@ impl<I: Insert> Plugin for Declaration<I> {
 
     fn activate(
         &mut self,
-        layout: &AudioIOLayout,
+        _: &AudioIOLayout,
         config: &BufferConfig,
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
-        self.0.activate(layout, config.sample_rate.into())
+        self.0.activate(config.sample_rate.into())
     }
 
     fn deactivate(&mut self) {
@@ -76,15 +81,15 @@ impl<I: Insert> Plugin for Declaration<I> {
 }
 
 impl<I: Insert> ClapPlugin for Declaration<I> {
-    const CLAP_ID: &'static str = I::CLAP_ID;
-    const CLAP_DESCRIPTION: Option<&'static str> = Some(I::DESCRIPTION);
+    const CLAP_ID: &'static str = I::IDENTITY.clap_id;
+    const CLAP_DESCRIPTION: Option<&'static str> = Some(I::IDENTITY.description);
     const CLAP_MANUAL_URL: Option<&'static str> = None;
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
-    const CLAP_FEATURES: &'static [ClapFeature] = I::CLAP_FEATURES;
+    const CLAP_FEATURES: &'static [ClapFeature] = I::IDENTITY.clap_features;
 }
 
 impl<I: Insert> Vst3Plugin for Declaration<I> {
-    const VST3_CLASS_ID: [u8; 16] = I::VST3_CLASS_ID;
+    const VST3_CLASS_ID: [u8; 16] = I::IDENTITY.vst3_class_id;
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial];
 }

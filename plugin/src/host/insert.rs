@@ -1,25 +1,44 @@
 //! What a plugin must provide for the facades to offer it to hosts.
 
+use crate::bus::Bus;
 use crate::link::HostLink;
 use crate::orbit::Playhead;
 use crate::parameters::Automation;
 use egui::{Rect, Ui};
-use nice_plug::prelude::{AudioIOLayout, ClapFeature, Params, PluginState};
+use nice_plug::prelude::{ClapFeature, Params, PluginState};
 use std::sync::Arc;
 use tragus_dsp::Mode;
+
+/// What hosts list a plugin by.
+pub struct Identity {
+    pub name: &'static str,
+    pub description: &'static str,
+    pub clap_id: &'static str,
+    pub clap_features: &'static [ClapFeature],
+    pub vst3_class_id: [u8; 16],
+    /// The buses that it offers. Several hosts only ever use the first.
+    pub buses: &'static [NamedBus],
+    /// A VST3 host may widen the output to so many channels, as those do that want as many out as in.
+    pub most_outputs: usize,
+}
+
+pub struct NamedBus {
+    pub name: &'static str,
+    pub bus: Bus,
+}
+
+impl NamedBus {
+    pub const fn new(name: &'static str, bus: Bus) -> Self {
+        Self { name, bus }
+    }
+}
 
 /// A plugin's parameters, with all else that one instance keeps. The audio thread calls none of
 /// these methods but `link`.
 pub trait Insert: Params + Default {
-    const NAME: &'static str;
-    const DESCRIPTION: &'static str;
-    const CLAP_ID: &'static str;
-    const CLAP_FEATURES: &'static [ClapFeature];
-    const VST3_CLASS_ID: [u8; 16];
-    /// The channels of its one input and its one output. The first layout is the default.
-    const LAYOUTS: &'static [AudioIOLayout];
+    const IDENTITY: Identity;
 
-    type Audio: InsertProcessor<Self>;
+    type Audio: InsertProcessor;
     type View: EditorView;
 
     fn link(&self) -> &Arc<HostLink>;
@@ -29,7 +48,7 @@ pub trait Insert: Params + Default {
 
     /// Makes the audio thread's part in [`Mode::Live`], ready to play the present state from its
     /// first sample.
-    fn prepare(&self, layout: &AudioIOLayout, sample_rate: f64) -> Option<Self::Audio>;
+    fn prepare(&self, bus: Bus, sample_rate: f64) -> Option<Self::Audio>;
 
     /// The tail in samples with the present state, once something has been prepared.
     fn tail(&self) -> Option<u32>;
@@ -46,8 +65,8 @@ pub trait Insert: Params + Default {
     fn view(self: Arc<Self>) -> Self::View;
 }
 
-/// The audio thread's part of the plugin `I`.
-pub trait InsertProcessor<I>: Send {
+/// The audio thread's part of a plugin.
+pub trait InsertProcessor: Send {
     /// Forgets all sound and movement.
     fn reset(&mut self);
 
@@ -57,9 +76,9 @@ pub trait InsertProcessor<I>: Send {
     fn follow_loaded_state(&mut self);
 
     /// Takes up parameters that have changed outside a block.
-    fn follow_parameters(&mut self, insert: &I);
+    fn follow_parameters(&mut self);
 
-    fn process(&mut self, insert: &I, chunk: SubBlock);
+    fn process(&mut self, chunk: SubBlock);
 
     /// The tail in samples with what it has last taken up.
     fn tail(&self) -> u32;

@@ -4,11 +4,12 @@ use super::block::{AudioThreadState, Buffers, HostBlock};
 use super::edit_queue::EditQueue;
 use super::insert::{Insert, InsertProcessor};
 use super::values::HostValues;
+use crate::bus::Bus;
+use crate::link::lock;
 use crate::orbit::Playhead;
-use nice_plug::prelude::AudioIOLayout;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
 use tragus_dsp::Mode;
 use try_lock::TryLock;
 
@@ -16,6 +17,8 @@ pub struct Instance<I: Insert> {
     pub insert: Arc<I>,
     pub values: HostValues,
     pub edits: EditQueue,
+    /// The one that the next activation will have.
+    bus: Mutex<Bus>,
     /// A host that keeps to its contract never wants this on two threads at once. It outlives a
     /// deactivation, so that the next activation shares its tables.
     engine: TryLock<Option<AudioThreadState<I>>>,
@@ -35,6 +38,7 @@ impl<I: Insert> Instance<I> {
             values: HostValues::new(Arc::clone(&insert)),
             insert,
             edits: EditQueue::default(),
+            bus: Mutex::new(I::IDENTITY.buses[0].bus),
             engine: TryLock::new(None),
             is_active: false.into(),
             wants_reset: false.into(),
@@ -44,10 +48,18 @@ impl<I: Insert> Instance<I> {
         }
     }
 
+    pub fn bus(&self) -> Bus {
+        *lock(&self.bus)
+    }
+
+    pub fn set_bus(&self, bus: Bus) {
+        *lock(&self.bus) = bus;
+    }
+
     /// Returns whether the plugin can now process.
-    pub fn activate(&self, layout: &AudioIOLayout, sample_rate: f64) -> bool {
+    pub fn activate(&self, sample_rate: f64) -> bool {
         self.values.stop();
-        let is_prepared = self.prepare(layout, sample_rate);
+        let is_prepared = self.prepare(sample_rate);
         self.is_active.store(is_prepared, SeqCst);
         is_prepared
     }
@@ -67,15 +79,16 @@ impl<I: Insert> Instance<I> {
         if !self.is_active()
             && self.engine.try_lock().is_some_and(|engine| !engine.as_ref().is_some_and(is_at_rate))
         {
-            self.prepare(&I::LAYOUTS[0], sample_rate);
+            self.prepare(sample_rate);
         }
     }
 
-    fn prepare(&self, layout: &AudioIOLayout, sample_rate: f64) -> bool {
-        let prepared = catch_unwind(AssertUnwindSafe(|| self.insert.prepare(layout, sample_rate)));
+    fn prepare(&self, sample_rate: f64) -> bool {
+        let bus = self.bus();
+        let prepared = catch_unwind(AssertUnwindSafe(|| self.insert.prepare(bus, sample_rate)));
         let Some(mut engine) = self.engine.try_lock() else { return false };
         *engine =
-            prepared.ok().flatten().map(|audio| AudioThreadState::new(audio, layout, sample_rate));
+            prepared.ok().flatten().map(|audio| AudioThreadState::new(audio, bus, sample_rate));
         self.refresh_tail();
         engine.is_some()
     }
@@ -142,13 +155,13 @@ impl<I: Insert> Instance<I> {
             }
         }
 
-        let mut block = HostBlock::new(&*self.insert, engine.as_deref_mut(), buffers, playhead);
+        let mut block = HostBlock::new(engine.as_deref_mut(), buffers, playhead);
         walk(&mut block);
         block.render_until(len);
 
         if let Some(AudioThreadState { audio, .. }) = engine {
             if len == 0 {
-                audio.follow_parameters(&self.insert);
+                audio.follow_parameters();
             } else {
                 let is_quiet = audio.is_silent() && playhead.sample.is_none() && mode == Mode::Live;
                 self.was_quiet.store(is_quiet, SeqCst);

@@ -24,7 +24,7 @@ pub struct ClapClass {
 impl ClapClass {
     pub const fn of<I: Insert>() -> Self {
         Self {
-            id: I::CLAP_ID,
+            id: I::IDENTITY.clap_id,
             describe: PluginDescriptor::for_plugin::<Declaration<I>>,
             create: ClapFacade::<I>::create,
         }

@@ -9,6 +9,7 @@ mod factory;
 mod gui;
 mod host;
 mod notices;
+mod ports;
 mod process;
 
 use super::declaration::{Declaration, wrap_instance};
@@ -16,11 +17,15 @@ use super::insert::Insert;
 use super::instance::Instance;
 use crate::editor::window::Window;
 use atomic_float::AtomicF64;
+use clap_sys::ext::ambisonic::CLAP_EXT_AMBISONIC;
+use clap_sys::ext::audio_ports::CLAP_EXT_AUDIO_PORTS;
+use clap_sys::ext::audio_ports_config::CLAP_EXT_AUDIO_PORTS_CONFIG;
 use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_param_info, clap_plugin_params};
 use clap_sys::ext::render::CLAP_EXT_RENDER;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
+use clap_sys::ext::surround::CLAP_EXT_SURROUND;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
@@ -168,12 +173,17 @@ impl<I: Insert> ClapFacade<I> {
         }
         // SAFETY: `id` is a string.
         let (this, name) = (Self::of(plugin), unsafe { CStr::from_ptr(id) });
-        let own: [(&CStr, *const c_void); 6] = [
+        let for_surround = |table| if I::IDENTITY.most_outputs > 2 { table } else { null() };
+        let own: [(&CStr, *const c_void); 10] = [
             (CLAP_EXT_PARAMS, from_ref(&this.params).cast()),
             (CLAP_EXT_STATE, from_ref(&this.state).cast()),
             (CLAP_EXT_LATENCY, from_ref(const { &Self::LATENCY }).cast()),
             (CLAP_EXT_TAIL, from_ref(const { &Self::TAIL }).cast()),
             (CLAP_EXT_RENDER, from_ref(const { &Self::RENDER }).cast()),
+            (CLAP_EXT_AUDIO_PORTS, from_ref(const { &Self::PORTS }).cast()),
+            (CLAP_EXT_AUDIO_PORTS_CONFIG, from_ref(const { &Self::BUSES }).cast()),
+            (CLAP_EXT_SURROUND, for_surround(from_ref(const { &Self::SURROUND }).cast())),
+            (CLAP_EXT_AMBISONIC, for_surround(from_ref(const { &Self::AMBISONIC }).cast())),
             (CLAP_EXT_GUI, from_ref(const { &Self::GUI }).cast()),
         ];
         let found = own.into_iter().find_map(|(known, table)| (known == name).then_some(table));

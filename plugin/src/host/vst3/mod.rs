@@ -4,6 +4,7 @@
 //! and each method is called on the thread that the specification names.
 #![allow(unsafe_code)]
 
+mod buses;
 mod controller;
 mod factory;
 mod lane;
@@ -15,11 +16,12 @@ mod view;
 use super::declaration::{Declaration, wrap_instance};
 use super::insert::Insert;
 use super::instance::Instance;
+use buses::Arrangements;
 pub use factory::{Vst3Class, factory};
 use lane::AutomationLane;
 use nice_plug::wrapper::vst3::Wrapper;
 use notices::Notices;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 use timer::UiTimer;
 use try_lock::TryLock;
@@ -35,6 +37,7 @@ struct Vst3Facade<I: Insert> {
     factory_context: Option<ComPtr<FUnknown>>,
     /// Delivers the notices while no editor is open.
     timer: RefCell<Option<UiTimer>>,
+    arrangements: Cell<Arrangements>,
     /// Room for a block's automation, one lane for each parameter.
     lanes: TryLock<Vec<AutomationLane>>,
 }
@@ -51,6 +54,7 @@ impl<I: Insert> Vst3Facade<I> {
             notices: Arc::new(Notices::new(Arc::clone(&instance))),
             factory_context,
             timer: RefCell::default(),
+            arrangements: Cell::new(Arrangements::initial(&I::IDENTITY)),
             lanes: TryLock::new(Vec::with_capacity(instance.values.count())),
             instance,
         }
@@ -99,9 +103,25 @@ impl<I: Insert> IComponentTrait for Vst3Facade<I> {
         fn getControllerClassId(id: *mut TUID) -> tresult;
         fn setIoMode(mode: IoMode) -> tresult;
         fn getBusCount(media: MediaType, direction: BusDirection) -> i32;
-        fn getBusInfo(media: MediaType, direction: BusDirection, bus: i32, info: *mut BusInfo) -> tresult;
         fn getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         fn activateBus(media: MediaType, direction: BusDirection, bus: i32, is_on: TBool) -> tresult;
+    }
+
+    unsafe fn getBusInfo(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        bus: i32,
+        info: *mut BusInfo,
+    ) -> tresult {
+        // SAFETY: `info` is null or writable, and the wrapper fails for null.
+        unsafe {
+            let outcome = self.wrapper.getBusInfo(media, direction, bus, info);
+            if outcome == kResultOk {
+                (*info).channelCount = self.arrangements.get().of(direction).count_ones() as i32;
+            }
+            outcome
+        }
     }
 
     unsafe fn setActive(&self, is_on: TBool) -> tresult {

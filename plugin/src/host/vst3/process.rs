@@ -1,5 +1,6 @@
 //! The processor: blocks of audio, with their automation, mode and transport.
 
+use super::buses::Arrangements;
 use super::lane::AutomationLane;
 use super::{Vst3Facade, forward};
 use crate::host::block::{Buffers, Port};
@@ -67,9 +68,42 @@ fn playhead(context: &ProcessContext) -> Playhead {
 
 impl<I: Insert> IAudioProcessorTrait for Vst3Facade<I> {
     forward! { IAudioProcessorTrait:
-        fn setBusArrangements(inputs: *mut u64, input_count: i32, outputs: *mut u64, output_count: i32) -> tresult;
-        fn getBusArrangement(direction: BusDirection, bus: i32, speakers: *mut u64) -> tresult;
         fn canProcessSampleSize(size: i32) -> tresult;
+    }
+
+    unsafe fn setBusArrangements(
+        &self,
+        inputs: *mut SpeakerArrangement,
+        input_count: i32,
+        outputs: *mut SpeakerArrangement,
+        output_count: i32,
+    ) -> tresult {
+        if (input_count, output_count) != (1, 1) {
+            return kResultFalse;
+        }
+        // SAFETY: Each is null or points at one arrangement.
+        let (Some(&input), Some(&output)) = (unsafe { (inputs.as_ref(), outputs.as_ref()) }) else {
+            return kInvalidArgument;
+        };
+        let asked = Arrangements { input, output };
+        let Some(bus) = asked.bus(&I::IDENTITY) else { return kResultFalse };
+        self.instance.set_bus(bus);
+        self.arrangements.set(asked.normalised());
+        kResultOk
+    }
+
+    unsafe fn getBusArrangement(
+        &self,
+        direction: BusDirection,
+        bus: i32,
+        speakers: *mut SpeakerArrangement,
+    ) -> tresult {
+        // SAFETY: `speakers` is null or writable.
+        let Some(speakers) = unsafe { speakers.as_mut() }.filter(|_| bus == 0) else {
+            return kInvalidArgument;
+        };
+        *speakers = self.arrangements.get().of(direction);
+        kResultOk
     }
 
     unsafe fn getLatencySamples(&self) -> u32 {
