@@ -8,7 +8,9 @@ const JUMP_TOLERANCE: u64 = 2;
 /// How fast a source circles to the left.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum OrbitRate {
+    /// By the clock.
     TurnsASecond(f64),
+    /// By the host's tempo.
     TurnsABeat(f64),
 }
 

@@ -1,63 +1,67 @@
 //! The renderer as the audio thread meets it.
 
+use crate::bus::Bus;
 use crate::host::{InsertProcessor, SubBlock};
 use crate::orbit::{OrbitPhase, Playhead};
 use crate::parameters::Parameters;
+use crate::rendering::Rendering;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use tragus_dsp::internal::control_period;
-use tragus_dsp::{Ears, Mode, Renderer};
+use tragus_dsp::{Ears, Mode};
 
 /// A renderer that follows the parameters.
-pub struct Processor {
-    renderer: Renderer,
+pub struct Processor<R> {
+    parameters: Arc<Parameters>,
+    renderer: R,
+    bus: Bus,
     orbit: OrbitPhase,
     sample_rate: f64,
 }
 
-impl Processor {
+impl<R: Rendering> Processor<R> {
     /// Prepares one, unless the sample rate is out of range.
-    pub fn new(parameters: &Parameters, sample_rate: f64, mode: Mode) -> Option<Self> {
-        let renderer =
-            parameters.state.start_renderer(sample_rate, &parameters.settings(), mode)?;
+    pub fn new(
+        parameters: &Arc<Parameters>,
+        bus: Bus,
+        sample_rate: f64,
+        mode: Mode,
+    ) -> Option<Self> {
+        let start = |head| R::start(sample_rate, head, parameters, bus, mode);
+        let mut renderer = parameters.state.start_renderer(start, R::remote)?;
+        renderer.wait();
         parameters.monitor.sample_rate.store(sample_rate as f32, Relaxed);
-        Some(Self { renderer, orbit: OrbitPhase::default(), sample_rate })
+        parameters.monitor.set_bus(bus);
+        let (parameters, orbit) = (Arc::clone(parameters), OrbitPhase::default());
+        Some(Self { parameters, renderer, bus, orbit, sample_rate })
     }
 
-    /// Renders a block in place.
-    pub fn process(
-        &mut self,
-        parameters: &Parameters,
-        playhead: Playhead,
-        left: &mut [f32],
-        right: &mut [f32],
-    ) {
+    /// Renders the first `len` samples of the `channels` in place. The first two become the ears.
+    pub fn process(&mut self, playhead: Playhead, channels: &mut [impl AsMut<[f32]>], len: usize) {
         // A fault here costs one block of sound, and never the host.
-        if catch_unwind(AssertUnwindSafe(|| self.render(parameters, playhead, left, right)))
-            .is_err()
-        {
-            left.fill(0.0);
-            right.fill(0.0);
+        if catch_unwind(AssertUnwindSafe(|| self.render(playhead, channels, len))).is_err() {
+            channels.iter_mut().for_each(|channel| channel.as_mut().fill(0.0));
             self.reset();
         }
     }
 
-    fn render(
-        &mut self,
-        parameters: &Parameters,
-        playhead: Playhead,
-        left: &mut [f32],
-        right: &mut [f32],
-    ) {
+    fn render(&mut self, playhead: Playhead, channels: &mut [impl AsMut<[f32]>], len: usize) {
+        let parameters = &*self.parameters;
+        if R::METERS_INPUTS {
+            parameters
+                .monitor
+                .hear_inputs(channels.iter_mut().map(|channel| &channel.as_mut()[..len]));
+        }
         let mut settings = parameters.settings();
         // Out of silence, the renderer's frames can be put on the song's grid without a click.
         // Every bounce is then the same, whatever the host has played before it.
         let mut lead_in = self.orbit.jump(playhead).filter(|_| self.renderer.is_silent());
-        let arc = self.orbit.advance(parameters.pace(), playhead, left.len(), self.sample_rate);
+        let arc = self.orbit.advance(R::pace(parameters), playhead, len, self.sample_rate);
         let (azimuth, step, mut turned, mut done) =
             (settings.position.azimuth, control_period(self.sample_rate) as i64, 0.0, 0);
-        while done < left.len() {
-            let mut end = left.len();
+        while done < len {
+            let mut end = len;
             // The orbit steps on the song's own grid, so that the block size does not matter.
             if let Some(arc) = arc {
                 let now = arc.start.wrapping_add(done as i64);
@@ -65,21 +69,24 @@ impl Processor {
                 turned = arc.degrees((now - now.rem_euclid(step)) as f64 + (step - 1) as f64 / 2.0);
                 settings.position.azimuth = azimuth + turned;
             }
-            self.renderer.set(&settings);
+            self.renderer.follow(parameters, self.bus, &settings);
             if let Some(start) = lead_in.take() {
                 self.renderer.reset();
                 for _ in 0..start.rem_euclid(step) {
-                    self.renderer.process(&mut [0.0], &mut [0.0]);
+                    self.renderer.render(&mut [[0.0]; 2], 0..1);
                 }
             }
-            self.renderer.process(&mut left[done..end], &mut right[done..end]);
+            self.renderer.render(channels, done..end);
             done = end;
         }
-        parameters.monitor.hear(Ears::new(left, right), turned as f32);
+        if let [left, right, ..] = channels {
+            let ears = Ears::new(left, right).map(|ear| &ear.as_mut()[..len]);
+            parameters.monitor.hear(ears, turned as f32);
+        }
     }
 }
 
-impl InsertProcessor<Parameters> for Processor {
+impl<R: Rendering> InsertProcessor for Processor<R> {
     fn reset(&mut self) {
         self.renderer.reset();
         self.orbit = OrbitPhase::default();
@@ -97,17 +104,15 @@ impl InsertProcessor<Parameters> for Processor {
         }
     }
 
-    fn process(&mut self, parameters: &Parameters, chunk: SubBlock) {
-        let [left, right, ..] = chunk.channels else { return };
-        let (left, right) = (&mut left[..chunk.len], &mut right[..chunk.len]);
-        if chunk.inputs == 1 {
-            right.copy_from_slice(left);
+    fn process(&mut self, SubBlock { channels, inputs, len, playhead }: SubBlock) {
+        if let (1, [left, right, ..]) = (inputs, &mut *channels) {
+            right[..len].copy_from_slice(&left[..len]);
         }
-        self.process(parameters, chunk.playhead, left, right);
+        self.process(playhead, channels, len);
     }
 
-    fn follow_parameters(&mut self, parameters: &Parameters) {
-        self.renderer.set(&parameters.settings());
+    fn follow_parameters(&mut self) {
+        self.renderer.follow(&self.parameters, self.bus, &self.parameters.settings());
     }
 
     fn tail(&self) -> u32 {
@@ -123,7 +128,7 @@ impl InsertProcessor<Parameters> for Processor {
 mod tests {
     use super::*;
     use crate::parameters::{Automation, DirectAutomation, Handles};
-    use std::sync::Arc;
+    use tragus_dsp::Renderer;
     use tragus_gui::Gesture;
 
     #[test]
@@ -132,15 +137,16 @@ mod tests {
         DirectAutomation
             .pass(Handles::new(Arc::clone(&parameters)).get("orbit"), Gesture::Set(0.5));
         let [first, second] = [0, 7777].map(|idle| {
-            let mut processor = Processor::new(&parameters, 48_000.0, Mode::Offline).unwrap();
-            let [mut left, mut right] = [vec![0.0; idle], vec![0.0; idle]];
-            processor.process(&parameters, Playhead::default(), &mut left, &mut right);
+            let mut processor =
+                Processor::<Renderer>::new(&parameters, Bus::STEREO, 48_000.0, Mode::Offline)
+                    .unwrap();
+            processor.process(Playhead::default(), &mut [vec![0.0; idle], vec![0.0; idle]], idle);
             let mut random = fastrand::Rng::with_seed(1);
-            let mut left: Vec<f32> = (0..9600).map(|_| random.f32() - 0.5).collect();
-            let (mut right, playhead) =
-                (left.clone(), Playhead { sample: Some(54_321), ..Playhead::default() });
-            processor.process(&parameters, playhead, &mut left, &mut right);
-            [left, right]
+            let noise: Vec<f32> = (0..9600).map(|_| random.f32() - 0.5).collect();
+            let (mut ears, playhead) =
+                ([noise.clone(), noise], Playhead { sample: Some(54_321), ..Playhead::default() });
+            processor.process(playhead, &mut ears, 9600);
+            ears
         });
         assert!(first == second && first[0] != first[1]);
     }

@@ -1,12 +1,10 @@
-//! Builds the plugin and wraps it as a VST3 and a CLAP bundle.
+//! Builds the plugins and wraps each as a VST3 and a CLAP bundle.
 
 use crate::workspace::{cargo, target_dir, workspace_root};
 use anyhow::Result;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-const PACKAGE: &str = "tragus-plugin";
-
-/// Where the two plugins are.
+/// Where one plugin is in each format.
 pub struct Bundles {
     /// A file, or a folder on macOS.
     pub clap: PathBuf,
@@ -14,14 +12,39 @@ pub struct Bundles {
     pub vst3: PathBuf,
 }
 
+/// Where both plugins are.
+pub struct Plugins {
+    /// Tragus.
+    pub insert: Bundles,
+    /// Tragus Surround.
+    pub surround: Bundles,
+}
+
+impl Plugins {
+    /// Those in `folder`, under the names that `bundler.toml` gives them.
+    pub fn within(folder: &Path) -> Self {
+        let [insert, surround] = ["Tragus", "Tragus Surround"].map(|name| Bundles {
+            clap: folder.join(format!("{name}.clap")),
+            vst3: folder.join(format!("{name}.vst3")),
+        });
+        Self { insert, surround }
+    }
+
+    /// The insert, then Tragus Surround.
+    pub fn each(&self) -> [&Bundles; 2] {
+        [&self.insert, &self.surround]
+    }
+}
+
 /// Builds and bundles the release plugins. This changes to the workspace's folder.
-pub fn bundle() -> Result<Bundles> {
+pub fn bundle() -> Result<Plugins> {
     // The same build as for the command, so that neither makes the other rebuild.
     cargo(&["build", "--release"])?;
     let target = target_dir()?;
     // The bundler reads `bundler.toml` from the current folder.
     std::env::set_current_dir(workspace_root())?;
-    nice_plug_xtask::bundle(&target, PACKAGE, &["--release".into()], false)?;
-    let bundled = target.join("bundled");
-    Ok(Bundles { clap: bundled.join("Tragus.clap"), vst3: bundled.join("Tragus.vst3") })
+    for package in ["tragus-insert", "tragus-surround"] {
+        nice_plug_xtask::bundle(&target, package, &["--release".into()], false)?;
+    }
+    Ok(Plugins::within(&target.join("bundled")))
 }

@@ -1,6 +1,6 @@
 //! The archive that users install from.
 
-use crate::bundle::Bundles;
+use crate::bundle::Plugins;
 use crate::notices;
 use crate::workspace::{release_program, workspace_root};
 use anyhow::{Context, Result};
@@ -22,11 +22,16 @@ const TEXTS: [&str; 8] = [
 
 /// Packs the plugins, the programs, the manual and the licences into `folder`, and says where the
 /// archive is.
-pub fn pack(bundles: &Bundles, standalone: Option<PathBuf>, folder: &Path) -> Result<PathBuf> {
+pub fn pack(plugins: &Plugins, standalone: Option<PathBuf>, folder: &Path) -> Result<PathBuf> {
     let name = format!("tragus-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
     let mut archive = tar::Builder::new(GzEncoder::new(Vec::new(), Compression::default()));
-    let built = [bundles.vst3.clone(), bundles.clap.clone(), release_program("tragus")?];
-    let built = built.into_iter().chain(standalone).chain([notices::write(folder)?]);
+    let bundles = plugins.each().map(|bundles| [bundles.vst3.clone(), bundles.clap.clone()]);
+    let built = bundles
+        .into_iter()
+        .flatten()
+        .chain([release_program("tragus")?])
+        .chain(standalone)
+        .chain([notices::write(folder)?]);
     let built = built.map(|path| (PathBuf::from(path.file_name().unwrap_or_default()), path));
     for (inside, path) in built.chain(TEXTS.map(|text| (text.into(), workspace_root().join(text))))
     {

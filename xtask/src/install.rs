@@ -1,14 +1,15 @@
 //! Copies the plugins to the folders in which hosts look for a user's own.
 
-use crate::bundle::Bundles;
+use crate::bundle::Plugins;
 use anyhow::{Context, Result};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Installs both plugins, in place of earlier copies, and returns where they went.
-pub fn install(bundles: &Bundles) -> Result<[PathBuf; 2]> {
+pub fn install(plugins: &Plugins) -> Result<Vec<PathBuf>> {
     let [clap, vst3] = user_folders()?;
-    Ok([replace(&bundles.clap, &clap)?, replace(&bundles.vst3, &vst3)?])
+    let copies = plugins.each().map(|bundles| [(&bundles.clap, &clap), (&bundles.vst3, &vst3)]);
+    copies.into_iter().flatten().map(|(bundle, folder)| replace(bundle, folder)).collect()
 }
 
 /// The CLAP folder and the VST3 folder.

@@ -48,7 +48,7 @@ fn run(task: Task) -> Result<()> {
     match task {
         Task::Demo { output } => {
             let output = std::path::absolute(output)?;
-            demo::demo(&bundle()?.clap, &output)?;
+            demo::demo(&bundle()?.insert.clap, &output)?;
             println!("Wrote {}. Listen on headphones: {}.", output.display(), demo::DESCRIPTION);
         }
         Task::Bundle => drop(bundle()?),

@@ -2,6 +2,7 @@
 
 mod analyser;
 pub mod closing;
+mod mix;
 #[cfg(test)]
 mod tests;
 pub mod window;
@@ -28,6 +29,8 @@ pub struct Panel {
     analyser: Analyser,
     /// The preferences, and when they were read.
     preferred: Option<(Preferences, f64)>,
+    /// Whether it is about a whole mix, and not a single sound.
+    is_surround: bool,
 }
 
 /// Carries out what the user does.
@@ -44,8 +47,13 @@ struct EditorController {
 impl Panel {
     /// A panel that is closed.
     pub fn new(parameters: Arc<Parameters>) -> Self {
+        Self::showing(Arc::clone(&parameters), Handles::new(parameters))
+    }
+
+    /// Likewise, where `handles` are those of the `parameters` that a host knows.
+    pub(crate) fn showing(parameters: Arc<Parameters>, handles: Handles) -> Self {
         let controller = EditorController {
-            handles: Handles::new(Arc::clone(&parameters)),
+            handles,
             parameters,
             automation: None,
             held: Vec::new(),
@@ -56,13 +64,20 @@ impl Panel {
             controller,
             analyser: Analyser::default(),
             preferred: None,
+            is_surround: false,
         }
+    }
+
+    /// Has it show a whole mix, or else a single sound.
+    pub fn set_surround(&mut self, is_surround: bool) {
+        self.is_surround = is_surround;
     }
 
     /// Begins to send gestures to `automation`.
     pub fn open(&mut self, automation: impl Automation + 'static) {
         self.controller.automation = Some(Box::new(automation));
         self.controller.parameters.monitor.take_peaks();
+        self.controller.parameters.monitor.take_input_peaks();
     }
 
     /// Ends the gestures that are under way, and lets go of what only drawing needs.
@@ -97,7 +112,12 @@ impl Panel {
         let Parameters { state, monitor, tracker, preferences, .. } = &*self.controller.parameters;
         let (settings, status, now) =
             (self.controller.parameters.settings(), state.status(), ui.input(|input| input.time));
-        let orbit = self.controller.parameters.pace().map(|_| monitor.orbit());
+        let orbit = self
+            .controller
+            .parameters
+            .pace()
+            .filter(|_| !self.is_surround)
+            .map(|_| monitor.orbit());
         let mut heard = settings;
         heard.position.azimuth += orbit.unwrap_or(0.0);
         let analysis = self.analyser.analyse(
@@ -122,6 +142,7 @@ impl Panel {
         };
         let preparing = analysis.progress.map(|share| Loading { name: status.name.clone(), share });
         Scene {
+            mix: self.is_surround.then(|| mix::describe(&self.controller.parameters, settings)),
             placed: settings.position,
             orbit,
             width: (settings.input == Input::Stereo).then_some(settings.width),

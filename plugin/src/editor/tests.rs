@@ -1,18 +1,19 @@
 //! The editor, driven as a user drives it.
 
+mod mix;
 mod tracking;
 
 use super::Panel;
 use crate::parameters::{Automation, DirectAutomation, Handle, Parameters};
 use crate::preferences::PreferencesFile;
-use crate::{Playhead, Processor};
+use crate::{Bus, Playhead, Processor};
 use egui::accesskit::Role;
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use nice_plug::params::persist::PersistentField;
 use std::sync::{Arc, Mutex};
-use tragus_dsp::{Head, HrtfSet, Mode, Position};
+use tragus_dsp::{Head, HrtfSet, Mode, Position, Renderer};
 use tragus_gui::head_views::{Projection, Viewpoint};
 use tragus_gui::{DEFAULT_SIZE, Gesture, LARGEST_SIZE, PRESETS, SMALLEST_SIZE};
 use tragus_sofa::write::{Description, impulse_responses};
@@ -240,7 +241,8 @@ fn a_value_can_be_typed_and_nonsense_changes_nothing() {
 #[test]
 fn a_good_file_plays_and_a_bad_one_leaves_it_playing_under_its_name() {
     let mut rig = Rig::new(DEFAULT_SIZE);
-    let _playing = Processor::new(&rig.parameters, 48_000.0, Mode::Live).unwrap();
+    let _playing =
+        Processor::<Renderer>::new(&rig.parameters, Bus::STEREO, 48_000.0, Mode::Live).unwrap();
     let measurements =
         Head::Kemar.set().with_ears_swapped().measurements().iter().step_by(10).cloned().collect();
     let description =
@@ -280,8 +282,9 @@ fn a_state_from_a_newer_release_and_a_clipped_output_are_shown() {
     let mut rig = Rig::new(DEFAULT_SIZE);
     rig.parameters.state.set(serde_json::json!({"version": 7}));
     rig.wait_for("saved by a newer Tragus");
-    let mut processor = Processor::new(&rig.parameters, 48_000.0, Mode::Live).unwrap();
-    processor.process(&rig.parameters, Playhead::default(), &mut [9.0; 64], &mut [9.0; 64]);
+    let mut processor =
+        Processor::<Renderer>::new(&rig.parameters, Bus::STEREO, 48_000.0, Mode::Live).unwrap();
+    processor.process(Playhead::default(), &mut [[9.0; 64]; 2], 64);
     let is_lit = |rig: &Rig| {
         rig.harness.get_by_label("Clip light").accesskit_node().toggled() == Some(true.into())
     };
@@ -321,10 +324,20 @@ fn every_preset_is_understood_and_the_tournaments_winner_is_one_click_away() {
 #[test]
 fn in_the_smallest_and_the_largest_window_every_control_is_named_whole_and_apart() {
     for size in [SMALLEST_SIZE, LARGEST_SIZE] {
-        let mut rig = Rig::new(size);
-        for page in PAGES {
-            rig.harness.get_by_role_and_label(Role::Tab, page).click();
-            rig.harness.run_steps(3);
+        Rig::new(size).assert_controls_fit(size, PAGES, 18);
+    }
+}
+
+impl Rig {
+    fn assert_controls_fit(
+        &mut self,
+        size: Vec2,
+        pages: impl IntoIterator<Item = &'static str>,
+        fewest: usize,
+    ) {
+        for page in pages {
+            self.harness.get_by_role_and_label(Role::Tab, page).click();
+            self.harness.run_steps(3);
             let roles = [
                 Role::Slider,
                 Role::Button,
@@ -334,12 +347,12 @@ fn in_the_smallest_and_the_largest_window_every_control_is_named_whole_and_apart
                 Role::Tab,
                 Role::Canvas,
             ];
-            let controls: Vec<(String, Rect)> = rig
+            let controls: Vec<(String, Rect)> = self
                 .harness
                 .query_all_by(|node| roles.contains(&node.role()))
                 .map(|node| (node.accesskit_node().label().unwrap(), node.rect()))
                 .collect();
-            assert!(controls.len() > 18);
+            assert!(controls.len() > fewest);
             for (index, (name, rect)) in controls.iter().enumerate() {
                 assert!(
                     Rect::from_min_size(Pos2::ZERO, size).shrink(8.0).contains_rect(*rect),

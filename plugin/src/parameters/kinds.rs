@@ -84,6 +84,26 @@ pub fn level(name: &str, default: f64, range: RangeInclusive<f64>) -> FloatParam
     linear(name, default, range, tenths, |text| Quantity::Level.parse(text, 1.0)).with_unit(" dB")
 }
 
+/// A level with a step below its `range` that stands for off. The unit is part of the text.
+pub fn level_or_off(name: &str, default: f64, range: RangeInclusive<f64>) -> FloatParam {
+    let (lowest, off) = (*range.start() as f32, *range.start() - 1.0);
+    let show = move |value: f32| {
+        if value < lowest - 0.5 { "Off".into() } else { tenths(value.max(lowest)) + " dB" }
+    };
+    let parse = move |text: &str| match text.eq_ignore_ascii_case("off") {
+        true => Some(off as f32),
+        false => Quantity::Level.parse(text, 1.0).map(|level| level as f32),
+    };
+    level(name, default, off..=*range.end())
+        .with_unit("")
+        .with_value_to_string(Arc::new(show))
+        .with_string_to_value(Arc::new(parse))
+}
+
+pub fn level_unless_off(parameter: &FloatParam) -> Option<f64> {
+    (parameter.value() >= parameter.preview_plain(0.0) + 0.5).then(|| rounded(parameter))
+}
+
 pub fn share(name: &str, default: f64) -> FloatParam {
     let show = |value: f32| format!("{:.0}", 100.0 * value);
     linear(name, default, 0.0..=1.0, show, |text| Quantity::Fraction.parse(text, 0.01))

@@ -2,6 +2,7 @@
 
 mod handles;
 mod kinds;
+mod surround;
 
 use crate::link::{HostLink, WindowSize};
 use crate::monitor::Monitor;
@@ -13,6 +14,7 @@ pub use handles::{Automation, DirectAutomation, Handle, Handles};
 use kinds::ChoiceParameter;
 use nice_plug::prelude::*;
 use std::sync::Arc;
+use surround::SurroundParameters;
 use tragus_dsp::{Engine, Equalisation, Input, NearField, Position, Settings};
 use tragus_files::flight::FASTEST_ORBIT;
 
@@ -79,6 +81,9 @@ pub struct Parameters {
     air: BoolParam,
     #[id = "doppler"]
     doppler: BoolParam,
+    /// These come last in the list of parameters.
+    #[nested]
+    pub(crate) surround: SurroundParameters,
     #[persist = "tragus"]
     pub(crate) state: ProjectState,
     #[persist = "window"]
@@ -133,6 +138,7 @@ impl Parameters {
             damping: kinds::share("Damping", settings.damping),
             air: BoolParam::new("Air", settings.air),
             doppler: BoolParam::new("Doppler", settings.doppler),
+            surround: SurroundParameters::default(),
             state: ProjectState::new(Arc::clone(&link)),
             window: Arc::clone(&link.window_size),
             link,

@@ -13,7 +13,7 @@ use serde_json::Value;
 use std::path::PathBuf;
 use std::sync::Arc;
 use stored::{Stored, StoredHead, VERSION};
-use tragus_dsp::{Head, Mode, Renderer, Settings};
+use tragus_dsp::{Error, Head, Remote, Settings};
 use tragus_files::heads::Reversal;
 use tragus_gui::Loading;
 
@@ -44,34 +44,30 @@ impl ProjectState {
         Self { shared: SharedProject { project: Arc::default(), link } }
     }
 
-    /// A renderer that follows this state from now on.
-    pub fn start_renderer(
+    /// A renderer that follows this state from now on, once it has waited for its tables.
+    pub fn start_renderer<R>(
         &self,
-        sample_rate: f64,
-        settings: &Settings,
-        mode: Mode,
-    ) -> Option<Renderer> {
+        start: impl Fn(Head) -> Result<R, Error>,
+        remote: fn(&R) -> Remote,
+    ) -> Option<R> {
         let head = self.shared.lock().heard.clone();
-        let started = Renderer::new(sample_rate, head.clone(), settings, mode);
+        let started = start(head.clone());
         let failure =
             started.as_ref().err().map(|error| format!("cannot use {}: {error}", head.name()));
-        let mut renderer =
-            started.or_else(|_| Renderer::new(sample_rate, Head::Kemar, settings, mode)).ok();
+        let renderer = started.or_else(|_| start(Head::Kemar)).ok();
         let mut project = self.shared.lock();
-        project.remote = renderer.as_ref().map(Renderer::remote);
+        project.remote = renderer.as_ref().map(remote);
         match failure {
             Some(failure) => project.error = Some(failure),
             // The head may have changed meanwhile.
             None => project.apply(),
         }
-        drop(project);
-        renderer.iter_mut().for_each(Renderer::wait);
         renderer
     }
 
     /// Waits until the renderer can play this state with `settings` from its next frame on.
     pub fn wait_for_renderer(&self, settings: &Settings) {
-        let Some(remote) = self.shared.lock().remote.clone() else { return };
+        let Some(remote) = self.remote() else { return };
         remote.wait_for(settings);
         if let Some(error) = remote.error() {
             let mut project = self.shared.lock();
@@ -80,10 +76,9 @@ impl ProjectState {
         }
     }
 
-    /// The renderer's tail in samples with this state and `settings`, if there is a renderer.
-    pub fn tail(&self, settings: &Settings) -> Option<usize> {
-        let remote = self.shared.lock().remote.clone();
-        remote.map(|remote| remote.tail(settings))
+    /// The handle of the renderer, if there is one.
+    pub fn remote(&self) -> Option<Remote> {
+        self.shared.lock().remote.clone()
     }
 
     /// Starts to load a built-in head by its id, or a SOFA file.

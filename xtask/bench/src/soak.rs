@@ -63,7 +63,7 @@ fn automation(plugin: &Plugin, len: usize, random: &mut fastrand::Rng) -> Result
 }
 
 pub fn report(hours: usize) -> Result<()> {
-    let (clap, threads) = (xtask::bundle::bundle()?.clap, status("Threads:"));
+    let (clap, threads) = (xtask::bundle::bundle()?.insert.clap, status("Threads:"));
     let (mut plugin, mut random) = (Plugin::load(&clap)?, fastrand::Rng::with_seed(8));
     let states = states(&mut plugin)?;
     let noise: Vec<f32> = (0..400_000).map(|_| 0.2 * (random.f32() - 0.5)).collect();

@@ -140,16 +140,16 @@ impl Plugin {
         Ok(String::from_utf8_lossy(params.value_to_text(&handle, id, value, &mut [0; 256])?).into())
     }
 
-    /// Chooses the layout with one input channel.
-    pub fn select_mono_input(&mut self) -> Result<()> {
+    /// Chooses the configuration of ports that has this `name`.
+    pub fn select_bus(&mut self, name: &str) -> Result<()> {
         let configs: PluginAudioPortsConfig = self.extension()?;
         let handle = self.instance.plugin_handle();
-        let mono = (0..configs.count(&handle)).find_map(|index| {
+        let found = (0..configs.count(&handle)).find_map(|index| {
             let mut buffer = AudioPortsConfigBuffer::new();
             let config = configs.get(&handle, index, &mut buffer)?;
-            (config.main_input?.channel_count == 1).then_some(config.id)
+            (config.name == name.as_bytes()).then_some(config.id)
         });
-        Ok(configs.select(&handle, mono.context("there is no mono layout")?)?)
+        Ok(configs.select(&handle, found.with_context(|| format!("there is no bus {name:?}"))?)?)
     }
 
     /// Says that what follows is a bounce.

@@ -74,7 +74,7 @@ pub fn play(
     let mut input: Vec<Vec<f32>> = input.iter().map(|channel| channel.to_vec()).collect();
     let mut output = Ears::new(vec![0.0; len], vec![0.0; len]);
     let (mut input_ports, mut output_ports) =
-        (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
+        (AudioPorts::with_capacity(input.len(), 1), AudioPorts::with_capacity(2, 1));
     for start in (0..len).step_by(block) {
         let end = len.min(start + block);
         let due;

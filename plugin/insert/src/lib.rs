@@ -1,0 +1,3 @@
+//! The library of the insert, Tragus.
+
+tragus_plugin::export!(INSERT);

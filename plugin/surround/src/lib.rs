@@ -1,0 +1,3 @@
+//! The library of Tragus Surround.
+
+tragus_plugin::export!(SURROUND);
