@@ -4,6 +4,7 @@ use crate::backend::Backend;
 use crate::engine::AudioEngine;
 use crate::experiment::Experiment;
 use crate::playground::Playground;
+use crate::sound::{Live, PlayedSound};
 use egui::{Key, Modifiers, Ui, vec2};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -18,6 +19,8 @@ pub const BAR_HEIGHT: f32 = 40.0;
 pub struct StartOptions {
     /// An audio file to loop, or a plan.
     pub file: Option<PathBuf>,
+    /// The live input to play instead, at once.
+    pub live: Option<Live>,
     /// Part of the name of the sound device.
     pub device: Option<String>,
     /// Where results and recordings go.
@@ -51,7 +54,10 @@ impl App {
             size: None,
         };
         app.panel.open(DirectAutomation);
-        app.playground.enter(&app.engine, false);
+        if let Some(live) = start.live {
+            app.playground.sound = PlayedSound::Live(live);
+        }
+        app.playground.enter(&app.engine, start.live.is_some());
         match start.file {
             Some(plan)
                 if plan
@@ -83,7 +89,10 @@ impl App {
                 self.error.take_if(|_| experiment.is_checking());
                 outcome = outcome.and(experiment.show(ui, rest, &self.engine, &mut self.panel))
             }
-            None => self.panel.show(ui, rest),
+            None => {
+                self.panel.set_surround(self.playground.sound.is_surround());
+                self.panel.show(ui, rest);
+            }
         }
         self.error = outcome
             .err()
@@ -99,7 +108,7 @@ impl App {
 
     fn enter_tests(&mut self, plan: Option<PathBuf>) {
         self.engine.request(|requests| {
-            (requests.factory, requests.live_input, requests.recording) = (None, false, None)
+            (requests.factory, requests.live_input, requests.recording) = (None, None, None)
         });
         self.experiment =
             Some(Experiment::new(Arc::clone(&self.parameters), self.folder.clone(), plan));

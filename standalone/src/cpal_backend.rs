@@ -1,7 +1,7 @@
 //! Real sound devices, through cpal.
 
 use crate::Player;
-use crate::backend::{Backend, Device, Frame};
+use crate::backend::{Backend, Device, InputSink};
 use anyhow::{Context, Result, bail};
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{
@@ -154,7 +154,7 @@ fn output<T: SizedSample + FromSample<f32>>(
 fn input<T: SizedSample>(
     device: &cpal::Device,
     config: StreamConfig,
-    mut sink: rtrb::Producer<Frame>,
+    mut sink: InputSink,
 ) -> Result<Stream>
 where
     f32: FromSample<T>,
@@ -162,11 +162,23 @@ where
     let channels = usize::from(config.channels);
     let hear = move |samples: &[T], _: &cpal::InputCallbackInfo| {
         for frame in samples.chunks_exact(channels) {
-            // What nobody has room for is dropped.
-            let _ = sink.push([frame[0], frame[1.min(channels - 1)]].map(T::to_sample));
+            sink.push(frame.iter().map(|&sample| sample.to_sample()));
         }
     };
     Ok(device.build_input_stream(config, hear, |_| {}, None)?)
+}
+
+/// Ports under the name `Tragus_in` for other programs to play into. They are not connected to the
+/// sound card's inputs, since a microphone has no place in a mix.
+fn jack_inlet() -> Option<cpal::Device> {
+    #[cfg(target_os = "linux")]
+    return <cpal::platform::JackHost as HostTrait>::Device::default_input_device(
+        "Tragus", false, false,
+    )
+    .ok()
+    .map(Into::into);
+    #[cfg(not(target_os = "linux"))]
+    None
 }
 
 impl Device for CpalDevice {
@@ -186,19 +198,28 @@ impl Device for CpalDevice {
         Ok(())
     }
 
-    fn listen(&mut self, sink: Option<rtrb::Producer<Frame>>) -> Result<()> {
+    fn listen(&mut self, sink: Option<InputSink>) -> Result<()> {
         self.input = None;
         let Some(sink) = sink else { return Ok(()) };
-        let own = Some(self.device.clone()).filter(|own| self.name != JACK && own.supports_input());
-        let device =
-            own.or_else(|| self.host.default_input_device()).context("there is no input device")?;
+        let device = match sink.channels {
+            3.. if self.name == JACK => jack_inlet(),
+            _ => Some(self.device.clone())
+                .filter(|own| self.name != JACK && own.supports_input())
+                .or_else(|| self.host.default_input_device()),
+        };
+        let device = device.context("there is no input device")?;
         let usual = device.default_input_config().context("there is no input device")?;
-        let config = StreamConfig { channels: usual.channels().max(1), ..self.config };
+        let channels =
+            if sink.channels > 2 { sink.channels as u16 } else { usual.channels().max(1) };
+        let config = StreamConfig { channels, ..self.config };
         let stream = in_format!(usual.sample_format(), input(&device, config, sink));
         Ok(self
             .input
             .insert(stream.with_context(|| {
-                format!("the input cannot be opened at {} Hz", config.sample_rate)
+                format!(
+                    "the input cannot be opened with {channels} channels at {} Hz",
+                    config.sample_rate
+                )
             })?)
             .play()?)
     }

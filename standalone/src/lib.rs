@@ -7,7 +7,9 @@ pub mod cpal_backend;
 mod engine;
 mod experiment;
 mod playground;
+mod sound;
 mod task;
 
 pub use app::{App, BAR_HEIGHT, StartOptions};
 pub use engine::Player;
+pub use sound::Live;

@@ -1,6 +1,7 @@
 //! The standalone program.
 
 use clap::Parser;
+use clap::builder::PossibleValuesParser;
 use nice_plug_egui::baseview::dpi::LogicalSize;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{EguiWindow, EguiWindowSettings, Frame};
@@ -11,7 +12,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use tragus_gui::{DEFAULT_SIZE, SMALLEST_SIZE, theme};
 use tragus_plugin::{FRAME, Parameters};
 use tragus_standalone::cpal_backend::CpalBackend;
-use tragus_standalone::{App, BAR_HEIGHT, StartOptions};
+use tragus_standalone::{App, BAR_HEIGHT, Live, StartOptions};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -22,6 +23,10 @@ struct Arguments {
     /// An audio file to loop, or the plan of a listening test
     #[arg(value_name = "FILE")]
     file: Option<PathBuf>,
+    /// Play the live input at once, in this layout. Wear headphones
+    #[arg(long, value_name = "LAYOUT", conflicts_with = "file", ignore_case = true,
+        value_parser = PossibleValuesParser::new(Live::ALL.map(|live| live.id)))]
+    live: Option<String>,
     /// The sound device, by any part of its name [default: the last one chosen]
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
@@ -63,7 +68,9 @@ impl nice_plug_egui::App for AppWindow {
 }
 
 fn main() -> ExitCode {
-    let Arguments { file, device, folder } = Arguments::parse();
+    let Arguments { file, live, device, folder } = Arguments::parse();
+    let live =
+        live.and_then(|id| Live::ALL.into_iter().find(|live| live.id.eq_ignore_ascii_case(&id)));
     let parameters = Arc::<Parameters>::default();
     let (repaint, preferred) = (parameters.repaint_notifier(), parameters.preferences.read());
     let size =
@@ -91,7 +98,7 @@ fn main() -> ExitCode {
     let app = Arc::new(Mutex::new(Some(App::new(
         parameters,
         CpalBackend,
-        StartOptions { file, device: device.or(preferred.device), folder },
+        StartOptions { file, live, device: device.or(preferred.device), folder },
     ))));
     let outcome = EguiWindow::create(settings, AppWindow(Arc::clone(&app)))
         .and_then(|window| window.run_until_closed());

@@ -1,62 +1,34 @@
 //! Free play: a loop or the live input, through the editor's settings.
 
-use crate::engine::{AudioEngine, Fade, Programme};
+use crate::engine::AudioEngine;
+use crate::sound::{Live, PlayedSound};
 use crate::task::BackgroundTask;
-use anyhow::{Context, Result};
+use anyhow::Result;
 use egui::{Key, Modifiers, Ui};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use tragus_dsp::{Choice, Ears, Mode, Sound};
-use tragus_files::clip::{self, Clip};
+use tragus_dsp::{Choice, Sound};
+use tragus_files::clip::Clip;
 use tragus_gui::picker::Picker;
 use tragus_gui::widgets::{menu, option};
-use tragus_plugin::{Parameters, Playhead, Processor};
-
-const LIVE: &str = "Live input";
-
-struct LoopProgramme {
-    /// The sound, unless it is the live input, and the place in it.
-    samples: Option<Ears<Vec<f32>>>,
-    place: usize,
-    is_open: Arc<AtomicBool>,
-    fade: Fade,
-    processor: Processor,
-    parameters: Arc<Parameters>,
-}
-
-impl Programme for LoopProgramme {
-    fn play(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let is_open = self.is_open.load(Relaxed);
-        if let Some(samples) = &self.samples {
-            self.place = clip::play(
-                samples,
-                if self.fade.is_closed() { 0 } else { self.place },
-                Ears::new(left, right),
-            );
-        }
-        self.fade.apply(is_open, left, right);
-        self.processor.process(&self.parameters, Playhead::default(), left, right);
-    }
-}
+use tragus_plugin::Parameters;
 
 pub struct Playground {
     parameters: Arc<Parameters>,
-    /// What loops, or none for the live input.
-    clip: Option<Clip>,
+    pub sound: PlayedSound,
     /// Whether it plays, or the input is heard. Each programme has its own.
     is_open: Arc<AtomicBool>,
     picker: Option<Picker>,
-    reading: BackgroundTask<Clip>,
+    reading: BackgroundTask<PlayedSound>,
     last_file: Option<PathBuf>,
 }
 
 impl Playground {
     pub fn new(parameters: Arc<Parameters>) -> Self {
-        let clip = Some(Clip::BuiltIn(Sound::default()));
         Self {
             parameters,
-            clip,
+            sound: PlayedSound::Loop(Clip::BuiltIn(Sound::default())),
             is_open: Arc::default(),
             picker: None,
             reading: BackgroundTask::NONE,
@@ -67,41 +39,31 @@ impl Playground {
     /// Has `engine` play it, at once if `is_open`.
     pub fn enter(&mut self, engine: &AudioEngine, is_open: bool) {
         self.is_open = Arc::new(is_open.into());
-        let (clip, is_open, parameters) =
-            (self.clip.clone(), Arc::clone(&self.is_open), Arc::clone(&self.parameters));
-        let factory = move |rate: f64| -> Result<Box<dyn Programme>> {
-            Ok(Box::new(LoopProgramme {
-                samples: clip.as_ref().map(|clip| clip.samples(rate)).transpose()?,
-                place: 0,
-                is_open: Arc::clone(&is_open),
-                fade: Fade::closed(rate),
-                processor: Processor::new(&parameters, rate, Mode::Live)
-                    .with_context(|| format!("Tragus does not run at {rate} Hz"))?,
-                parameters: Arc::clone(&parameters),
-            }))
-        };
+        let (sound, is_open, parameters) =
+            (self.sound.clone(), Arc::clone(&self.is_open), Arc::clone(&self.parameters));
+        let factory = move |rate: f64| sound.programme(&parameters, &is_open, rate);
         engine.request(|requests| {
             requests.factory = Some(Arc::new(factory));
-            requests.live_input = self.clip.is_none();
+            requests.live_input = self.sound.live_channels();
         });
     }
 
     /// Starts to read an audio file, which then plays.
     pub fn open(&mut self, file: PathBuf) {
         self.last_file = Some(file.clone());
-        self.reading = BackgroundTask::start(move || Clip::read(&file));
+        self.reading = BackgroundTask::start(move || PlayedSound::read(&file));
     }
 
     /// Draws the transport. Recordings go into `folder`.
     pub fn show(&mut self, ui: &mut Ui, engine: &AudioEngine, folder: &Path) -> Result<()> {
         let is_open = self.is_open.load(Relaxed);
-        let (label, tip) = match (&self.clip, is_open) {
-            (Some(_), false) => ("Play", "Loops the sound (Space)"),
-            (Some(_), true) => ("Stop", "Stops the sound (Space)"),
-            (None, false) => {
+        let (label, tip) = match (&self.sound, is_open) {
+            (PlayedSound::Loop(_), false) => ("Play", "Loops the sound (Space)"),
+            (PlayedSound::Loop(_), true) => ("Stop", "Stops the sound (Space)"),
+            (PlayedSound::Live(_), false) => {
                 ("Unmute", "Lets the input be heard. Wear headphones, or it will howl (Space)")
             }
-            (None, true) => ("Mute", "Mutes the input (Space)"),
+            (PlayedSound::Live(_), true) => ("Mute", "Mutes the input (Space)"),
         };
         let is_free = ui.memory(|memory| memory.focused().is_none()) && self.picker.is_none();
         let is_pressed = ui
@@ -114,18 +76,14 @@ impl Playground {
             self.is_open.store(!is_open, Relaxed);
         }
 
-        let mut chosen: Option<Option<Clip>> = None;
-        let shown = if self.reading.is_running() {
-            "Reading…"
-        } else {
-            self.clip.as_ref().map_or(LIVE, Clip::name)
-        }
-        .to_owned();
+        let mut chosen: Option<PlayedSound> = None;
+        let shown =
+            if self.reading.is_running() { "Reading…" } else { self.sound.name() }.to_owned();
         menu(ui, "Sound", "What is placed around your head.", &shown, 140.0, |ui| {
-            for clip in Sound::ALL.iter().map(|&sound| Some(Clip::BuiltIn(sound))).chain([None]) {
-                let name = clip.as_ref().map_or(LIVE, Clip::name);
-                if ui.selectable_label(name == shown, name).clicked() {
-                    chosen = Some(clip);
+            let built_in = Sound::ALL.iter().map(|&sound| PlayedSound::Loop(Clip::BuiltIn(sound)));
+            for sound in built_in.chain(Live::ALL.map(PlayedSound::Live)) {
+                if ui.selectable_label(sound.name() == shown, sound.name()).clicked() {
+                    chosen = Some(sound);
                 }
             }
             if ui.selectable_label(false, "Audio file…").clicked() {
@@ -136,10 +94,10 @@ impl Playground {
                 ));
             }
         });
-        if let Some(clip) = chosen {
+        if let Some(sound) = chosen {
             // The live input always starts muted.
-            let is_open = is_open && clip.is_some();
-            self.clip = clip;
+            let is_open = is_open && sound.live_channels().is_none();
+            self.sound = sound;
             self.enter(engine, is_open);
         }
 
@@ -163,8 +121,9 @@ impl Playground {
             self.picker = None;
             picked.into_iter().for_each(|file| self.open(file));
         }
-        if let Some(clip) = self.reading.poll(ui) {
-            let warnings = self.clip.insert(clip?).warnings().join("; ");
+        if let Some(sound) = self.reading.poll(ui) {
+            self.sound = sound?;
+            let warnings = self.sound.warnings().join("; ");
             self.enter(engine, true);
             // A damaged file plays, and what is wrong with it is shown as a message.
             anyhow::ensure!(warnings.is_empty(), warnings);

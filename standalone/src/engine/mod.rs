@@ -3,10 +3,10 @@
 mod player;
 mod recorder;
 
-use crate::backend::{Backend, Device};
+use crate::backend::{Backend, Device, InputSink};
 use anyhow::Result;
-pub use player::{Fade, Player, Programme};
-use player::{PlayerCounters, PlayerMessage};
+pub use player::{BLOCK, Fade, LiveInput, Player, Programme};
+use player::{InputSource, PlayerCounters, PlayerMessage};
 use recorder::Recorder;
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::path::PathBuf;
@@ -26,7 +26,8 @@ pub type ProgrammeFactory = Arc<dyn Fn(f64) -> Result<Box<dyn Programme>> + Send
 pub struct DeviceRequests {
     pub device: Option<String>,
     pub factory: Option<ProgrammeFactory>,
-    pub live_input: bool,
+    /// The channels of live input, if any is wanted.
+    pub live_input: Option<usize>,
     /// The folder to record into.
     pub recording: Option<PathBuf>,
     /// Whether the list of devices should be made anew.
@@ -181,7 +182,7 @@ struct Connection {
     counters: Arc<PlayerCounters>,
     /// The factory that was last tried.
     factory: Option<ProgrammeFactory>,
-    has_input: bool,
+    live_input: Option<usize>,
     recorder: Option<Recorder>,
 }
 
@@ -202,7 +203,7 @@ impl Connection {
             from_player,
             counters,
             factory: None,
-            has_input: false,
+            live_input: None,
             recorder: None,
         })
     }
@@ -219,8 +220,12 @@ impl Connection {
         if self.to_player.slots() < 3 {
             return false;
         }
-        if std::mem::replace(&mut self.has_input, requests.live_input) != requests.live_input {
-            let (sink, input) = requests.live_input.then(|| RingBuffer::new(rate as usize)).unzip();
+        if std::mem::replace(&mut self.live_input, requests.live_input) != requests.live_input {
+            let ends = requests.live_input.map(|channels| {
+                let (sink, source) = RingBuffer::new(channels * rate as usize);
+                (InputSink { channels, samples: sink }, InputSource { channels, samples: source })
+            });
+            let (sink, input) = ends.unzip();
             self.device.listen(sink).unwrap_or_else(|error| shared.complain(&error));
             let _ = self.to_player.push(PlayerMessage::Input(input));
         }

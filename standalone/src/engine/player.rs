@@ -1,18 +1,43 @@
 //! The audio thread. Nothing here allocates, frees, locks or waits.
 
-use crate::backend::Frame;
+use crate::backend::{Frame, MOST_INPUTS};
 use rtrb::{Consumer, Producer};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-const BLOCK: usize = 256;
+/// The most samples that a programme is asked for at once.
+pub const BLOCK: usize = 256;
 /// The seconds of a fade.
 const FADE: f32 = 0.01;
 
 /// Something to hear.
 pub trait Programme: Send {
-    /// Replaces a block of live input with what is heard.
-    fn play(&mut self, left: &mut [f32], right: &mut [f32]);
+    /// Fills a block with what is heard.
+    fn play(&mut self, input: LiveInput, left: &mut [f32], right: &mut [f32]);
+}
+
+/// The live input for one block. It may have no channels.
+#[derive(Clone, Copy, Default)]
+pub struct LiveInput<'a> {
+    channels: usize,
+    interleaved: &'a [f32],
+}
+
+impl LiveInput<'_> {
+    /// Fills `samples` from one channel, or with silence if there is no such channel.
+    pub fn read(self, channel: usize, samples: &mut [f32]) {
+        samples.fill(0.0);
+        if channel < self.channels {
+            let frames = self.interleaved.chunks_exact(self.channels);
+            samples.iter_mut().zip(frames).for_each(|(sample, frame)| *sample = frame[channel]);
+        }
+    }
+}
+
+/// The other end of an [`InputSink`](crate::backend::InputSink).
+pub struct InputSource {
+    pub channels: usize,
+    pub samples: Consumer<f32>,
 }
 
 /// A gain that glides between 0 and 1.
@@ -30,12 +55,13 @@ impl Fade {
         self.progress == 0.0
     }
 
-    pub fn apply(&mut self, is_open: bool, left: &mut [f32], right: &mut [f32]) {
-        for (left, right) in left.iter_mut().zip(right) {
+    /// Fades the first `len` samples of the `channels`.
+    pub fn apply(&mut self, is_open: bool, channels: &mut [[f32; BLOCK]], len: usize) {
+        for sample in 0..len {
             self.progress =
                 (self.progress + if is_open { self.step } else { -self.step }).clamp(0.0, 1.0);
             let gain = self.progress * self.progress * (3.0 - 2.0 * self.progress);
-            (*left, *right) = (gain * *left, gain * *right);
+            channels.iter_mut().for_each(|channel| channel[sample] *= gain);
         }
     }
 }
@@ -43,7 +69,7 @@ impl Fade {
 /// What the audio thread is handed, and hands back to be freed.
 pub enum PlayerMessage {
     Programme(Option<Box<dyn Programme>>),
-    Input(Option<Consumer<Frame>>),
+    Input(Option<InputSource>),
     Recording(Option<Producer<Frame>>),
 }
 
@@ -58,7 +84,9 @@ pub struct PlayerCounters {
 /// What a device plays.
 pub struct Player {
     programme: Option<Box<dyn Programme>>,
-    input: Option<Consumer<Frame>>,
+    input: Option<InputSource>,
+    /// Room for a block of it.
+    interleaved: Vec<f32>,
     recording: Option<Producer<Frame>>,
     fade: Fade,
     inbox: Consumer<PlayerMessage>,
@@ -76,6 +104,7 @@ impl Player {
         Self {
             programme: None,
             input: None,
+            interleaved: vec![0.0; BLOCK * MOST_INPUTS],
             recording: None,
             fade: Fade::closed(sample_rate),
             inbox,
@@ -87,23 +116,24 @@ impl Player {
     /// Gives `write` the next `count` frames.
     pub fn play(&mut self, count: usize, mut write: impl FnMut(Frame)) {
         self.counters.block.store(count, Relaxed);
-        if let Some(input) = &mut self.input {
+        if let Some(InputSource { channels, samples }) = &mut self.input {
             // Input that has piled up would only be heard late.
-            let late = input.slots().saturating_sub(2 * count + 2048);
-            input.read_chunk(late).into_iter().for_each(|chunk| chunk.commit_all());
+            let late = (samples.slots() / *channels).saturating_sub(2 * count + 2048);
+            samples.read_chunk(late * *channels).into_iter().for_each(|chunk| chunk.commit_all());
         }
         for start in (0..count).step_by(BLOCK) {
             let is_changing = self.exchange();
-            let (len, [mut left, mut right]) = (BLOCK.min(count - start), [[0.0; BLOCK]; 2]);
-            let (left, right) = (&mut left[..len], &mut right[..len]);
-            if let Some(programme) = &mut self.programme {
-                if let Some(input) = self.input.as_mut().filter(|input| input.slots() >= len) {
-                    (0..len).for_each(|n| [left[n], right[n]] = input.pop().unwrap_or_default());
-                }
-                programme.play(left, right);
+            let (len, mut ears) = (BLOCK.min(count - start), [[0.0; BLOCK]; 2]);
+            if let (Some(programme), [left, right]) = (&mut self.programme, &mut ears) {
+                let input = self.input.as_mut().and_then(|InputSource { channels, samples }| {
+                    let interleaved = &mut self.interleaved[..len * *channels];
+                    samples.pop_entire_slice(interleaved).ok()?;
+                    Some(LiveInput { channels: *channels, interleaved })
+                });
+                programme.play(input.unwrap_or_default(), &mut left[..len], &mut right[..len]);
             }
-            self.fade.apply(self.programme.is_some() && !is_changing, left, right);
-            for frame in left.iter().zip(right.iter()).map(|(&left, &right)| [left, right]) {
+            self.fade.apply(self.programme.is_some() && !is_changing, &mut ears, len);
+            for frame in ears[0][..len].iter().zip(&ears[1]).map(|(&left, &right)| [left, right]) {
                 write(frame);
                 if self.recording.as_mut().is_some_and(|recording| recording.push(frame).is_err()) {
                     self.counters.has_overrun.store(true, Relaxed);

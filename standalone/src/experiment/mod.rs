@@ -5,7 +5,7 @@ mod pages;
 mod questions;
 mod selection;
 
-use crate::engine::{AudioEngine, Programme};
+use crate::engine::{AudioEngine, LiveInput, Programme};
 use crate::task::BackgroundTask;
 use anyhow::Result;
 use egui::{Rect, Ui};
@@ -28,7 +28,7 @@ struct TrialProgramme {
 }
 
 impl Programme for TrialProgramme {
-    fn play(&mut self, left: &mut [f32], right: &mut [f32]) {
+    fn play(&mut self, _: LiveInput, left: &mut [f32], right: &mut [f32]) {
         let orientation =
             self.tracking.as_ref().map(|parameters| parameters.settings().orientation);
         self.player.play(self.selection.get(), orientation.unwrap_or_default(), left, right);

@@ -32,7 +32,10 @@ fn the_live_input_starts_muted_even_if_a_sound_was_playing() {
     rig.click("Live input");
     let speak = |rig: &Rig| {
         let mut socket = rig.socket.lock().unwrap();
-        socket.input.iter_mut().for_each(|input| (0..512).for_each(|_| _ = input.push([0.3; 2])));
+        socket
+            .input
+            .iter_mut()
+            .for_each(|input| (0..512).for_each(|_| input.push([0.3; 2].into_iter())));
     };
     let mut silent = 0;
     rig.wait(|rig| {
@@ -79,4 +82,45 @@ fn a_bad_file_is_named_and_the_sound_goes_on() {
     rig.wait_for("song.wav");
     rig.click("Play");
     rig.wait(is_sounding);
+}
+
+#[test]
+fn a_surround_file_plays_from_its_loudspeakers_and_the_editor_shows_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let sample_format = hound::SampleFormat::Float;
+    let spec =
+        hound::WavSpec { channels: 6, sample_rate: 44_100, bits_per_sample: 32, sample_format };
+    let mut writer = hound::WavWriter::create(folder.path().join("film.wav"), spec).unwrap();
+    let noise = |n: usize| if n % 6 == 5 { fastrand::f32() - 0.5 } else { 0.0 };
+    (0..6 * 9000).for_each(|n| writer.write_sample(noise(n)).unwrap());
+    writer.finalize().unwrap();
+    let mut rig = Rig::start(folder.path(), Some("film.wav"), Some(48_000));
+    rig.wait_for("6 channels are played as 5.1.");
+    rig.wait(is_sounding);
+    let heard = rig.hear(9600);
+    assert!(energy(&heard.right) > 5.0 * energy(&heard.left));
+    rig.click("Mute Rs");
+    rig.wait(|rig| !is_sounding(rig));
+    rig.click("Sound");
+    rig.click("Clicks");
+    rig.wait_for("Response of both ears");
+}
+
+#[test]
+fn the_live_input_can_be_a_whole_mix() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut rig = Rig::start(folder.path(), None, Some(48_000));
+    rig.click("Sound");
+    rig.click("Live 7.1");
+    rig.wait_for("8 channels are played as 7.1.");
+    rig.click("Unmute");
+    rig.wait(|rig| {
+        // Noise in the left side channel.
+        let frame = || [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, fastrand::f32() - 0.5, 0.0].into_iter();
+        let mut socket = rig.socket.lock().unwrap();
+        socket.input.iter_mut().for_each(|input| (0..2048).for_each(|_| input.push(frame())));
+        drop(socket);
+        let heard = rig.hear(2048);
+        energy(&heard.left) > 1.0 + 10.0 * energy(&heard.right)
+    });
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use tragus_dsp::Ears;
 use tragus_gui::SMALLEST_SIZE;
 use tragus_plugin::{Parameters, PreferencesFile};
-use tragus_standalone::backend::{Backend, Device, Frame};
+use tragus_standalone::backend::{Backend, Device, InputSink};
 use tragus_standalone::{App, BAR_HEIGHT, Player, StartOptions};
 
 /// A sound card that plays when a test asks for samples.
@@ -15,13 +15,13 @@ use tragus_standalone::{App, BAR_HEIGHT, Player, StartOptions};
 pub struct Socket {
     /// The card's rate, while one is plugged in.
     pub rate: Option<u32>,
-    pub input: Option<rtrb::Producer<Frame>>,
+    pub input: Option<InputSink>,
     player: Option<Player>,
 }
 
-struct CpalDevice(Arc<Mutex<Socket>>, u32);
+struct Card(Arc<Mutex<Socket>>, u32);
 
-impl Backend for CpalDevice {
+impl Backend for Card {
     fn devices(&self) -> Vec<String> {
         vec!["Card".into()]
     }
@@ -29,11 +29,11 @@ impl Backend for CpalDevice {
     fn open(&self, _: Option<&str>) -> Result<Box<dyn Device>> {
         let rate = self.0.lock().unwrap().rate;
         ensure!(rate.is_some(), "there is no sound device");
-        Ok(Box::new(CpalDevice(Arc::clone(&self.0), rate.unwrap())))
+        Ok(Box::new(Card(Arc::clone(&self.0), rate.unwrap())))
     }
 }
 
-impl Device for CpalDevice {
+impl Device for Card {
     fn name(&self) -> &str {
         "Card"
     }
@@ -47,7 +47,7 @@ impl Device for CpalDevice {
         Ok(())
     }
 
-    fn listen(&mut self, sink: Option<rtrb::Producer<Frame>>) -> Result<()> {
+    fn listen(&mut self, sink: Option<InputSink>) -> Result<()> {
         self.0.lock().unwrap().input = sink;
         Ok(())
     }
@@ -70,9 +70,10 @@ impl Rig {
         let socket = Arc::new(Mutex::new(Socket { rate, ..Socket::default() }));
         let app = App::new(
             Arc::new(Parameters::new(PreferencesFile::within(folder.into()))),
-            CpalDevice(Arc::clone(&socket), 0),
+            Card(Arc::clone(&socket), 0),
             StartOptions {
                 file: file.map(|name| folder.join(name)),
+                live: None,
                 device: None,
                 folder: folder.join("results"),
             },
