@@ -17,12 +17,13 @@ fn a_mistake_in_a_late_source_names_its_line_before_any_output() {
     let folder = with_inputs();
     folder.write("junk.wav", "not audio");
     folder.write("bad.csv", "time,azimuth\n0,0\n1,far\n");
-    folder.write_wav("six.wav", RATE, &[&[0.0][..]; 6]);
+    folder.write_wav("four.wav", RATE, &[&[0.0][..]; 4]);
     folder.write_wav("slow.wav", 100, &[&[0.0]]);
     for (line, expected) in [
         ("file = 'missing.wav'", "cannot read missing.wav"),
         ("file = 'junk.wav'", "junk.wav is not a readable WAV"),
-        ("file = 'six.wav'", "six.wav has 6 channels"),
+        ("file = 'four.wav'", "four.wav has 4 channels, which may be"),
+        ("layout = '9.1'", "layout must be one of auto, stereo, quad, 5.1"),
         ("file = 'slow.wav'", "cannot play slow.wav"),
         ("file = '.'", ". is a folder"),
         ("file = ''", "the file has no name"),
