@@ -1,6 +1,7 @@
 -- Run by ardour7-lua. With STEP=make it builds a project with Tragus on a track of CHANNELS
 -- channels, automates it and bounces it. With STEP=preset it loads the preset "Mine" instead of
 -- automating, and bounces at once. With STEP=reopen it bounces the saved project again.
+-- With STEP=surround the track has Tragus Surround, at the step LAYOUT of its Layout parameter.
 
 local step, channels = os.getenv("STEP"), tonumber(os.getenv("CHANNELS"))
 local folder = os.getenv("HOME") .. "/project" .. channels
@@ -17,21 +18,21 @@ local function parameter(plugin, name)
     error("there is no parameter " .. name)
 end
 
-local function new_project()
+local function new_project(name, source)
     assert(create_session(folder, "project", 48000))
     local last, normal = ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal
     local track = Session:new_audio_track(channels, 2, nil, 1, "Voice", last, normal, false):front()
     track:set_strict_io(false)
-    local tragus = ARDOUR.LuaAPI.new_plugin(Session, "Tragus", ARDOUR.PluginType.VST3, "")
-    assert(not tragus:isnil(), "Ardour does not know Tragus")
-    track:add_processor_by_index(ARDOUR.LuaAPI.new_luaproc(Session, "Clicks"), 0, nil, true)
+    local tragus = ARDOUR.LuaAPI.new_plugin(Session, name, ARDOUR.PluginType.VST3, "")
+    assert(not tragus:isnil(), "Ardour does not know " .. name)
+    track:add_processor_by_index(ARDOUR.LuaAPI.new_luaproc(Session, source), 0, nil, true)
     track:add_processor_by_index(tragus, 1, nil, true)
     assert(tragus:output_streams():n_audio() == 2)
-    return tragus
+    return tragus, track
 end
 
 if step == "make" then
-    local tragus = new_project()
+    local tragus = new_project("Tragus", "Clicks")
     -- Ardour deals in plain values, and that of a distance is its logarithm.
     ARDOUR.LuaAPI.set_processor_param(tragus, parameter(tragus, "Distance"), math.log(0.3, 10))
     local lane, points = ARDOUR.LuaAPI.plugin_automation(tragus, parameter(tragus, "Azimuth"))
@@ -44,8 +45,17 @@ if step == "make" then
     ARDOUR.LuaAPI.usleep(500000)
     Session:save_state("", false, false, false, false, false)
 elseif step == "preset" then
-    local plugin = new_project():to_insert():plugin(0)
+    local plugin = new_project("Tragus", "Clicks"):to_insert():plugin(0)
     assert(plugin:load_preset(plugin:preset_by_label("Mine")))
+    Session:save_state("", false, false, false, false, false)
+elseif step == "surround" then
+    local tragus, track = new_project("Tragus Surround", "Staggered clicks")
+    -- A wide track has as many outputs, over which its panner would spread the two ears.
+    for port = channels - 1, 2, -1 do
+        track:output():remove_port(track:output():audio(port), nil)
+    end
+    ARDOUR.LuaAPI.set_processor_param(tragus, parameter(tragus, "Layout"), tonumber(os.getenv("LAYOUT")))
+    ARDOUR.LuaAPI.usleep(500000)
     Session:save_state("", false, false, false, false, false)
 else
     assert(load_session(folder, "project"))

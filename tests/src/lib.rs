@@ -8,22 +8,27 @@ use std::process::{Command, Output};
 use std::sync::OnceLock;
 use tragus_dsp::{Ears, Head, HrtfSet};
 use tragus_sofa::write::{Description, impulse_responses};
-use xtask::bundle::Bundles;
+use xtask::bundle::{Bundles, Plugins};
 use xtask::host::Plugin;
 
 /// The sample rate of most tests.
 pub const RATE: u32 = 48_000;
 
-/// Names the CLAP bundle to a test that runs in a process of its own.
+/// Names the bundles' folder to a test that runs in a process of its own.
 const ALONE: &str = "TRAGUS_TEST_ALONE";
 
 /// Both plugins, built once.
-pub fn bundles() -> &'static Bundles {
-    static BUNDLES: OnceLock<Bundles> = OnceLock::new();
-    BUNDLES.get_or_init(|| match std::env::var_os(ALONE).map(PathBuf::from) {
-        Some(clap) => Bundles { vst3: clap.with_extension("vst3"), clap },
+pub fn plugins() -> &'static Plugins {
+    static PLUGINS: OnceLock<Plugins> = OnceLock::new();
+    PLUGINS.get_or_init(|| match std::env::var_os(ALONE) {
+        Some(folder) => Plugins::within(folder.as_ref()),
         None => xtask::bundle::bundle().expect("the plugins build"),
     })
+}
+
+/// The insert.
+pub fn bundles() -> &'static Bundles {
+    &plugins().insert
 }
 
 /// A new instance of the CLAP plugin.
@@ -146,7 +151,7 @@ impl Folder {
         let mut command = self.command(std::env::current_exe().expect("the test has a program"));
         let thread = std::thread::current();
         command.args(["--exact", thread.name().expect("the test has a name"), "--include-ignored"]);
-        command.env(ALONE, &bundles().clap).envs(variables.iter().copied());
+        command.env(ALONE, bundles().clap.with_file_name("")).envs(variables.iter().copied());
         assert!(succeeded(command.output().expect("the test starts")).contains(" 1 passed"));
     }
 

@@ -26,6 +26,10 @@ impl Daw for Plugin {
         self.text(name).unwrap()
     }
 
+    fn choose_bus(&mut self, name: &str) {
+        self.select_bus(name).unwrap();
+    }
+
     fn set_mode(&mut self, mode: Mode) {
         self.set_mode(mode).unwrap();
     }
@@ -41,7 +45,8 @@ impl Daw for Plugin {
     fn play(&mut self, take: &Take) -> Rendered {
         let change = |point: &Point| self.share(point.sample, &point.name, point.share).unwrap();
         let changes: Vec<_> = take.points.iter().map(change).collect();
-        self.perform(&[&take.input, &take.input], take.block, &changes, take.start).unwrap()
+        let inputs = Vec::from_iter(take.inputs.iter().map(Vec::as_slice));
+        self.perform(&inputs, take.block, &changes, take.start).unwrap()
     }
 
     fn latency(&mut self) -> usize {

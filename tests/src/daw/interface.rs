@@ -18,8 +18,8 @@ pub struct Point {
 /// Something to play.
 #[derive(Clone)]
 pub struct Take {
-    /// What both input channels get.
-    pub input: Vec<f32>,
+    /// What each input channel gets. A bus that has more gets silence in those.
+    pub inputs: Vec<Vec<f32>>,
     /// The samples in a block.
     pub block: usize,
     /// The automation, in order of time.
@@ -29,9 +29,14 @@ pub struct Take {
 }
 
 impl Take {
-    /// Plain `input`, while the transport stands.
+    /// The same `input` in two channels, while the transport stands.
     pub fn of(input: Vec<f32>) -> Self {
-        Self { input, block: 256, points: Vec::new(), start: None }
+        Self::of_channels(vec![input; 2])
+    }
+
+    /// Likewise with other sound in each channel.
+    pub fn of_channels(inputs: Vec<Vec<f32>>) -> Self {
+        Self { inputs, block: 256, points: Vec::new(), start: None }
     }
 }
 
@@ -46,6 +51,8 @@ pub trait Daw {
     /// What a parameter shows, with its unit.
     fn text(&mut self, name: &str) -> String;
 
+    /// Chooses the input by the name that it has in CLAP, before the plugin is activated.
+    fn choose_bus(&mut self, name: &str);
     /// Says whether what follows is a bounce. A VST3 hears of it with its next setup or block.
     fn set_mode(&mut self, mode: Mode);
     /// Activates the plugin, after deactivating it if need be, and starts processing.

@@ -6,6 +6,8 @@ mod interface;
 mod vst3;
 
 pub use interface::{Daw, Point, Take};
+use xtask::bundle::Bundles;
+use xtask::host::Plugin;
 pub use xtask::host::{Notice, Rendered};
 
 /// A plugin format.
@@ -21,11 +23,16 @@ pub enum PluginFormat {
 pub const FORMATS: [PluginFormat; 2] = [PluginFormat::Vst3, PluginFormat::Clap];
 
 impl PluginFormat {
-    /// A new instance of the plugin.
+    /// A new instance of the insert.
     pub fn load(self) -> Box<dyn Daw> {
+        self.load_from(crate::bundles())
+    }
+
+    /// A new instance of the plugin in `bundles`.
+    pub fn load_from(self, bundles: &Bundles) -> Box<dyn Daw> {
         match self {
-            Self::Vst3 => Box::new(vst3::Vst3::load(&crate::bundles().vst3)),
-            Self::Clap => Box::new(crate::plugin()),
+            Self::Vst3 => Box::new(vst3::Vst3::load(&bundles.vst3)),
+            Self::Clap => Box::new(Plugin::load(&bundles.clap).expect("the plugin loads")),
         }
     }
 }

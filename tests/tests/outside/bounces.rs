@@ -72,7 +72,7 @@ pub fn automated_take(names: &[String], seed: u64) -> Take {
     }
     add(len - 10, "Head Radius", random.f64());
     points.sort_by_key(|point| point.sample);
-    Take { input: noise(seed, len), block: 256, points, start: Some(12_345) }
+    Take { points, start: Some(12_345), ..Take::of(noise(seed, len)) }
 }
 
 /// The ways in which hosts go from playback to a bounce and back.

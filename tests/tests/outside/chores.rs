@@ -31,7 +31,7 @@ fn the_built_in_head_is_the_one_in_the_debian_package() {
 fn the_archive_works_wherever_it_is_unpacked() {
     let (folder, input) = (Folder::default(), noise(1, 4800));
     let archive =
-        xtask::dist::pack(bundles(), Some(standalone().into()), &folder.path("")).unwrap();
+        xtask::dist::pack(plugins(), Some(standalone().into()), &folder.path("")).unwrap();
     succeeded(
         folder.command("tar").args(["--strip-components=1", "-xf"]).arg(archive).output().unwrap(),
     );
@@ -49,6 +49,9 @@ fn the_archive_works_wherever_it_is_unpacked() {
             .arg(folder.path("Tragus.vst3"))
             .output()
             .unwrap(),
+    );
+    assert!(
+        ["vst3", "clap"].iter().all(|end| folder.path(&format!("Tragus Surround.{end}")).exists())
     );
     let text = |name: &str| std::fs::read_to_string(folder.path(name)).unwrap();
     assert!(text("CREDITS.md").contains("Bill Gardner") && text("LICENSE-MIT").contains("MIT"));

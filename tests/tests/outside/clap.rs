@@ -48,7 +48,7 @@ fn automation_at_every_sample_sounds_as_a_path() {
     folder.write_wav("in.wav", RATE, &[&input]);
     folder.write("path.csv", "time,azimuth,distance\n0,130,1.1\n0.5,-140,0.1\n");
     let mut plugin = plugin();
-    plugin.select_mono_input().unwrap();
+    plugin.select_bus("Mono to stereo").unwrap();
     plugin.activate(RATE.into()).unwrap();
     let mut changes = Vec::new();
     for sample in 0..input.len() {

@@ -18,6 +18,7 @@ mod simulate;
 mod sofa;
 mod standalone;
 mod state;
+mod surround;
 mod tracking;
 mod vst3;
 #[cfg(target_os = "linux")]

@@ -142,3 +142,29 @@ fn a_listening_test_that_is_killed_resumes_with_nothing_lost() {
     let trials = after.lines().skip(1).map(|row| row.split(',').nth(1).unwrap().parse().unwrap());
     assert!(after.starts_with(&before) && trials.zip(1..).all(|(trial, n): (u32, u32)| trial == n));
 }
+
+#[test]
+#[ignore = "needs Xvfb, xdotool, Mesa and JACK"]
+fn another_program_can_play_surround_through_it() {
+    let desk = Desk::new();
+    let mut program = desk.open("--live=5.1");
+    let ports = |part, count| {
+        eventually(|| {
+            Some(desk.jack.ports(&desk.folder, part)).filter(|ports| ports.len() == count)
+        })
+    };
+    let inputs = ports("Tragus_in:", 6);
+    let beeps = ["-b", "240", "-f", "3000", "-D", "200", "-n", "beeps"];
+    let _beeps = Running::start(desk.jack.command(&desk.folder, "jack_metro").args(beeps));
+    let mut connect = desk.jack.command(&desk.folder, "jack_connect");
+    // The last channel is the right surround.
+    connect.args(ports("beeps:", 1)).arg(&inputs[5]);
+    eventually(|| connect.status().ok().filter(|status| status.success()));
+    let energy = |ear: &[f32]| ear.iter().map(|sample| sample * sample).sum::<f32>();
+    assert!(
+        (0..20)
+            .map(|_| desk.record())
+            .any(|heard| energy(&heard.right) > 1.0 + 5.0 * energy(&heard.left))
+    );
+    assert!(program.end().success());
+}

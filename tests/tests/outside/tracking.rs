@@ -8,7 +8,7 @@ use tragus_tests::*;
 use xtask::host::Plugin;
 
 /// Runs the calling test alone with a free port, and gives that run the port.
-fn port() -> Option<u16> {
+pub fn port() -> Option<u16> {
     port_with([false; 3])
 }
 
@@ -27,11 +27,11 @@ fn port_with(inverted: [bool; 3]) -> Option<u16> {
     None
 }
 
-fn send(port: u16, packet: &[u8]) {
+pub fn send(port: u16, packet: &[u8]) {
     UdpSocket::bind("127.0.0.1:0").unwrap().send_to(packet, ("127.0.0.1", port)).unwrap();
 }
 
-fn ypr(yaw: f32) -> Vec<u8> {
+pub fn ypr(yaw: f32) -> Vec<u8> {
     [&b"/ypr\0\0\0\0,fff\0\0\0\0"[..], &yaw.to_be_bytes(), &[0; 8]].concat()
 }
 

@@ -60,7 +60,7 @@ fn pedalboard_plays_a_preset_that_is_loaded_between_two_renders() {
     assert!(difference < -90.0, "{difference} dB");
 }
 
-fn ardour(folder: &Folder, program: &str) -> Command {
+pub fn ardour(folder: &Folder, program: &str) -> Command {
     let mut command = folder.command(program);
     command.env("HOME", folder.path("")).env_remove("XDG_CONFIG_HOME").env_remove("XDG_CACHE_HOME");
     command.env("LD_LIBRARY_PATH", "/usr/lib/ardour7");
@@ -68,10 +68,12 @@ fn ardour(folder: &Folder, program: &str) -> Command {
 }
 
 /// A home folder in which Ardour knows Tragus, with the clicks that it plays as `in.wav`.
-fn ardour_home() -> Folder {
+pub fn ardour_home() -> Folder {
     let folder = Folder::default();
     for (from, to) in [
         (&bundles().vst3, ".vst3/Tragus.vst3"),
+        (&plugins().surround.vst3, ".vst3/Tragus Surround.vst3"),
+        (&kept("hosts/staggered_clicks.lua"), ".config/ardour7/scripts/staggered_clicks.lua"),
         (&kept("hosts/clicks.lua"), ".config/ardour7/scripts/clicks.lua"),
     ] {
         std::fs::create_dir_all(folder.path(to).parent().unwrap()).unwrap();
@@ -79,8 +81,10 @@ fn ardour_home() -> Folder {
     }
     // Ardour ignores a scan from the second in which the plugin was written.
     std::thread::sleep(std::time::Duration::from_millis(1100));
-    let mut scanner = ardour(&folder, "/usr/lib/ardour7/ardour-vst3-scanner");
-    succeeded(scanner.arg(folder.path(".vst3/Tragus.vst3")).output().unwrap());
+    for bundle in [".vst3/Tragus.vst3", ".vst3/Tragus Surround.vst3"] {
+        let mut scanner = ardour(&folder, "/usr/lib/ardour7/ardour-vst3-scanner");
+        succeeded(scanner.arg(folder.path(bundle)).output().unwrap());
+    }
     let clicks: Vec<f32> = (0..96_000).map(|n| 0.125 * f32::from(n % 4800 == 2399)).collect();
     folder.write_wav("in.wav", RATE, &[&clicks]);
     folder

@@ -90,9 +90,10 @@ pub fn play(host: &Vst3, take: &Take) -> Rendered {
     let edited = host.callbacks.edited.take().into_iter().map(|(id, value)| (0, id, value));
     let automated = take.points.iter().map(|it| (it.sample, host.parameter(&it.name).id, it.share));
     let mut points: VecDeque<_> = edited.chain(automated).collect();
-    let Vst3 { processor, controller, process_mode, .. } = host;
+    let Vst3 { processor, controller, process_mode, speakers, .. } = host;
     on_audio_thread(|| {
-        let mut ears = Ears::new(take.input.clone(), take.input.clone());
+        let (mut samples, len) = (take.inputs.clone(), take.inputs[0].len());
+        samples.resize(speakers.count_ones() as usize, vec![0.0; len]);
         let (mut offences, mut to_display) = (Offences::default(), VecDeque::new());
         let display = |values: Vec<_>| {
             for (id, value) in values {
@@ -100,8 +101,8 @@ pub fn play(host: &Vst3, take: &Take) -> Rendered {
                 ok(unsafe { controller.setParamNormalized(id, value) });
             }
         };
-        for start in (0..take.input.len()).step_by(take.block) {
-            let end = take.input.len().min(start + take.block);
+        for start in (0..len).step_by(take.block) {
+            let end = len.min(start + take.block);
             let (mut queues, mut values) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
             while let Some((sample, id, value)) = points.pop_front_if(|point| point.0 < end) {
                 queues.entry(id).or_default().push((sample - start, value));
@@ -112,13 +113,11 @@ pub fn play(host: &Vst3, take: &Take) -> Rendered {
             let changes = ComWrapper::new(Changes(queues.collect()));
             let mut context = context(take.start.map(|first| first + start as i64), sample_rate);
             let mut channels =
-                [&mut ears.left, &mut ears.right].map(|ear| ear[start..end].as_mut_ptr());
+                Vec::from_iter(samples.iter_mut().map(|one| one[start..end].as_mut_ptr()));
             let __field0 = AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() };
             // The output's flags are left over from another plugin.
-            let [mut input, mut output] = [0, !0].map(|flags| AudioBusBuffers {
-                numChannels: 2,
-                silenceFlags: flags,
-                __field0,
+            let [mut input, mut output] = [(channels.len(), 0), (2, !0)].map(|(count, flags)| {
+                AudioBusBuffers { numChannels: count as i32, silenceFlags: flags, __field0 }
             });
             let mut data = ProcessData {
                 processMode: *process_mode,
@@ -143,6 +142,6 @@ pub fn play(host: &Vst3, take: &Take) -> Rendered {
             }
         }
         to_display.into_iter().for_each(display);
-        Rendered { ears, offences }
+        Rendered { ears: Ears::new(0, 1).map(|ear| samples[ear].clone()), offences }
     })
 }

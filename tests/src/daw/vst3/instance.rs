@@ -13,6 +13,8 @@ pub struct Vst3 {
     pub view: Option<ComPtr<IPlugView>>,
     pub callbacks: ComWrapper<Callbacks>,
     pub parameters: Vec<ParameterInfo>,
+    /// The loudspeakers of the input.
+    pub speakers: SpeakerArrangement,
     pub process_mode: i32,
     /// The rate at which the plugin is active, if it is.
     pub sample_rate: Option<f64>,

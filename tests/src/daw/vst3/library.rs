@@ -2,10 +2,11 @@
 
 use super::com::ok;
 use libloading::Library;
+use std::collections::BTreeMap;
 use std::ffi::c_void;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::ptr::null_mut;
-use std::sync::OnceLock;
+use std::sync::Mutex;
 use vst3::Steinberg::Vst::IComponent;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, Interface};
@@ -19,8 +20,8 @@ const ENTRY: &str = match std::env::consts::OS.as_bytes() {
 
 /// Loads the one library in the `bundle`, for the rest of the process.
 fn library(bundle: &Path) -> &'static Library {
-    static LIBRARY: OnceLock<Library> = OnceLock::new();
-    LIBRARY.get_or_init(|| {
+    static LOADED: Mutex<BTreeMap<PathBuf, &Library>> = Mutex::new(BTreeMap::new());
+    LOADED.lock().unwrap().entry(bundle.into()).or_insert_with(|| {
         let folders = bundle.join("Contents").read_dir().unwrap().flatten();
         let mut files =
             folders.filter_map(|folder| folder.path().read_dir().ok()).flatten().flatten();
@@ -30,7 +31,7 @@ fn library(bundle: &Path) -> &'static Library {
                 Library::new(files.next().expect("the bundle has a library").path()).unwrap();
             let enter = library.get::<extern "system" fn(*mut c_void) -> bool>(ENTRY.as_bytes());
             assert!(enter.unwrap()(null_mut()));
-            library
+            Box::leak(Box::new(library))
         }
     })
 }

@@ -54,6 +54,7 @@ impl Vst3 {
             view: None,
             callbacks,
             parameters,
+            speakers: SpeakerArr::kStereo,
             process_mode: ProcessModes_::kRealtime as i32,
             sample_rate: None,
         }
@@ -119,6 +120,22 @@ impl Daw for Vst3 {
         string(&text) + &string(&units)
     }
 
+    fn choose_bus(&mut self, name: &str) {
+        self.speakers = match name {
+            "Stereo" => SpeakerArr::kStereo,
+            "Quad" => SpeakerArr::k40Music,
+            "5.1" => SpeakerArr::k51,
+            "7.1" => SpeakerArr::k71Music,
+            "5.1.4" => SpeakerArr::k51_4,
+            "7.1.4" => SpeakerArr::k71_4,
+            "First-order Ambisonics" => SpeakerArr::kAmbi1stOrderACN,
+            "Second-order Ambisonics" => SpeakerArr::kAmbi2cdOrderACN,
+            "Third-order Ambisonics" => SpeakerArr::kAmbi3rdOrderACN,
+            "Any layout" => 0xffff,
+            _ => panic!("VST3 has no {name}"),
+        };
+    }
+
     fn set_mode(&mut self, mode: Mode) {
         let is_live = mode == Mode::Live;
         self.process_mode =
@@ -133,10 +150,14 @@ impl Daw for Vst3 {
             maxSamplesPerBlock: 8192,
             sampleRate: sample_rate,
         };
-        let [mut input, mut output] = [SpeakerArr::kStereo; 2];
+        let [mut input, mut output] = [self.speakers, SpeakerArr::kStereo];
         // SAFETY: See the top of this file.
         unsafe {
             ok(self.processor.setBusArrangements(&mut input, 1, &mut output, 1));
+            let (mut info, audio) = (std::mem::zeroed(), MediaTypes_::kAudio as i32);
+            ok(self.processor.getBusArrangement(BusDirections_::kInput as i32, 0, &mut input));
+            ok(self.component.getBusInfo(audio, BusDirections_::kInput as i32, 0, &mut info));
+            assert_eq!((input, info.channelCount), (self.speakers, input.count_ones() as i32));
             ok(self.processor.setupProcessing(&mut setup));
             // A host may ask for these as soon as the setup is done, or only later.
             let early = (self.latency(), self.tail());
