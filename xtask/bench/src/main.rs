@@ -19,6 +19,7 @@ mod scene;
 mod soak;
 mod spikes;
 mod start_up;
+mod surround;
 mod workload;
 
 use anyhow::Result;
@@ -35,6 +36,8 @@ enum Part {
     Peers,
     /// The cost of each source of a scene, of the room and of short blocks
     Scene,
+    /// The cost of a whole mix, beside ffmpeg's sofalizer
+    Surround,
     /// The room's cost and the sound of random projects, beside the first release
     Release,
     /// The cost of silence and of bad numbers
@@ -84,6 +87,7 @@ fn main() -> Result<()> {
             Part::Loading => loading::report()?,
             Part::Peers => cost::against_peers(runs)?,
             Part::Scene => scene::report(runs)?,
+            Part::Surround => surround::report(runs)?,
             Part::Release => compatibility::report(runs)?,
             Part::Inputs => cost::of_inputs(runs)?,
             Part::Crowds => crowds::report(runs)?,

@@ -2,6 +2,7 @@
 
 mod hrtf_crate;
 mod openal;
+pub mod sofalizer;
 mod sofar_crate;
 
 use crate::contender::{Entry, SAMPLE_RATE};
@@ -15,7 +16,7 @@ use std::rc::Rc;
 
 /// The part of each response that is left if the file is first shortened, to about the least that
 /// keeps the ITD and the pinna's cues. Neither crate does this itself.
-const SHORTENED: Range<usize> = 24..152;
+pub const SHORTENED: Range<usize> = 24..152;
 
 /// The file that Debian's `libmysofa1` installs, unless `KEMAR_SOFA` names another copy.
 pub fn kemar() -> Result<Rc<Sofar>> {
