@@ -37,6 +37,8 @@ pub struct FractionalDelays<const N: usize> {
     /// Whether half tiles share their kernels in this frame, and if so, which.
     is_slow: bool,
     plans: Vec<[Plan; N]>,
+    /// While the delays stand still, the kernel for exactly each of them.
+    still_kernels: [[f32; TAPS]; N],
     kernels: &'static [Kernel; FRACTIONS],
 }
 
@@ -48,6 +50,7 @@ impl<const N: usize> FractionalDelays<N> {
             curves: Spline::ZERO,
             is_slow: true,
             plans,
+            still_kernels: [delay_kernel::kernels()[0].value; N],
             kernels: delay_kernel::kernels(),
         }
     }
@@ -103,6 +106,13 @@ impl<const N: usize> FractionalDelays<N> {
                     glides: ((end - begin) * (1.0 / HALF_TILE as f32)).to_array(),
                 };
             }
+            if self.curves.is_steady() {
+                let Plan { fractions, rests, .. } = &self.plans[0][lane];
+                let Kernel { value, slope, .. } =
+                    &self.kernels[fractions[0] as u32 as usize % FRACTIONS];
+                self.still_kernels[lane] =
+                    std::array::from_fn(|tap| value[tap] + rests[0] * slope[tap]);
+            }
         }
     }
 
@@ -128,6 +138,22 @@ impl<const N: usize> FractionalDelays<N> {
             parts[lane] = self.kernel(plans[lane].fractions[half], line, time);
         }
         let (mut values, mut slopes) = ([span.splat(0.0); N], [span.splat(0.0); N]);
+        if self.curves.is_steady() {
+            // Each delay has two sums, which do not wait for each other.
+            let mut sums = [values; 2];
+            for first in 0..TAPS / 2 {
+                for (lane, (_, window)) in parts.into_iter().enumerate() {
+                    for tap in [first, first + TAPS / 2] {
+                        let sum = &mut sums[first % 2][lane];
+                        *sum = span.load(window, tap).mul_add(self.still_kernels[lane][tap], *sum);
+                    }
+                }
+            }
+            for (lane, value) in values.iter_mut().enumerate() {
+                *value = sums[0][lane] + sums[1][lane];
+            }
+            return values;
+        }
         let mut lone_sums = [f32x4::splat(span.simd, 0.0); N];
         // With vectors of eight, taps that are eight apart share half of their input.
         for first in 0..TAPS / 2 {

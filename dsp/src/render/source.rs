@@ -40,6 +40,8 @@ pub struct Source {
     direction: DirectionFilter,
     near_field: NearFieldFilter,
     distance: Option<DistanceState>,
+    /// For how many frames the filters have been steered to the same place. After [`KNOTS`] they are there.
+    frames_at_rest: usize,
     locator: Locator,
     /// For the boost limit: the noise at the source's distance, and at the reference distance.
     noise_here: NoiseProbe,
@@ -64,6 +66,7 @@ impl Source {
             direction: DirectionFilter::new(timing),
             near_field: NearFieldFilter::new(timing.sample_rate),
             distance: None,
+            frames_at_rest: 0,
             locator: Locator::default(),
             noise_here: NoiseProbe::new(timing),
             noise_at_reference: NoiseProbe::new(timing),
@@ -100,6 +103,7 @@ impl Source {
         dispatch!(context.clock.level, simd => {
             let (clock, parameters) = (context.clock, self.control.advance(context.scene));
             let motion = Motion::between(self.recent[self.newest].direction, parameters.direction);
+            let has_changed = motion != Motion::Still || parameters.engine != self.recent[self.newest].engine;
             self.newest = (self.newest + 1) % KNOTS;
             self.recent[self.newest] = parameters;
             self.gain.push([parameters.gain as f32]);
@@ -107,7 +111,13 @@ impl Source {
             self.propagation.advance(clock, log_metres, parameters.doppler, self.is_awake());
             if self.is_awake() {
                 self.direction.keep_past(&clock.timing, &context.tables.head);
-                let metres = self.steer(simd, context, &parameters, motion);
+                let known = self.distance.as_ref().filter(|known| known.is_for(context.tables, &parameters.distance));
+                let known_metres = known.filter(|_| !has_changed).map(|known| known.metres);
+                self.frames_at_rest = known_metres.map_or(0, |_| self.frames_at_rest.saturating_add(1));
+                let metres = match known_metres {
+                    Some(metres) if self.frames_at_rest > KNOTS => metres,
+                    _ => self.steer(simd, context, &parameters, motion),
+                };
                 self.reflections.advance(context, parameters.bearing, metres);
             }
         });
@@ -291,7 +301,7 @@ impl Source {
         self.near_field.clear();
         self.noise_here.clear();
         self.noise_at_reference.clear();
-        (self.ring_out, self.bias) = (RingOut::FULL, 0.0);
+        (self.ring_out, self.bias, self.frames_at_rest) = (RingOut::FULL, 0.0, 0);
         dispatch!(context.clock.level, simd => {
             let mut metres = 0.0;
             for age in 1..=KNOTS {

@@ -11,8 +11,8 @@ use crate::render::run::{Run, for_each_run};
 use crate::render::timing::{TILE, Timing};
 use crate::settings::layout::MOST_LOUDSPEAKERS;
 use crate::settings::surround::SurroundSettings;
-use biquad::{Biquad, Coefficients, DirectForm2Transposed, Type};
-use fearless_simd::Simd;
+use biquad::{Coefficients, Type};
+use fearless_simd::{f64x2, prelude::*};
 use std::f64::consts::PI;
 use std::ops::Range;
 use tragus_math::NEPERS_PER_DB;
@@ -24,13 +24,62 @@ pub const RINGING_SECONDS: f64 = 0.06;
 /// Keeps the filters clear of denormal numbers while a sound is on its way.
 const BIAS: f64 = 1e-30;
 
+/// The two sections of the low-pass, in the lanes of a vector. The second takes what the first gave
+/// two samples earlier, so that it does not wait for it. So far below half the sample rate, the poles
+/// alone are enough.
+struct LowPass {
+    gains: [f64; 2],
+    minus_a1: [f64; 2],
+    minus_a2: [f64; 2],
+    /// The last two outputs.
+    newer: [f64; 2],
+    older: [f64; 2],
+}
+
+impl LowPass {
+    fn new(sample_rate: f64) -> Self {
+        let sections = [PI / 8.0, 3.0 * PI / 8.0].map(|pole_angle| {
+            let (cutoff, q) = (2.0 * CUTOFF_HZ / sample_rate, 0.5 / pole_angle.cos());
+            Coefficients::from_normalized_params(Type::LowPass, cutoff, q)
+                .expect("every rate is above twice the cutoff")
+        });
+        Self {
+            gains: sections.map(|section| 1.0 + section.a1 + section.a2),
+            minus_a1: sections.map(|section| -section.a1),
+            minus_a2: sections.map(|section| -section.a2),
+            newer: [0.0; 2],
+            older: [0.0; 2],
+        }
+    }
+
+    fn clear(&mut self) {
+        (self.newer, self.older) = Default::default();
+    }
+
+    /// Filters `input`, and adds it to both `ears`.
+    #[inline(always)]
+    fn add_to<S: Simd>(&mut self, simd: S, input: &[f32], ears: &mut [[f32; 2]]) {
+        let load = f64x2::load_array;
+        let (gains, minus_a1, minus_a2) =
+            (load(simd, self.gains), load(simd, self.minus_a1), load(simd, self.minus_a2));
+        let (mut newer, mut older) = (load(simd, self.newer), load(simd, self.older));
+        for (&sample, [left, right]) in input.iter().zip(ears) {
+            let inputs = f64x2::splat(simd, f64::from(sample) + BIAS).zip_low(older);
+            (newer, older) =
+                (newer.mul_add(minus_a1, inputs.mul_add(gains, older * minus_a2)), newer);
+            (*left, *right) = (*left + newer[1] as f32, *right + newer[1] as f32);
+        }
+        (self.newer, self.older) = (newer.to_array(), older.to_array());
+    }
+}
+
 pub struct Lfe {
     /// How much of each input it takes. Which of them is the LFE channel can change during a sound.
     shares: Average<[f64; MOST_LOUDSPEAKERS]>,
     gains: [Spline<1>; MOST_LOUDSPEAKERS],
     /// With Doppler on, it is as late as the loudspeakers are.
     propagation: Propagation,
-    low_pass: [DirectForm2Transposed<f64>; 2],
+    low_pass: LowPass,
     ring_out: RingOut,
     /// Whether it runs in this frame.
     is_on: bool,
@@ -48,16 +97,11 @@ fn shares_of(settings: &SurroundSettings) -> [f64; MOST_LOUDSPEAKERS] {
 
 impl Lfe {
     pub fn new(timing: &Timing, settings: &SurroundSettings) -> Self {
-        let section = |pole_angle: f64| {
-            let (cutoff, q) = (2.0 * CUTOFF_HZ / timing.sample_rate, 0.5 / pole_angle.cos());
-            let coefficients = Coefficients::from_normalized_params(Type::LowPass, cutoff, q);
-            DirectForm2Transposed::new(coefficients.expect("every rate is above twice the cutoff"))
-        };
         Self {
             shares: Average::new(shares_of(settings)),
             gains: [Spline::ZERO; MOST_LOUDSPEAKERS],
             propagation: Propagation::new(timing),
-            low_pass: [PI / 8.0, 3.0 * PI / 8.0].map(section),
+            low_pass: LowPass::new(timing.sample_rate),
             ring_out: RingOut::SILENT,
             is_on: false,
         }
@@ -72,7 +116,7 @@ impl Lfe {
     pub fn reset(&mut self) {
         self.shares = Average::new(*self.shares.target());
         self.propagation.stop();
-        self.low_pass.iter_mut().for_each(Biquad::reset_state);
+        self.low_pass.clear();
         self.ring_out = RingOut::SILENT;
     }
 
@@ -128,19 +172,17 @@ impl Lfe {
             if !self.ring_out.is_ringing() {
                 continue;
             }
-            let [mut first, mut second] = self.low_pass;
-            for (ears, &sample) in
-                buses.ears[span.offset..][..LEN].iter_mut().zip(&mono[span.offset..])
-            {
-                let bass = second.run(first.run(f64::from(sample) + BIAS)) as f32;
-                *ears = ears.map(|ear| ear + bass);
-            }
-            (self.low_pass, buses.is_fed[span.offset / TILE]) = ([first, second], true);
+            self.low_pass.add_to(
+                span.simd,
+                &mono[span.offset..][..LEN],
+                &mut buses.ears[span.offset..],
+            );
+            buses.is_fed[span.offset / TILE] = true;
             if span.ends_tile() {
                 let own = (RINGING_SECONDS * timing.sample_rate) as usize;
                 self.ring_out.end_tile(own + self.propagation.ringing(timing));
                 if !self.ring_out.is_ringing() {
-                    self.low_pass.iter_mut().for_each(Biquad::reset_state);
+                    self.low_pass.clear();
                 }
             }
         }
