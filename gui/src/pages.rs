@@ -202,13 +202,14 @@ fn source(ui: &mut Ui, scene: &Scene, host: &mut dyn ParameterHost) {
 }
 
 fn layout(ui: &mut Ui, mix: &Mix, host: &mut dyn ParameterHost) {
-    const MENU_WIDTH: f32 = 90.0;
+    const LAYOUT_WIDTH: f32 = 80.0;
+    const ORDER_WIDTH: f32 = 104.0;
     ui.vertical(|ui| {
-        ui.set_width(2.0 * MENU_WIDTH + GAP);
+        ui.set_width(LAYOUT_WIDTH + GAP + ORDER_WIDTH);
         across(ui, |ui| {
-            for id in ["layout", if mix.is_ambisonic { "ambisonic_order" } else { "order" }] {
-                choice_of_width(ui, host, id, MENU_WIDTH);
-            }
+            choice_of_width(ui, host, "layout", LAYOUT_WIDTH);
+            let order = if mix.is_ambisonic { "ambisonic_order" } else { "order" };
+            choice_of_width(ui, host, order, ORDER_WIDTH);
         });
         let colour = if mix.is_doubtful { AMBER } else { SOFT };
         ui.add(Label::new(RichText::new(&mix.summary).font(SMALL).color(colour)).wrap());
