@@ -61,7 +61,7 @@ pub fn find(reader: &AudioReader, asked: Layout, option: &str) -> Result<Option<
     }
     let assumption = format!(
         "{name} does not name a known layout, so its {channels} channels are taken for {}; set \
-         {option} to be sure",
+         {option} to be sure, and the order if it is not WAV's",
         usual.label()
     );
     Ok(Some(FoundLayout { layout: usual, assumption: Some(assumption) }))

@@ -111,7 +111,7 @@ impl AudioReader {
     pub fn read(&mut self) -> Result<Option<&[Vec<f32>]>> {
         loop {
             if let Some(piece) = self.timeline.pop() {
-                self.piece = piece;
+                self.piece = self.format.ranks.sort(piece);
                 return Ok(Some(&self.piece));
             }
             let Some(demuxer) = &mut self.demuxer else { return Ok(None) };

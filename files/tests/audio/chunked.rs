@@ -148,15 +148,40 @@ fn aiff_chunks_come_in_any_order_and_its_samples_at_any_offset() {
 }
 
 #[test]
+fn caf_channels_in_an_order_of_their_own_come_out_in_that_of_wav() {
+    let listed = |labels: [u32; 8]| {
+        [0, 0, 8].into_iter().chain(labels.into_iter().flat_map(|label| [label, 0, 0, 0, 0]))
+    };
+    for (layout, stored, mask) in [
+        (vec![123 << 16 | 6, 0, 0], &[0, 2, 1, 4, 5, 3][..], 0x3f),
+        (vec![124 << 16 | 6, 0, 0], &[2, 0, 1, 4, 5, 3], 0x3f),
+        (vec![132 << 16 | 4, 0, 0], &[0, 1, 2, 3], 0x33),
+        (listed([1, 3, 2, 5, 6, 33, 34, 4]).collect(), &[0, 2, 1, 6, 7, 4, 5, 3], 0x63f),
+    ] {
+        let (channels, words) = (stored.len() as u32, layout.iter().flat_map(|w| w.to_be_bytes()));
+        let chunks = [caf_chunk(b"chan", &Vec::from_iter(words)), {
+            caf_chunk(b"data", &[vec![0; 4], big_endian(stored)].concat())
+        }];
+        let file = caf(b"lpcm", [0, 2 * channels, 1, channels, 16], &[&chunks.concat()]);
+        let heard = try_read(&file).unwrap();
+        assert_eq!(heard.format.channel_mask, Some(mask));
+        assert_eq!(heard.channels.concat(), floats(&Vec::from_iter(0..channels as i16)));
+    }
+}
+
+fn caf_chunk(id: &[u8], contents: &[u8]) -> Vec<u8> {
+    [id, &(contents.len() as u64).to_be_bytes(), contents].concat()
+}
+
+fn caf(codec: &[u8], fields: [u32; 5], chunks: &[&[u8]]) -> Vec<u8> {
+    let description =
+        [&f64::from(RATE).to_be_bytes(), codec, &fields.map(u32::to_be_bytes).concat()];
+    [b"caff\0\x01\0\0", &caf_chunk(b"desc", &description.concat())[..], &chunks.concat()].concat()
+}
+
+#[test]
 fn caf_is_read_with_its_packet_table_before_or_after_the_samples() {
-    let chunk = |id: &[u8], contents: &[u8]| {
-        [id, &(contents.len() as u64).to_be_bytes(), contents].concat()
-    };
-    let caf = |codec: &[u8], fields: [u32; 5], chunks: &[&[u8]]| {
-        let description =
-            [&f64::from(RATE).to_be_bytes(), codec, &fields.map(u32::to_be_bytes).concat()];
-        [b"caff\0\x01\0\0", &chunk(b"desc", &description.concat())[..], &chunks.concat()].concat()
-    };
+    let chunk = caf_chunk;
     let samples = noise(300);
     let piped = [&b"data"[..], &[0xff; 8], &[0; 4], &big_endian(&samples)].concat();
     assert!(whole(&caf(b"lpcm", [0, 2, 1, 1, 16], &[&piped])) == floats(&samples));

@@ -1,7 +1,7 @@
 //! AIFF, and AIFF-C, which adds the name of a codec.
 
 use super::samples::SampleChunk;
-use super::{ChunkLayout, HeaderChunks, caf, checked_channels, name};
+use super::{ChunkLayout, HeaderChunks, channel_layout, checked_channels, name};
 use crate::audio::codec::gsm::{Gsm, Packing};
 use crate::audio::codec::pcm::{self, SampleEncoding};
 use crate::audio::codec::{BlockCodec, adpcm};
@@ -26,7 +26,7 @@ pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
 
     let offset = Fields::big_endian(source.take(8)?).number(4)?;
     source.skip(offset)?;
-    let format = caf::format(sample_rate, channels, header.get(b"CHAN"));
+    let format = channel_layout::format(sample_rate, channels, header.get(b"CHAN"));
     SampleChunk::open(source, syntax, header.stated_size.saturating_sub(8 + offset), format, codec)
 }
 

@@ -1,18 +1,17 @@
 //! Apple's Core Audio Format.
 
 use super::samples::SampleChunk;
-use super::{ChunkLayout, HeaderChunks, checked_channels, name};
+use super::{ChunkLayout, HeaderChunks, channel_layout, checked_channels, name};
 use crate::audio::codec::aac::{self, Descriptor};
 use crate::audio::codec::pcm::{self, SampleEncoding};
 use crate::audio::codec::{BlockCodec, Decoder, adpcm};
 use crate::audio::demuxer::Demuxer;
 use crate::audio::fields::{ByteOrder, Fields, FourCc};
-use crate::audio::format::{Format, unsupported};
+use crate::audio::format::unsupported;
 use crate::audio::mpeg;
 use crate::audio::packets::{EditListEntry, Packet, Packets};
 use crate::audio::source::ByteSource;
 use anyhow::Result;
-use tragus_dsp::surround::Layout;
 
 /// The count of edits that stands before the samples.
 const EDIT_COUNT_BYTES: u64 = 4;
@@ -45,7 +44,7 @@ pub fn open(source: &mut ByteSource) -> Result<Box<dyn Demuxer>> {
         return Ok(mpeg::open_within(source, size));
     }
     let CafDescription { sample_rate, channels, .. } = description;
-    let format = format(sample_rate, channels, header.get(b"chan"));
+    let format = channel_layout::format(sample_rate, channels, header.get(b"chan"));
     SampleChunk::open(source, ChunkLayout::Caf, size, format, description.block_codec()?)
 }
 
@@ -115,32 +114,5 @@ impl CafDescription {
         let frames = Some(valid_frames).filter(|&frames| frames > 0 && decoder.pads_its_end());
         let edit = EditListEntry { pause: 0, start: priming_frames.into(), frames };
         Ok(Box::new(Packets::new(decoder, packets, vec![edit], Vec::new())))
-    }
-}
-
-/// The format of a file that may have a Core Audio channel `layout`.
-pub fn format(sample_rate: u32, channels: usize, layout: Option<&[u8]>) -> Format {
-    let ambisonics = match layout.and_then(|layout| Fields::big_endian(layout).u16().ok()) {
-        Some(107) => Some(Layout::Fuma),  // Ambisonic_B_Format
-        Some(190) => Some(Layout::Ambix), // HOA_ACN_SN3D
-        _ => None,
-    };
-    Format { sample_rate, channels, channel_mask: layout.and_then(channel_mask), ambisonics }
-}
-
-/// The WAV channel mask for a Core Audio channel layout, if its channels are in WAV's order.
-fn channel_mask(layout: &[u8]) -> Option<u32> {
-    const USE_BITMAP: u32 = 1;
-    let mut fields = Fields::big_endian(layout);
-    // The upper 16 bits are the layout's tag, and the lower ones its count of channels.
-    match fields.u32().ok()? >> 16 {
-        USE_BITMAP => fields.u32().ok().filter(|&mask| mask != 0),
-        108 => Some(0x33),  // Quadraphonic
-        113 => Some(0x07),  // MPEG_3_0_A
-        115 => Some(0x107), // MPEG_4_0_A
-        117 => Some(0x37),  // MPEG_5_0_A
-        121 => Some(0x3f),  // MPEG_5_1_A
-        126 => Some(0xff),  // MPEG_7_1_A
-        _ => None,
     }
 }

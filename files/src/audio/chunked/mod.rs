@@ -4,6 +4,7 @@
 
 pub mod aiff;
 pub mod caf;
+mod channel_layout;
 mod samples;
 pub mod wav;
 

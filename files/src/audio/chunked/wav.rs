@@ -72,7 +72,7 @@ impl WavDescription {
             tag = fields.u32()? as u16;
             ambisonics = (fields.u16().ok() == Some(B_FORMAT)).then_some(Layout::Fuma);
         }
-        let format = Format { sample_rate, channels, channel_mask, ambisonics };
+        let format = Format { channel_mask, ambisonics, ..Format::new(sample_rate, channels) };
         Ok(Self { tag, format, bytes_per_second, block_bytes, bits, order })
     }
 

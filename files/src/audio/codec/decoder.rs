@@ -123,12 +123,7 @@ impl Decoder {
                 Channels::Positioned(mask) if channels.len() > 2 => mask.bits().try_into().ok(),
                 _ => None,
             };
-            let format = Format {
-                sample_rate: spec.rate(),
-                channels: channels.len(),
-                channel_mask,
-                ambisonics: None,
-            };
+            let format = Format { channel_mask, ..Format::new(spec.rate(), channels.len()) };
             Some(DecodedBlock { format: self.format.unwrap_or(format), channels })
         };
         // A decoder that panics has met a damaged packet, like one that fails.

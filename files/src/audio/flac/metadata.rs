@@ -58,12 +58,7 @@ impl StreamInfo {
         let channels = (packed >> 41 & 7) as usize + 1;
         let channel_mask = channels.checked_sub(3).map(|index| CHANNEL_MASKS[index]);
         Ok(Self {
-            format: Format {
-                sample_rate: (packed >> 44) as u32,
-                channels,
-                channel_mask,
-                ambisonics: None,
-            },
+            format: Format { channel_mask, ..Format::new((packed >> 44) as u32, channels) },
             bits: (packed >> 36 & 31) as u32 + 1,
             fixed_block: Some(longest_block).filter(|&block| block == shortest_block && block > 0),
             largest_frame_bytes,
