@@ -41,6 +41,17 @@ impl Arrangements {
         Self { input: usual(self.input), output: usual(self.output) }
     }
 
+    /// A guess for an input that has no layout of ours. Beds with one pair of upper loudspeakers,
+    /// such as 7.1.2, play that pair from the upper fronts.
+    fn nearest_layout(self, inputs: usize) -> Layout {
+        const EAR_LEVEL: SpeakerArrangement = 0x7ff;
+        match (Layout::from_mask((self.input & EAR_LEVEL) as u32), inputs) {
+            (Some(Layout::FiveOne), 8) => Layout::FiveOneFour,
+            (Some(Layout::SevenOne), 10) => Layout::SevenOneFour,
+            _ => Bus::counted(inputs).layout,
+        }
+    }
+
     /// The bus that they make, if the plugin can have it.
     pub fn bus(self, identity: &Identity) -> Option<Bus> {
         let [inputs, outputs] = [self.input, self.output].map(|bits| bits.count_ones() as usize);
@@ -48,10 +59,29 @@ impl Arrangements {
             Some(layout) => Bus::named(layout, inputs),
             None if AMBISONICS.contains(&self.input) => Bus::named(Layout::Ambix, inputs),
             None if self.input == ALL_CHANNELS => Bus::WIDEST,
-            None => Bus::counted(inputs),
+            None => Bus { layout: self.nearest_layout(inputs), ..Bus::counted(inputs) },
         };
         let takes_input = identity.buses.iter().any(|offered| offered.bus.inputs == inputs);
         (takes_input && (2..=identity.most_outputs).contains(&outputs))
             .then_some(Bus { outputs, ..bus })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::products::Product;
+    use tragus_dsp::surround::Surround;
+
+    #[test]
+    fn a_bed_with_two_upper_loudspeakers_keeps_its_lower_layer() {
+        let layout = |input| {
+            Arrangements { input, output: SpeakerArr::kStereo }
+                .bus(&Surround::IDENTITY)
+                .unwrap()
+                .layout
+        };
+        assert_eq!(layout(SpeakerArr::k71_2), Layout::SevenOneFour);
+        assert_eq!(layout(SpeakerArr::k51_2), Layout::FiveOneFour);
     }
 }
