@@ -3,10 +3,9 @@
 use super::packet::LARGEST_PACKET;
 use super::sharing::{Arrival, Guest, Owner};
 use super::state::ListenerState;
-use crate::preferences::PreferencesFile;
+use crate::preferences::{Preferences, PreferencesFile};
 use std::io::ErrorKind;
 use std::net::{SocketAddrV4, UdpSocket};
-use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::{self, JoinHandle};
@@ -63,12 +62,24 @@ impl ListenerLink {
         Orientation { yaw: angle(0), pitch: angle(1), roll: angle(2) }
     }
 
-    /// `folder` is where the processes of this user find each other.
-    fn run(&self, folder: Option<&Path>) {
+    /// `known` is what the `preferences` held when the state was set up from them.
+    fn run(&self, preferences: &PreferencesFile, mut known: Preferences) {
+        // The processes of this user find each other here.
+        let folder = preferences.folder();
+        let mut was_asleep = true;
         while !self.quit.load(Relaxed) {
             if self.subscribers.load(Relaxed) == 0 {
+                was_asleep = true;
                 thread::park();
                 continue;
+            }
+            // A process that was not listening has missed what the user changed in another.
+            if std::mem::take(&mut was_asleep) {
+                let (preferred, mut state) = (preferences.read(), self.state());
+                if std::mem::replace(&mut known, preferred.clone()) != preferred && !state.has_news
+                {
+                    state.restore(preferred);
+                }
             }
             let address = self.state().address();
             let outcome = match folder.and_then(|folder| Guest::join(folder, address.port())) {
@@ -174,14 +185,14 @@ impl Listener {
     }
 
     fn start(preferences: &PreferencesFile) -> Self {
-        let (mut state, folder) =
-            (ListenerState::default(), preferences.folder().map(PathBuf::from));
-        state.restore(preferences.read());
+        let (mut state, preferences) = (ListenerState::default(), preferences.clone());
+        let preferred = preferences.read();
+        state.restore(preferred.clone());
         let link = Arc::new(ListenerLink { state: state.into(), ..ListenerLink::default() });
         let own = Arc::clone(&link);
         let thread = thread::Builder::new()
             .name("tragus-tracker".into())
-            .spawn(move || own.run(folder.as_deref()));
+            .spawn(move || own.run(&preferences, preferred));
         if let Err(error) = &thread {
             link.state().problem = Some(format!("Cannot start listening: {error}"));
         }

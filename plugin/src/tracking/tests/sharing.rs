@@ -67,6 +67,17 @@ fn all_have_the_same_pose_centre_and_settings_whichever_is_changed_or_leaves() {
 }
 
 #[test]
+fn a_process_that_starts_to_track_late_takes_the_port_that_was_chosen_meanwhile() {
+    let (folder, port) = (tempfile::tempdir().unwrap(), free_port());
+    let preferences = PreferencesFile::within(folder.path().into());
+    preferences.update(|preferred| preferred.port = free_port()).unwrap();
+    let late = Subscription::new(&preferences, Default::default());
+    let early = listening(folder.path(), port);
+    late.switch(true);
+    turn(port, 30.0, &[&early, &late], 30.0);
+}
+
+#[test]
 fn nothing_is_passed_on_to_anybody_who_lacks_the_users_secret() {
     let ([folder, other_users], port) = ([0; 2].map(|_| tempfile::tempdir().unwrap()), free_port());
     let owner = listening(folder.path(), port);
