@@ -78,7 +78,7 @@ pub mod internal {
     pub use crate::extrapolate::Extrapolator;
     pub use crate::lock::locks_taken;
     pub use crate::pool::start_thread;
-    pub use crate::render::control_period;
+    pub use crate::render::{control_period, distance_to_wall};
     pub use crate::survey::{
         BandErrors, Grid, Probe, SetLayout, ShellSize, iptf_errors, kemar_poles,
     };

@@ -68,10 +68,20 @@ impl Bands {
     }
 
     pub(crate) fn over(fourier: Fourier, lowest_hz: f64, highest_hz: f64, rate: f64) -> Self {
-        // One step on the ERB-number scale.
+        Self::spaced(1.0, fourier, lowest_hz, highest_hz, rate)
+    }
+
+    /// Bands whose centres lie so many `erbs` apart.
+    pub(crate) fn spaced(
+        erbs: f64,
+        fourier: Fourier,
+        lowest_hz: f64,
+        highest_hz: f64,
+        rate: f64,
+    ) -> Self {
         let step = |centre: &f64| {
             Some(
-                (erb(*centre) * 10_f64.powf(1.0 / ERBS_PER_DECADE) / ERB_AT_ZERO_HZ - 1.0)
+                (erb(*centre) * 10_f64.powf(erbs / ERBS_PER_DECADE) / ERB_AT_ZERO_HZ - 1.0)
                     / ERB_GROWTH_PER_HZ,
             )
         };

@@ -70,6 +70,9 @@ pub struct SoundFlags {
     /// Take out the colour that all of the set's responses share, or keep it
     #[arg(long, ignore_case = true, default_value = default().equalisation.id(), value_parser = choice::<Equalisation>())]
     eq: Equalisation,
+    /// How much of the head's response from straight ahead is left in: at 0 a source ahead is flat
+    #[arg(long, value_name = "0..1", allow_hyphen_values = true, default_value_t = default().colour, value_parser = number(Quantity::Fraction, Settings::SHARE))]
+    colour: f64,
     /// How directions are interpolated
     #[arg(long, ignore_case = true, default_value = default().engine.id(), value_parser = choice::<Engine>())]
     engine: Engine,
@@ -125,6 +128,7 @@ impl SoundFlags {
         settings.position = position;
         settings.head_radius = self.head_radius;
         settings.equalisation = self.eq;
+        settings.colour = self.colour;
         settings.engine = self.engine;
         settings.near_field = self.near_field;
         settings.rolloff = self.rolloff;

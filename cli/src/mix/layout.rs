@@ -12,7 +12,7 @@ const VERSION: i64 = 1;
 pub const OTHER_KEYS: [&str; 8] =
     ["version", "sample-rate", "hrtf", "headphones", "source", "file", "start", "path"];
 /// The keys that all sources share.
-const TOP_ONLY: [&str; 12] = [
+const TOP_ONLY: [&str; 13] = [
     "version",
     "sample-rate",
     "hrtf",
@@ -20,6 +20,7 @@ const TOP_ONLY: [&str; 12] = [
     "swap-ears",
     "head-radius",
     "eq",
+    "colour",
     "headphones",
     "room",
     "room-size",

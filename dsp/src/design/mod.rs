@@ -7,6 +7,7 @@ pub mod equalise;
 pub mod field_decoder;
 mod field_targets;
 pub mod fir;
+pub mod flattening;
 pub mod gaps;
 pub mod iptf;
 pub mod iptf_bank;

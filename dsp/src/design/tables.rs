@@ -1,6 +1,7 @@
 //! Everything that rendering looks up, and the settings that it depends on.
 
 use super::field_decoder::FieldDecoders;
+use super::flattening::Flattening;
 use super::near_field::NearFieldTable;
 use super::prepared::PreparedHead;
 use crate::choice::Choice;
@@ -56,6 +57,7 @@ pub struct Tables {
     /// Why the head's near-field method is not the one that was asked for.
     pub refusal: Option<&'static str>,
     pub near_field: Arc<NearFieldTable>,
+    pub flattening: Arc<Flattening>,
     pub headphones: Arc<Cascade>,
     /// Only for a renderer that plays Ambisonics.
     pub field: Option<Arc<FieldDecoders>>,

@@ -1,10 +1,13 @@
-//! What comes last, once for the whole scene: the room's late reverb, the headphones and the output gain.
+//! What comes last, once for the whole scene: the room's late reverb, Colour, the headphones and the
+//! output gain.
 
+use super::colour::Colour;
 use super::control::{SceneParameters, Spline};
 use super::correction::Correction;
 use super::room::{Acoustics, LateReverb};
 use super::run::Run;
 use super::timing::Timing;
+use crate::design::tables::Tables;
 use crate::ears::Ears;
 use crate::headphones::Cascade;
 use fearless_simd::{f32x16, prelude::*};
@@ -15,29 +18,45 @@ const QUIETEST_OUTPUT: f32 = 1e-12;
 pub struct Master {
     reverb: LateReverb,
     gain: Spline<1>,
+    colour: Colour,
     correction: Correction,
+    /// Whether the headphone correction is heard.
+    pub is_corrected: bool,
 }
 
 impl Master {
     pub fn new(timing: &Timing) -> Self {
-        Self { reverb: LateReverb::new(timing), gain: Spline::ZERO, correction: Correction::new() }
+        Self {
+            reverb: LateReverb::new(timing),
+            gain: Spline::ZERO,
+            colour: Colour::new(timing),
+            correction: Correction::new(),
+            is_corrected: true,
+        }
     }
 
     pub fn is_ringing(&self) -> bool {
-        self.reverb.is_ringing() || self.correction.is_ringing()
+        self.reverb.is_ringing() || self.colour.is_ringing() || self.correction.is_ringing()
     }
 
     /// Forgets all sound.
     pub fn silence(&mut self) {
         self.reverb.silence();
+        self.colour.silence();
         self.correction.silence();
     }
 
     /// Starts a frame.
-    pub fn advance(&mut self, scene: &SceneParameters, room: &Acoustics, headphones: &Cascade) {
+    pub fn advance(&mut self, scene: &SceneParameters, room: &Acoustics, tables: &Tables) {
+        static NO_CORRECTION: Cascade = Cascade { stages: Vec::new(), tail: 0, id: 0 };
         self.reverb.advance(room);
         self.gain.push([scene.gain as f32]);
-        self.correction.advance(headphones);
+        self.colour.advance(&tables.flattening, scene.flattening);
+        self.correction.advance(if self.is_corrected {
+            &tables.headphones
+        } else {
+            &NO_CORRECTION
+        });
     }
 
     /// Finishes `run` in place, and takes it off the late reverb's bus. `ears` begins with its first sample.
@@ -61,15 +80,18 @@ impl Master {
                 },
             );
         }
-        if self.correction.is_on() {
+        if self.colour.is_on() || self.correction.is_on() {
             run.each_apart(
                 #[inline(always)]
                 |span| {
-                    let ears = Ears::new(
-                        &mut left[span.offset - start..],
-                        &mut right[span.offset - start..],
-                    );
-                    self.correction.filter(span, ears);
+                    let (left, right) =
+                        (&mut left[span.offset - start..], &mut right[span.offset - start..]);
+                    if self.colour.is_on() {
+                        self.colour.filter(span, Ears::new(&mut *left, &mut *right));
+                    }
+                    if self.correction.is_on() {
+                        self.correction.filter(span, Ears::new(left, right));
+                    }
                 },
             );
         }

@@ -9,6 +9,7 @@ mod block;
 mod boost_limit;
 mod buffer;
 mod buses;
+mod colour;
 mod context;
 mod control;
 mod correction;
@@ -35,6 +36,7 @@ mod surround;
 mod timing;
 
 pub use renderer::Renderer;
+pub use room::distance_to_wall;
 pub use scene::{Mode, Scene};
 pub use surround::{Capacity, Surround};
 pub use timing::control_period;

@@ -122,6 +122,12 @@ impl Renderer {
         self.scene.set_mode(mode);
     }
 
+    /// As [`Scene::set_corrected`].
+    #[doc(hidden)]
+    pub fn set_corrected(&mut self, is_corrected: bool) {
+        self.scene.set_corrected(is_corrected);
+    }
+
     /// Forgets all sound and movement, as if the renderer were new.
     pub fn reset(&mut self) {
         self.scene.reset();

@@ -10,6 +10,7 @@ use super::run::for_each_run;
 use super::signal_path::SignalPath;
 use super::source::Source;
 use super::timing::{Clock, TILE, Timing};
+use crate::design::flattening;
 use crate::design::tables::TableSettings;
 use crate::ears::Ears;
 use crate::error::Error;
@@ -220,6 +221,11 @@ impl Scene {
         self.mode = mode;
     }
 
+    /// Leaves the headphone correction out, or puts it back, from the next frame on.
+    pub fn set_corrected(&mut self, is_corrected: bool) {
+        self.path.master.is_corrected = is_corrected;
+    }
+
     /// Whether all sound has died away.
     pub fn is_silent(&self) -> bool {
         self.path.is_silent()
@@ -302,7 +308,8 @@ fn input(inputs: &[impl AsRef<[f32]>], index: usize) -> &[f32] {
 pub fn tail(settings: &SceneSettings, has_doppler: bool, timing: &Timing) -> usize {
     let travel = if has_doppler { LONGEST_TRAVEL } else { 0.0 };
     let room = if settings.room > 0.0 { LateReverb::seconds(settings.decay) } else { 0.0 };
-    timing.ringing + TILE + ((travel + room) * timing.sample_rate) as usize
+    let colour = if settings.colour < 1.0 { flattening::MOST_FRAMES * timing.frame } else { 0 };
+    timing.ringing + TILE + colour + ((travel + room) * timing.sample_rate) as usize
 }
 
 #[cfg(test)]

@@ -20,7 +20,7 @@ pub struct SignalPath {
     room: Acoustics,
     pub sources: Vec<Source>,
     mixdown: Mixdown,
-    master: Master,
+    pub master: Master,
     /// Room for a frame of an input that ends before its block does.
     padded: Vec<f32>,
 }
@@ -73,7 +73,7 @@ impl SignalPath {
         let (tables, parameters) = (self.supply.tables(), &self.control.parameters);
         self.room.advance(parameters.room);
         self.mixdown.advance(&tables.head, &self.room);
-        self.master.advance(parameters, &self.room, &tables.headphones);
+        self.master.advance(parameters, &self.room, tables);
     }
 
     /// Takes `run` through the sources and the mixdown. Each input and both `ears` begin with its

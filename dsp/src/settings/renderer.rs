@@ -29,6 +29,9 @@ pub struct Settings {
     pub near_field: NearField,
     /// Whether the set's shared colour is taken out.
     pub equalisation: Equalisation,
+    /// How much of the head's response from straight ahead is left in, from 0 to 1. At 0 a source
+    /// ahead sounds as its input does. One filter does this for both ears and all directions.
+    pub colour: f64,
     /// Which part of the input is placed.
     pub input: Input,
     /// The azimuth between the two sources of [`Input::Stereo`], in degrees.
@@ -62,7 +65,7 @@ impl Settings {
     pub const HEAD_RADIUS: RangeInclusive<f64> = ranges::HEAD_RADIUS;
     /// The range of [`Self::width`].
     pub const WIDTH: RangeInclusive<f64> = ranges::WIDTH;
-    /// The range of [`Self::room`] and of [`Self::damping`].
+    /// The range of [`Self::colour`], [`Self::room`] and [`Self::damping`].
     pub const SHARE: RangeInclusive<f64> = ranges::SHARE;
     /// The range of [`Self::room_size`].
     pub const ROOM_SIZE: RangeInclusive<f64> = ranges::ROOM_SIZE;
@@ -76,6 +79,7 @@ impl Settings {
         let SceneSettings {
             orientation,
             head_radius,
+            colour,
             room,
             room_size,
             decay,
@@ -92,6 +96,7 @@ impl Settings {
             rolloff,
             boost_limit_db,
             head_radius,
+            colour,
             width,
             room,
             room_size,
@@ -115,6 +120,7 @@ impl Default for Settings {
             engine: source.engine,
             near_field: scene.near_field,
             equalisation: scene.equalisation,
+            colour: scene.colour,
             input: Input::default(),
             width: 60.0,
             room: scene.room,
@@ -134,12 +140,13 @@ impl From<&Settings> for SceneSettings {
     fn from(settings: &Settings) -> Self {
         let Settings { orientation, head_radius, near_field, equalisation, gain_db, .. } =
             *settings;
-        let Settings { room, room_size, decay, damping, .. } = *settings;
+        let Settings { colour, room, room_size, decay, damping, .. } = *settings;
         Self {
             orientation,
             head_radius,
             near_field,
             equalisation,
+            colour,
             room,
             room_size,
             decay,

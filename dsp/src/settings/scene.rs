@@ -20,6 +20,8 @@ pub struct SceneSettings {
     pub near_field: NearField,
     /// Whether the set's shared colour is taken out.
     pub equalisation: Equalisation,
+    /// How much of the head's response from straight ahead is left in, from 0 to 1.
+    pub colour: f64,
     /// How much of the room is heard, from 0 for none to 1 for as much as a real one has.
     pub room: f64,
     /// The length of the room in metres.
@@ -75,6 +77,7 @@ impl SceneSettings {
                 roll: within(turn.roll, ANY_ANGLE, last_turn.roll),
             },
             head_radius,
+            colour: within(self.colour, ranges::SHARE, fallback.colour),
             room: within(self.room, ranges::SHARE, fallback.room),
             room_size: within(self.room_size, ranges::ROOM_SIZE, fallback.room_size),
             decay: within(self.decay, ranges::DECAY, fallback.decay),
@@ -114,6 +117,7 @@ impl Default for SceneSettings {
             head_radius: None,
             near_field: NearField::default(),
             equalisation: Equalisation::default(),
+            colour: 1.0,
             room: 0.0,
             room_size: 7.0,
             decay: 0.5,

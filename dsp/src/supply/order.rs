@@ -5,6 +5,7 @@
 
 use super::cache::{Cache, Unready};
 use crate::design::field_decoder::{FieldDecoders, FieldRecipe};
+use crate::design::flattening::Flattening;
 use crate::design::near_field::NearFieldTable;
 use crate::design::prepared::{PreparedHead, Recipe};
 use crate::design::range::Method;
@@ -14,6 +15,7 @@ use crate::design::tables::{TableSettings, Tables};
 use crate::headphones::{Cascade, Headphones};
 use crate::heads::{Head, HeadKey};
 use crate::pool::JobLength;
+use crate::render::control_period;
 use crate::settings::NearField;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -27,6 +29,7 @@ const UNUSED_HEADS: usize = 16;
 const UNUSED_NEAR_FIELDS: usize = 64;
 const UNUSED_CORRECTIONS: usize = 8;
 const UNUSED_FIELDS: usize = 16;
+const UNUSED_FLATTENINGS: usize = 64;
 
 // An `f64` in a key is the sample rate.
 static METHODS: Cache<(HeadKey, NearField), MethodChoice> =
@@ -36,14 +39,18 @@ static NEAR_FIELDS: Cache<(SphereModel, f64), NearFieldTable> =
     Cache::new(JobLength::Short, UNUSED_NEAR_FIELDS);
 static CORRECTIONS: Cache<(Headphones, f64), Cascade> =
     Cache::new(JobLength::Short, UNUSED_CORRECTIONS);
-static FIELDS: Cache<FieldKey, FieldDecoders> = Cache::new(JobLength::Short, UNUSED_FIELDS);
+static FIELDS: Cache<(ListenerKey, FieldRecipe), FieldDecoders> =
+    Cache::new(JobLength::Short, UNUSED_FIELDS);
+static FLATTENINGS: Cache<ListenerKey, Flattening> =
+    Cache::new(JobLength::Short, UNUSED_FLATTENINGS);
 
-#[derive(Clone, PartialEq)]
-struct FieldKey {
+/// Equal where a source at 1 m has equal responses.
+#[derive(Clone, Copy, PartialEq)]
+struct ListenerKey {
     head_id: u64,
     /// The listener's head radius, which is all that tells one head's near-field tables apart.
     radius: f64,
-    recipe: FieldRecipe,
+    has_near_field: bool,
 }
 
 const METHOD_FAILED: &str = "the filters of that method could not be designed for this set";
@@ -75,19 +82,27 @@ impl TableOrder {
         let sphere = SphereModel { radius: radius.unwrap_or(head.sphere.radius), ..head.sphere };
         let near_field =
             NEAR_FIELDS.get((sphere, rate), move |_| Ok(NearFieldTable::new(sphere, rate)))?;
-        let field = self.field_decoders(&head, &near_field)?;
-        Ok(Tables { head, refusal, near_field, headphones: self.correction()?, field })
+        let has_near_field = self.request.near_field != NearField::Off;
+        let listener = ListenerKey { head_id: head.id, radius: near_field.radius, has_near_field };
+        let (own_head, own_near_field) = (Arc::clone(&head), Arc::clone(&near_field));
+        let flattening = FLATTENINGS.get(listener, move |_| {
+            let frame = control_period(rate);
+            Ok(Flattening::new(&own_head, &own_near_field, has_near_field, frame, rate))
+        })?;
+        let field = self.field_decoders(listener, &head, &near_field)?;
+        Ok(Tables { head, refusal, near_field, flattening, headphones: self.correction()?, field })
     }
 
     fn field_decoders(
         &self,
+        listener: ListenerKey,
         head: &Arc<PreparedHead>,
         near_field: &Arc<NearFieldTable>,
     ) -> Result<Option<Arc<FieldDecoders>>, Unready> {
         let Some(orders) = self.ambisonic_orders.clone() else { return Ok(None) };
-        let has_near_field = self.request.near_field != NearField::Off;
+        let has_near_field = listener.has_near_field;
         let recipe = FieldRecipe { orders, has_near_field, sample_rate: self.sample_rate };
-        let key = FieldKey { head_id: head.id, radius: near_field.radius, recipe: recipe.clone() };
+        let key = (listener, recipe.clone());
         let (head, near_field) = (Arc::clone(head), Arc::clone(near_field));
         FIELDS
             .get(key, move |progress| FieldDecoders::new(&head, &near_field, &recipe, progress))
@@ -134,6 +149,7 @@ pub fn trim_caches() {
     NEAR_FIELDS.trim(|_| 0);
     CORRECTIONS.trim(|_| 0);
     FIELDS.trim(|_| 0);
+    FLATTENINGS.trim(|_| 0);
 }
 
 #[cfg(test)]

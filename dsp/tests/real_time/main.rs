@@ -23,6 +23,7 @@ fn random_settings(random: &mut fastrand::Rng) -> Settings {
     settings.input = *random.choice(Input::ALL).unwrap();
     settings.width = 180.0 * random.f64();
     settings.gain_db = -12.0 * random.f64();
+    settings.colour = 1.5 * random.f64();
     settings.room = random.f64() - 0.3;
     (settings.room_size, settings.decay, settings.damping) =
         (25.0 * random.f64(), 3.0 * random.f64(), random.f64());

@@ -12,7 +12,7 @@ fn click(heard: &Ears<Vec<f32>>) -> f64 {
 
 #[test]
 fn no_change_of_any_setting_clicks_either_way_with_or_without_room_and_doppler() {
-    let changes: [(&str, Change); 21] = [
+    let changes: [(&str, Change); 22] = [
         ("direction", |s| s.position = Position::new(-128.0, -13.0, 0.3)),
         ("distance out", |s| s.position.distance = 50.0),
         ("distance in", |s| s.position.distance = 0.1),
@@ -20,6 +20,7 @@ fn no_change_of_any_setting_clicks_either_way_with_or_without_room_and_doppler()
         ("engine", |s| s.engine = Engine::Bilinear),
         ("near field", |s| s.near_field = NearField::Off),
         ("equalisation", |s| s.equalisation = Equalisation::None),
+        ("colour", |s| s.colour = 0.0),
         ("head radius", |s| s.head_radius = Some(0.12)),
         ("input", |s| s.input = Input::Stereo),
         ("rolloff", |s| s.rolloff = 0.0),

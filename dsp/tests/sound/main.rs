@@ -3,6 +3,7 @@
 mod approach;
 mod background;
 mod clicks;
+mod colour;
 mod direction;
 mod distance;
 mod limit;

@@ -46,6 +46,27 @@ fn responses(name: &str, equalisation: Equalisation) -> Vec<Ears<Vec<f32>>> {
     Direction::spiral(100).map(at).collect()
 }
 
+/// One filter cannot flatten two ears that differ, so it is their mean that counts.
+#[test]
+#[ignore = "needs ../shared/data"]
+fn without_colour_the_ears_of_every_real_set_are_flat_ahead_in_the_mean() {
+    let (mut settings, bands) = (Settings::default(), Bands::new(200.0, 16_000.0, 48_000.0, 0));
+    (settings.colour, settings.near_field) = (0.0, NearField::Sphere);
+    for name in FREE_FIELD {
+        let head = tragus_sofa::read(&shared(&format!("{name}.sofa"))).unwrap().set.into();
+        let mut probe = Probe::new(48_000.0, head, &settings, Mode::Offline).unwrap();
+        let Ears { left, right } = probe.response(&settings).map(|ear| bands.levels(&ear));
+        let worst = |of: fn(f64, f64) -> f64| {
+            left.iter().zip(&right).map(|(&l, &r)| of(l, r).abs()).fold(0.0, f64::max)
+        };
+        let (mean, either) = (worst(|l, r| (l + r) / 2.0), worst(|l, r| l.abs().max(r.abs())));
+        println!(
+            "{name}: the mean is flat within {mean:.2} dB, and each ear within {either:.2} dB"
+        );
+        assert!(mean < 1.5, "{name}");
+    }
+}
+
 #[test]
 fn inspect_says_what_a_file_holds_and_plots_it() {
     let folder = Folder::default();

@@ -14,6 +14,8 @@ pub struct SceneParameters {
     pub head_radius: HeadRadius,
     /// From 0 for off to 1 for on.
     pub near_field: f64,
+    /// The share of the head's colour that is taken out.
+    pub flattening: f64,
     pub room: RoomParameters,
     /// The output gain, as a factor.
     pub gain: f64,
@@ -53,6 +55,7 @@ impl SceneParameters {
                 share_of_own: settings.head_radius.is_none().into(),
             },
             near_field: (settings.near_field != NearField::Off).into(),
+            flattening: 1.0 - settings.colour,
             room: RoomParameters {
                 amount: settings.room,
                 size: settings.room_size,

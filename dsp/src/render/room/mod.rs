@@ -16,3 +16,4 @@ pub use decoder::{ReflectionBus, ReflectionDecoder};
 pub use late_reverb::LateReverb;
 pub use reflections::Reflections;
 pub use shoebox::WALLS;
+pub use shoebox::distance_to_wall;

@@ -1,6 +1,6 @@
 //! A shoebox room: where its walls mirror a source, and how much they send back.
 
-use crate::geometry::Vector;
+use crate::geometry::{Direction, Vector};
 use crate::render::control::RoomParameters;
 use crate::settings::Settings;
 use std::f64::consts::PI;
@@ -50,13 +50,24 @@ pub struct Shoebox {
     absorption: f64,
 }
 
+/// The size of a room that is `length` metres long, and the head's place in it.
+fn dimensions(length: f64) -> (Vector, Vector) {
+    let size = Vector::new(length, WIDTH * length, (HEIGHT * length).max(LOWEST_CEILING));
+    (size, Vector::new(LISTENER_FROM_BACK * size.x, LISTENER_FROM_RIGHT * size.y, EAR_HEIGHT))
+}
+
+/// The metres from the head to the wall in `direction`, in a room that is `length` metres long.
+pub fn distance_to_wall(length: f64, direction: Direction) -> f64 {
+    let (size, head) = dimensions(length);
+    let to_wall =
+        |way: f64, size: f64, head: f64| (if way < 0.0 { head } else { size - head }) / way.abs();
+    direction.vector().zip_zip_map(&size, &head, to_wall).min()
+}
+
 impl Shoebox {
     pub fn new(room: &RoomParameters) -> Self {
-        let size =
-            Vector::new(room.size, WIDTH * room.size, (HEIGHT * room.size).max(LOWEST_CEILING));
+        let (size, head) = dimensions(room.size);
         let area = 2.0 * (size.x * size.y + size.y * size.z + size.z * size.x);
-        let head =
-            Vector::new(LISTENER_FROM_BACK * size.x, LISTENER_FROM_RIGHT * size.y, EAR_HEIGHT);
         // Eyring's formula.
         let absorption = SABINE * size.product() / room.decay;
         let reflectance = (-absorption / area).exp();

@@ -161,6 +161,11 @@ impl Surround {
         self.scene.set_mode(mode);
     }
 
+    /// As [`Scene::set_corrected`].
+    pub fn set_corrected(&mut self, is_corrected: bool) {
+        self.scene.set_corrected(is_corrected);
+    }
+
     /// As [`Scene::reset`].
     pub fn reset(&mut self) {
         self.scene.reset();
