@@ -20,6 +20,10 @@ pub struct Monitor {
     /// The bus that was last prepared for. The audio thread never comes here.
     bus: Mutex<Bus>,
     pub has_clipped: AtomicBool,
+    /// Whether the editor is open.
+    pub is_watched: AtomicBool,
+    /// Whether the input has lately been wide stereo. It is found only while the editor is open.
+    pub is_wide: AtomicBool,
     /// The degrees that the orbit adds to the azimuth.
     orbit: AtomicF32,
     /// Zero until the plugin has been activated.

@@ -1,6 +1,7 @@
 //! The renderer as the audio thread meets it.
 
 use crate::bus::Bus;
+use crate::correlation::Correlation;
 use crate::host::{InsertProcessor, SubBlock};
 use crate::orbit::{OrbitPhase, Playhead};
 use crate::parameters::Parameters;
@@ -9,7 +10,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use tragus_dsp::internal::control_period;
-use tragus_dsp::{Ears, Mode};
+use tragus_dsp::{Ears, Input, Mode, Orientation, Settings};
 
 /// A renderer that follows the parameters.
 pub struct Processor<R> {
@@ -18,6 +19,8 @@ pub struct Processor<R> {
     bus: Bus,
     orbit: OrbitPhase,
     sample_rate: f64,
+    mode: Mode,
+    correlation: Correlation,
 }
 
 impl<R: Rendering> Processor<R> {
@@ -34,7 +37,24 @@ impl<R: Rendering> Processor<R> {
         parameters.monitor.sample_rate.store(sample_rate as f32, Relaxed);
         parameters.monitor.set_bus(bus);
         let (parameters, orbit) = (Arc::clone(parameters), OrbitPhase::default());
-        Some(Self { parameters, renderer, bus, orbit, sample_rate })
+        Some(Self {
+            parameters,
+            renderer,
+            bus,
+            orbit,
+            sample_rate,
+            mode,
+            correlation: Correlation::default(),
+        })
+    }
+
+    /// A bounce is for other listeners, so it has the head straight whatever a tracker says.
+    fn settings(&self) -> Settings {
+        let mut settings = self.parameters.settings();
+        if self.mode == Mode::Offline {
+            settings.orientation = Orientation::default();
+        }
+        settings
     }
 
     /// Renders the first `len` samples of the `channels` in place. The first two become the ears.
@@ -48,12 +68,20 @@ impl<R: Rendering> Processor<R> {
 
     fn render(&mut self, playhead: Playhead, channels: &mut [impl AsMut<[f32]>], len: usize) {
         let parameters = &*self.parameters;
+        let (monitor, mut settings) = (&parameters.monitor, self.settings());
         if R::METERS_INPUTS {
-            parameters
-                .monitor
-                .hear_inputs(channels.iter_mut().map(|channel| &channel.as_mut()[..len]));
+            monitor.hear_inputs(channels.iter_mut().map(|channel| &channel.as_mut()[..len]));
+        } else if let [left, right, ..] = channels
+            && settings.input == Input::Mono
+            && monitor.is_watched.load(Relaxed)
+        {
+            let (left, right) = (&left.as_mut()[..len], &right.as_mut()[..len]);
+            let has_changed =
+                self.correlation.hear(left, right, self.sample_rate, &monitor.is_wide);
+            monitor.repaint.request_repaint_with(has_changed);
         }
-        let mut settings = parameters.settings();
+        self.renderer
+            .set_corrected(self.mode == Mode::Live || parameters.state.bounces_headphones());
         // Out of silence, the renderer's frames can be put on the song's grid without a click.
         // Every bounce is then the same, whatever the host has played before it.
         let mut lead_in = self.orbit.jump(playhead).filter(|_| self.renderer.is_silent());
@@ -81,7 +109,7 @@ impl<R: Rendering> Processor<R> {
         }
         if let [left, right, ..] = channels {
             let ears = Ears::new(left, right).map(|ear| &ear.as_mut()[..len]);
-            parameters.monitor.hear(ears, turned as f32);
+            monitor.hear(ears, turned as f32);
         }
     }
 }
@@ -93,6 +121,7 @@ impl<R: Rendering> InsertProcessor for Processor<R> {
     }
 
     fn set_mode(&mut self, mode: Mode) {
+        self.mode = mode;
         self.renderer.set_mode(mode);
     }
 
@@ -112,7 +141,7 @@ impl<R: Rendering> InsertProcessor for Processor<R> {
     }
 
     fn follow_parameters(&mut self) {
-        self.renderer.follow(&self.parameters, self.bus, &self.parameters.settings());
+        self.renderer.follow(&self.parameters, self.bus, &self.settings());
     }
 
     fn tail(&self) -> u32 {

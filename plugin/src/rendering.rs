@@ -32,6 +32,7 @@ pub trait Rendering: Send + Sized + 'static {
     fn remote(&self) -> Remote;
     fn wait(&mut self);
     fn set_mode(&mut self, mode: Mode);
+    fn set_corrected(&mut self, is_corrected: bool);
     fn reset(&mut self);
     fn tail(&self) -> usize;
     fn is_silent(&self) -> bool;
@@ -50,6 +51,10 @@ macro_rules! own_methods {
 
         fn set_mode(&mut self, mode: Mode) {
             self.set_mode(mode);
+        }
+
+        fn set_corrected(&mut self, is_corrected: bool) {
+            self.set_corrected(is_corrected);
         }
 
         fn reset(&mut self) {

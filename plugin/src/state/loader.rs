@@ -43,8 +43,10 @@ pub fn load_headphones(shared: &SharedProject, file: PathBuf) {
         }
         match read {
             Ok((correction, text)) => {
-                let stored = StoredHeadphones::new(headphones_name(&file), text);
-                project.headphones =
+                let mut stored = StoredHeadphones::new(headphones_name(&file), text);
+                let replaced = project.listener.headphones.as_ref();
+                stored.monitoring_only = replaced.is_none_or(|old| old.stored.monitoring_only);
+                project.listener.headphones =
                     Some(ProjectHeadphones { stored, filters: correction.headphones });
                 shared.commit(&mut project);
                 project.error = Some(correction.warnings.join("; ")).filter(|all| !all.is_empty());
@@ -89,7 +91,7 @@ impl HeadJob {
         load.candidate = None;
         match loaded {
             Ok(head) => {
-                (project.head, project.reversal) = (head, Reversal::default());
+                (project.listener.head, project.listener.reversal) = (head, Reversal::default());
                 self.shared.commit(&mut project);
                 drop(project);
                 if heads::built_in(name).is_none() {

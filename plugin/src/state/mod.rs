@@ -1,4 +1,4 @@
-//! What a project holds besides the parameters. The audio thread never comes here.
+//! What a project holds besides the parameters. The audio thread reads one flag of it.
 
 mod loader;
 mod project;
@@ -8,11 +8,13 @@ use crate::link::HostLink;
 use crate::preferences::PreferencesFile;
 use nice_plug::params::persist::PersistentField;
 use nice_plug::prelude::PluginState;
+pub use project::ProjectListener;
 use project::{ProjectHeadphones, SharedProject};
 use serde_json::Value;
 use std::path::PathBuf;
 use std::sync::Arc;
-use stored::{Stored, StoredHead, VERSION};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use stored::{StoredHead, VERSION};
 use tragus_dsp::{Error, Head, Remote, Settings};
 use tragus_files::heads::Reversal;
 use tragus_gui::Loading;
@@ -22,6 +24,7 @@ const KEY: &str = "tragus";
 
 pub struct ProjectState {
     shared: SharedProject,
+    bounces_headphones: Arc<AtomicBool>,
 }
 
 /// What there is to show of the state.
@@ -41,7 +44,39 @@ pub struct ProjectStatus {
 impl ProjectState {
     /// The default state, which tells `link` when the user changes it.
     pub fn new(link: Arc<HostLink>) -> Self {
-        Self { shared: SharedProject { project: Arc::default(), link } }
+        let shared = SharedProject { project: Arc::default(), link };
+        let bounces_headphones = Arc::clone(&shared.lock().bounces_headphones);
+        Self { shared, bounces_headphones }
+    }
+
+    pub fn listener(&self) -> ProjectListener {
+        self.shared.lock().listener.clone()
+    }
+
+    /// Fades to `listener`, and cancels any load.
+    pub fn set_listener(&self, listener: &ProjectListener) {
+        let mut project = self.shared.lock();
+        (project.head_load, project.headphones_load) = (None, None);
+        if project.listener == *listener {
+            return project.apply();
+        }
+        project.listener = listener.clone();
+        self.shared.commit(&mut project);
+    }
+
+    /// Whether a bounce has the headphone correction in it. Safe on the audio thread.
+    pub fn bounces_headphones(&self) -> bool {
+        self.bounces_headphones.load(Relaxed)
+    }
+
+    pub fn set_headphones_bounced(&self, is_bounced: bool) {
+        let mut project = self.shared.lock();
+        project
+            .listener
+            .headphones
+            .iter_mut()
+            .for_each(|own| own.stored.monitoring_only = !is_bounced);
+        self.shared.commit(&mut project);
     }
 
     /// A renderer that follows this state from now on, once it has waited for its tables.
@@ -92,7 +127,7 @@ impl ProjectState {
             Some(file) => loader::load_headphones(&self.shared, file),
             None => {
                 let mut project = self.shared.lock();
-                (project.headphones, project.headphones_load) = (None, None);
+                (project.listener.headphones, project.headphones_load) = (None, None);
                 self.shared.commit(&mut project);
             }
         }
@@ -116,7 +151,7 @@ impl ProjectState {
 
     pub fn set_reversal(&self, reversal: Reversal) {
         let mut project = self.shared.lock();
-        (project.reversal, project.head_load) = (reversal, None);
+        (project.listener.reversal, project.head_load) = (reversal, None);
         self.shared.commit(&mut project);
     }
 
@@ -127,17 +162,17 @@ impl ProjectState {
     pub fn status(&self) -> ProjectStatus {
         let is_busy = self.is_busy();
         let project = self.shared.lock();
-        let (warnings, seems_mirrored) = match &*project.head.stored {
+        let (warnings, seems_mirrored) = match &*project.listener.head.stored {
             StoredHead::Embedded { warnings, mirrored, .. } => (warnings.clone(), *mirrored),
             _ => (Vec::new(), false),
         };
         ProjectStatus {
-            name: project.head.head.name().into(),
+            name: project.listener.head.head.name().into(),
             heard: project.heard.clone(),
-            reversal: project.reversal,
+            reversal: project.listener.reversal,
             seems_mirrored,
             warnings,
-            headphones: project.headphones.clone(),
+            headphones: project.listener.headphones.clone(),
             error: project.error.clone(),
             loading: project.head_load.as_ref().map(|load| load.loading.clone()),
             is_busy,
@@ -166,7 +201,7 @@ impl PersistentField<'_, Value> for ProjectState {
         let mut project = self.shared.lock();
         (project.head_load, project.headphones_load) = (None, None);
         project.clear_errors();
-        let restored = project.restore(&value);
+        let restored = project.listener.restore(&value);
         let trouble = match restored {
             _ if value["version"].as_u64().is_some_and(|version| version > VERSION) => Some(
                 "this project was saved by a newer Tragus, and may sound different here".into(),
@@ -190,9 +225,6 @@ impl PersistentField<'_, Value> for ProjectState {
         if let Some(unread) = &project.unread {
             return function(unread);
         }
-        let headphones = project.headphones.as_ref().map(|correction| correction.stored.clone());
-        let stored =
-            Stored::new(StoredHead::clone(&project.head.stored), project.reversal, headphones);
-        function(&serde_json::to_value(stored).unwrap_or_default())
+        function(&project.listener.to_value())
     }
 }

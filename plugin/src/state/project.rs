@@ -1,11 +1,11 @@
 //! The head and the headphone correction of a project, and the loads that will replace them.
 
-use super::stored::{ProjectHead, Stored, StoredHeadphones};
+use super::stored::{ProjectHead, Stored, StoredHead, StoredHeadphones};
 use crate::link::HostLink;
 use anyhow::{Context, Result};
 use serde::Deserialize;
 use serde_json::Value;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tragus_dsp::{Head, Headphones, Remote};
 use tragus_files::heads::Reversal;
@@ -18,13 +18,21 @@ pub struct SharedProject {
     pub link: Arc<HostLink>,
 }
 
-#[derive(Default)]
-pub struct Project {
+/// The ears and the headphones that a project is heard through. Copies share the set's memory.
+#[derive(Clone, Default, PartialEq)]
+pub struct ProjectListener {
     pub head: ProjectHead,
     pub reversal: Reversal,
+    pub headphones: Option<ProjectHeadphones>,
+}
+
+#[derive(Default)]
+pub struct Project {
+    pub listener: ProjectListener,
     /// The head that is heard: the kept one after its reversal.
     pub heard: Head,
-    pub headphones: Option<ProjectHeadphones>,
+    /// Whether a bounce has the headphone correction in it. The audio thread reads this.
+    pub bounces_headphones: Arc<AtomicBool>,
     /// A state that could not be read whole. It is saved as it came until the user replaces it.
     pub unread: Option<Value>,
     pub error: Option<String>,
@@ -34,7 +42,7 @@ pub struct Project {
 }
 
 /// A headphone correction, and the form in which it is stored.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct ProjectHeadphones {
     pub stored: StoredHeadphones,
     pub filters: Headphones,
@@ -56,12 +64,15 @@ impl SharedProject {
 impl Project {
     /// Makes the renderer follow.
     pub fn apply(&mut self) {
-        self.heard = self.reversal.of_head(&self.head.head);
+        let ProjectListener { head, reversal, headphones } = &self.listener;
+        self.heard = reversal.of_head(&head.head);
+        let is_bounced = headphones.as_ref().is_some_and(|own| !own.stored.monitoring_only);
+        self.bounces_headphones.store(is_bounced, Relaxed);
         if let Some(remote) = &self.remote {
             let candidate = self.head_load.as_ref().and_then(|load| load.candidate.as_ref());
             remote.set_head(candidate.unwrap_or(&self.heard).clone());
             remote.set_headphones(
-                self.headphones
+                headphones
                     .as_ref()
                     .map(|correction| correction.filters.clone())
                     .unwrap_or_default(),
@@ -72,7 +83,22 @@ impl Project {
     pub fn clear_errors(&mut self) {
         (self.unread, self.error) = (None, None);
     }
+}
 
+impl ProjectListener {
+    pub fn from_value(value: &Value) -> Result<Self> {
+        let mut listener = Self::default();
+        listener.restore(value).map(|()| listener)
+    }
+
+    /// As a project stores it.
+    pub fn to_value(&self) -> Value {
+        let headphones = self.headphones.as_ref().map(|correction| correction.stored.clone());
+        let stored = Stored::new(StoredHead::clone(&self.head.stored), self.reversal, headphones);
+        serde_json::to_value(stored).unwrap_or_default()
+    }
+
+    /// Takes as much of a stored `value` as can be read.
     pub fn restore(&mut self, value: &Value) -> Result<()> {
         let stored = Stored::deserialize(value).ok().context("its state is damaged")?;
         let parsed = stored

@@ -13,8 +13,9 @@ use tragus_files::headphones;
 use tragus_files::heads::{self, Reversal};
 use tragus_sofa::{Warning, packed};
 
-/// The newest version. Version 2 added Mirror, and a new reading of headphone files.
-pub const VERSION: u64 = 2;
+/// The newest version. Version 2 added Mirror, and a new reading of headphone files. Version 3
+/// added corrections that stay out of bounces.
+pub const VERSION: u64 = 3;
 
 #[derive(Serialize, Deserialize)]
 pub struct Stored {
@@ -34,13 +35,20 @@ impl Stored {
     pub fn new(head: StoredHead, reversal: Reversal, headphones: Option<StoredHeadphones>) -> Self {
         let Reversal { mirror, swap_ears } = reversal;
         let has_new_reading = headphones.as_ref().is_some_and(|stored| stored.reading.is_some());
-        let version = if mirror || has_new_reading { 2 } else { 1 };
+        let is_monitoring = headphones.as_ref().is_some_and(|stored| stored.monitoring_only);
+        let version = if is_monitoring {
+            3
+        } else if mirror || has_new_reading {
+            2
+        } else {
+            1
+        };
         Self { version, head, swap_ears, mirror, headphones }
     }
 }
 
 /// A correction's file, as text.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct StoredHeadphones {
     pub name: String,
     text: String,
@@ -48,12 +56,15 @@ pub struct StoredHeadphones {
     /// its sound when a later Tragus reads such files differently.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     reading: Option<u64>,
+    /// Whether a bounce leaves it out. Earlier versions kept every correction in.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub monitoring_only: bool,
 }
 
 impl StoredHeadphones {
     /// The `text` of a file that has just been opened.
     pub fn new(name: String, text: String) -> Self {
-        Self { name, text, reading: Some(2) }
+        Self { name, text, reading: Some(2), monitoring_only: true }
     }
 
     pub fn read(&self) -> Result<Headphones> {
@@ -92,6 +103,12 @@ pub enum StoredHead {
 pub struct ProjectHead {
     pub head: Head,
     pub stored: Arc<StoredHead>,
+}
+
+impl PartialEq for ProjectHead {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.stored, &other.stored) || self.stored == other.stored
+    }
 }
 
 impl ProjectHead {

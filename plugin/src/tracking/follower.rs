@@ -2,6 +2,7 @@
 //! socket or thread.
 
 use super::convention::{self, Rotation, SenderOverrides, angles, rotation};
+use super::objects::Objects;
 use super::packet::{self, Message};
 use super::prediction::Predictor;
 use super::setup::Calibration;
@@ -75,6 +76,8 @@ pub struct Follower {
     rendered: Rotation,
     /// What was not understood, in words, and when it last came.
     unrecognised: Vec<Timed<String>>,
+    /// What ADM-OSC senders have said on the same socket.
+    pub objects: Objects,
 }
 
 impl Follower {
@@ -87,8 +90,8 @@ impl Follower {
     }
 
     fn take(&mut self, message: &Message, now: Instant) {
-        let is_understood =
-            stream_of(message).is_some_and(|stream| match self.streams.receive(message, now) {
+        let is_understood = self.objects.take(message)
+            || stream_of(message).is_some_and(|stream| match self.streams.receive(message, now) {
                 Some(sample) => self.follow(sample, now),
                 None => {
                     convention::is_known(&stream)

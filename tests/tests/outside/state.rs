@@ -88,7 +88,7 @@ fn state_that_is_loaded_during_playback_fades_in() {
 fn state_that_cannot_be_read_is_kept_while_the_sound_goes_on() {
     let expected = bounce(&mut restored(&with_field(r#"{"version":1}"#)));
     for unreadable in [
-        json!({"version": 3, "head": {"kind": "hologram"}, "more": [1, 2]}),
+        json!({"version": 4, "head": {"kind": "hologram"}, "more": [1, 2]}),
         json!({"version": 1, "head": {"kind": "embedded", "name": "mine", "data": "eJwDAAAA"}}),
         json!({"version": 1, "head": {"kind": "file", "path": "missing.sofa"}}),
         json!([]),

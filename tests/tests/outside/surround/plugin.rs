@@ -173,7 +173,7 @@ fn no_jump_of_any_parameter_clicks() {
 #[test]
 fn its_ids_stay_as_they_are() {
     let shared = "azimuth elevation distance rolloff boost_limit head_radius engine near_field eq gain \
-        bypass head_tracking room room_size decay damping air doppler layout order ambisonic_order lfe";
+        bypass head_tracking room room_size decay damping air doppler colour layout order ambisonic_order lfe";
     let switches =
         (1..=12).flat_map(|channel| [format!("mute_{channel}"), format!("solo_{channel}")]);
     let ids = shared.split(' ').map(String::from).chain(switches);

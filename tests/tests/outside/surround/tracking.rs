@@ -26,10 +26,12 @@ fn surround(values: &[(&str, &str)]) -> Box<dyn Daw> {
     started(PluginFormat::Clap, "Stereo", values, Mode::Live)
 }
 
+type NewInstance = fn(&[(&str, &str)]) -> Box<dyn Daw>;
+
 #[test]
 fn both_plugins_follow_one_tracker_also_from_another_process_and_when_the_first_has_gone() {
     let Some(port) = port() else { return };
-    let follows = |daw: &mut dyn Daw, like: fn(&[(&str, &str)]) -> Box<dyn Daw>, yaw: f32| {
+    let follows = |daw: &mut dyn Daw, like: NewInstance, yaw: f32| {
         let mut reference = like(&[("Azimuth", &(-yaw).to_string())]);
         eventually(|| {
             send(port, &ypr(yaw));
