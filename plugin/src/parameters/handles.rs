@@ -62,9 +62,8 @@ impl Handle<'_> {
     pub fn describe(self) -> Parameter {
         // SAFETY: A handle's pointer is valid.
         unsafe {
-            let (value, text) = (self.pointer.unmodulated_normalized_value(), |value: f32| {
-                self.pointer.normalized_value_to_string(value, true)
-            });
+            let (value, text) =
+                (self.value(), |value: f32| self.pointer.normalized_value_to_string(value, true));
             let steps = self.pointer.step_count().filter(|&steps| steps < MOST_CHOICES);
             Parameter {
                 name: self.pointer.name().into(),
@@ -76,6 +75,12 @@ impl Handle<'_> {
                 }),
             }
         }
+    }
+
+    /// From 0 to 1, without the host's modulation.
+    pub fn value(self) -> f32 {
+        // SAFETY: A handle's pointer is valid.
+        unsafe { self.pointer.unmodulated_normalized_value() }
     }
 
     /// The value from 0 to 1 that `text` stands for.

@@ -155,6 +155,18 @@ pub fn rounded_from_logarithm(parameter: &FloatParam) -> f64 {
     (from_logarithm(parameter.value()) * scale).round() / scale
 }
 
+/// A whole number from 1 to `most`, with a step below that stands for off.
+pub fn number_or_off(name: &str, most: u8) -> IntParam {
+    let show = |number: i32| if number == 0 { "Off".into() } else { number.to_string() };
+    let parse = |text: &str| match text.trim() {
+        word if word.is_empty() || word.eq_ignore_ascii_case("off") => Some(0),
+        number => number.parse().ok(),
+    };
+    IntParam::new(name, 0, IntRange::Linear { min: 0, max: most.into() })
+        .with_value_to_string(Arc::new(show))
+        .with_string_to_value(Arc::new(parse))
+}
+
 /// The step below the smallest radius, in centimetres, which stands for the set's own.
 const OWN_RADIUS: f64 = 5.9;
 

@@ -9,11 +9,12 @@ use crate::monitor::Monitor;
 use crate::orbit::OrbitRate;
 use crate::preferences::PreferencesFile;
 use crate::state::ProjectState;
-use crate::tracking::Subscription;
+use crate::tracking::{MOST_OBJECTS, Subscription};
 pub use handles::{Automation, DirectAutomation, Handle, Handles};
 use kinds::ChoiceParameter;
+use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use surround::SurroundParameters;
 use tragus_dsp::{Engine, Equalisation, Input, NearField, Position, Settings};
 use tragus_files::flight::FASTEST_ORBIT;
@@ -81,6 +82,10 @@ pub struct Parameters {
     air: BoolParam,
     #[id = "doppler"]
     doppler: BoolParam,
+    #[id = "colour"]
+    colour: FloatParam,
+    #[id = "adm_object"]
+    adm_object: IntParam,
     /// These come last in the list of parameters.
     #[nested]
     pub(crate) surround: SurroundParameters,
@@ -88,6 +93,9 @@ pub struct Parameters {
     pub(crate) state: ProjectState,
     #[persist = "window"]
     window: Arc<WindowSize>,
+    /// The user's name for the track, if any.
+    #[persist = "name"]
+    pub(crate) name: Mutex<String>,
     pub(crate) link: Arc<HostLink>,
     pub(crate) tracker: Arc<Subscription>,
     pub(crate) monitor: Monitor,
@@ -106,8 +114,8 @@ impl Parameters {
     pub fn new(preferences: PreferencesFile) -> Self {
         let (settings, monitor) = (Settings::default(), Monitor::default());
         let tracker = Arc::new(Subscription::new(&preferences, monitor.repaint.clone()));
-        let switched = Arc::clone(&tracker);
-        let link = Arc::new(HostLink::new(monitor.repaint.clone()));
+        let [switched, numbered] = [&tracker; 2].map(Arc::clone);
+        let link = Arc::new(HostLink::new(monitor.repaint.clone(), preferences.clone()));
         Self {
             azimuth: kinds::azimuth("Azimuth", settings.position.azimuth),
             elevation: kinds::angle("Elevation", settings.position.elevation, -90.0..=90.0),
@@ -138,9 +146,13 @@ impl Parameters {
             damping: kinds::share("Damping", settings.damping),
             air: BoolParam::new("Air", settings.air),
             doppler: BoolParam::new("Doppler", settings.doppler),
+            colour: kinds::share("Colour", settings.colour),
+            adm_object: kinds::number_or_off("ADM-OSC Object", MOST_OBJECTS)
+                .with_callback(Arc::new(move |number| numbered.follow_object(number as u8))),
             surround: SurroundParameters::default(),
             state: ProjectState::new(Arc::clone(&link)),
             window: Arc::clone(&link.window_size),
+            name: Mutex::default(),
             link,
             tracker,
             monitor,
@@ -162,6 +174,7 @@ impl Parameters {
         settings.engine = self.engine.value().0;
         settings.near_field = self.near_field.value().0;
         settings.equalisation = self.equalisation.value().0;
+        settings.colour = kinds::rounded(&self.colour);
         settings.input = self.input.value().0;
         settings.width = kinds::rounded(&self.width);
         settings.gain_db = kinds::rounded(&self.gain);
@@ -174,6 +187,15 @@ impl Parameters {
         settings.air = self.air.value();
         settings.doppler = self.doppler.value();
         settings
+    }
+
+    /// Gives a state from before some parameters existed their defaults, so that it sounds as it did
+    /// whatever the instance has held until now.
+    pub(crate) fn complete(state: &mut PluginState) {
+        for (id, default) in [("colour", ParamValue::F32(1.0)), ("adm_object", ParamValue::I32(0))]
+        {
+            state.params.entry(id.into()).or_insert(default);
+        }
     }
 
     /// What wakes a window when the audio thread has something new to show.

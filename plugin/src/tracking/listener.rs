@@ -23,7 +23,7 @@ const BITS: u32 = 21;
 /// What the thread shares with the instances.
 #[derive(Default)]
 pub struct ListenerLink {
-    /// How many instances have tracking switched on.
+    /// How many instances have tracking switched on, plus how many follow an ADM-OSC object.
     pub subscribers: AtomicUsize,
     orientation: AtomicU64,
     quit: AtomicBool,

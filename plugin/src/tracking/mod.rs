@@ -1,9 +1,10 @@
-//! Head tracking over UDP. One thread listens for all the instances in a process, and processes
+//! Head tracking and ADM-OSC over UDP. One thread listens for all the instances in a process, and processes
 //! share the tracker's port.
 
 mod convention;
 mod follower;
 mod listener;
+mod objects;
 mod packet;
 mod prediction;
 mod setup;
@@ -17,11 +18,13 @@ mod timed;
 use crate::preferences::{Preferences, PreferencesFile};
 use listener::Listener;
 use nice_plug_egui::RepaintNotifier;
+pub use objects::{AdmObject, MOST_OBJECTS};
 pub use setup::Calibration;
 use setup::Setup;
 use state::ListenerState;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+use std::thread::Thread;
 use tragus_dsp::Orientation;
 use tragus_gui::{Health, InvertedAxes, SetupAction, Tracker as ProjectStatus, TrackerSettings};
 
@@ -29,6 +32,8 @@ use tragus_gui::{Health, InvertedAxes, SetupAction, Tracker as ProjectStatus, Tr
 pub struct Subscription {
     listener: Arc<Listener>,
     is_on: AtomicBool,
+    /// The number of the ADM-OSC object that it follows, or zero.
+    object: AtomicU8,
     /// The listener tells it of changes for as long as this lives.
     _editor: Arc<RepaintNotifier>,
 }
@@ -40,15 +45,52 @@ impl Subscription {
         state.watchers.retain(|watcher| watcher.strong_count() > 0);
         state.watchers.push(Arc::downgrade(&editor));
         drop(state);
-        Self { listener, is_on: AtomicBool::new(false), _editor: editor }
+        Self { listener, is_on: AtomicBool::new(false), object: AtomicU8::new(0), _editor: editor }
     }
 
     /// Safe on the audio thread.
     pub fn switch(&self, is_on: bool) {
-        if self.is_on.swap(is_on, Relaxed) != is_on {
-            self.listener.link.subscribers.fetch_add(if is_on { 1 } else { usize::MAX }, Relaxed);
+        self.subscribe(self.is_on.swap(is_on, Relaxed), is_on);
+    }
+
+    /// Follows the object with this `number`, or none for zero. Safe on the audio thread.
+    pub fn follow_object(&self, number: u8) {
+        self.subscribe(self.object.swap(number, Relaxed) > 0, number > 0);
+    }
+
+    fn subscribe(&self, was_listening: bool, is_listening: bool) {
+        if was_listening != is_listening {
+            self.listener
+                .link
+                .subscribers
+                .fetch_add(if is_listening { 1 } else { usize::MAX }, Relaxed);
             self.listener.wake();
         }
+    }
+
+    /// The object that it follows, once that has been placed.
+    pub fn object(&self) -> Option<AdmObject> {
+        let number = Some(self.object.load(Relaxed)).filter(|&number| number > 0)?;
+        self.listener.link.state().follower.objects.get(number)
+    }
+
+    /// How that object is doing, in words, if it follows one.
+    pub fn object_status(&self) -> Option<String> {
+        let number = Some(self.object.load(Relaxed)).filter(|&number| number > 0)?;
+        let state = self.listener.link.state();
+        let doing =
+            if state.follower.objects.get(number).is_some() { "Following" } else { "Waiting for" };
+        Some(
+            state
+                .problem
+                .clone()
+                .unwrap_or(format!("{doing} object {number} on port {}", state.settings.port)),
+        )
+    }
+
+    /// Has `thread` woken whenever an object moves.
+    pub fn report_objects_to(&self, thread: Option<Thread>) {
+        self.listener.link.state().follower.objects.watcher = thread;
     }
 
     /// The pose to render, if tracking is on. Safe on the audio thread.
@@ -139,5 +181,6 @@ impl Subscription {
 impl Drop for Subscription {
     fn drop(&mut self) {
         self.switch(false);
+        self.follow_object(0);
     }
 }

@@ -4,7 +4,7 @@ use tragus_dsp::Ears;
 use tragus_tests::*;
 
 /// The same settings as parameters and as flags.
-const SETTINGS: [(&str, &str, &str); 18] = [
+const SETTINGS: [(&str, &str, &str); 19] = [
     ("Azimuth", "-57.5°", "--azimuth -57.5"),
     ("Elevation", "12", "--elevation 12"),
     ("Distance", "18 cm", "--distance 0.18"),
@@ -23,6 +23,7 @@ const SETTINGS: [(&str, &str, &str); 18] = [
     ("Damping", "20", "--damping 0.2"),
     ("Air", "off", "--no-air"),
     ("Doppler", "on", "--doppler"),
+    ("Colour", "30 %", "--colour 0.3"),
 ];
 
 #[test]
@@ -154,7 +155,7 @@ fn parameters_that_are_not_numbers_do_no_lasting_harm() {
     let names: Vec<String> = plugin
         .parameters()
         .map(|(name, _)| name.into())
-        .filter(|name| name != "Head Tracking")
+        .filter(|name: &String| !["Head Tracking", "ADM-OSC Object"].contains(&name.as_str()))
         .collect();
     for bad in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
         let changes: Vec<_> = names.iter().map(|name| plugin.raw(7, name, bad).unwrap()).collect();
@@ -200,6 +201,8 @@ fn parameter_ids_never_change() {
         ("Damping", "damping"),
         ("Air", "air"),
         ("Doppler", "doppler"),
+        ("Colour", "colour"),
+        ("ADM-OSC Object", "adm_object"),
     ] {
         assert!(plugin.parameters().any(|known| known == (name, hash(id))), "{name}");
     }

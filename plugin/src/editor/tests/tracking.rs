@@ -99,3 +99,38 @@ fn the_old_reading_of_opentrack_goes_with_the_last_inversion() {
     assert!(!rig.parameters.preferences.read().mirrored_opentrack);
     rig.send_until(port, &to_the_right, "yaw -30°");
 }
+
+#[test]
+fn an_adm_object_places_the_source_once_its_number_is_set() {
+    let (mut rig, port) = opened("");
+    // Nothing listens until it is asked to.
+    drop(UdpSocket::bind(("127.0.0.1", port)).unwrap());
+    rig.click("Motion");
+    rig.enter("ADM-OSC Object value", "7");
+    rig.wait_for("Waiting for object 7");
+    rig.send_until(port, &osc("/adm/obj/7/aed", &[30.0, 10.0, 0.5]), "Following object 7");
+    rig.wait_until(|rig| rig.position() == [30.0, 10.0, 0.5]);
+    let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+    for (property, numbers, expected) in [
+        ("xyz", &[0.6, 0.0, 0.0][..], [-90.0, 0.0, 0.6]),
+        ("xyz", &[-0.5, 0.5, 0.5_f64.sqrt()], [45.0, 45.0, 1.0]),
+        ("dmax", &[8.0], [45.0, 45.0, 8.0]),
+        ("azim", &[200.0], [-160.0, 45.0, 8.0]),
+        ("aed", &[0.0, 0.0, 0.0], [0.0, 0.0, 0.1]),
+    ] {
+        for (address, numbers) in [
+            ("/adm/obj/8/aed", &[1.0, 2.0, 0.3][..]),
+            (&format!("/adm/obj/7/{property}"), numbers),
+            ("/adm/obj/7/aed", &[f64::NAN, 0.0, 1.0]),
+            ("/adm/obj/7/gain", &[0.5]),
+        ] {
+            socket.send_to(&osc(address, numbers), ("127.0.0.1", port)).unwrap();
+        }
+        rig.wait_until(|rig| rig.position() == expected);
+    }
+    rig.wait_until(|rig| rig.parameters.link.take_new_values());
+    rig.click("Tracking");
+    assert!(!rig.shows("Head tracking is on"));
+    rig.click("Head Tracking");
+    assert!(rig.shows("Head tracking is on") && !rig.shows("Not understood"));
+}
