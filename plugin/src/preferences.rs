@@ -12,7 +12,7 @@ const VERSION: u64 = 2;
 const MOST_RECENT: usize = 8;
 
 /// The file in which preferences are kept. Every Tragus program reads it afresh.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct PreferencesFile(Option<PathBuf>);
 
 /// What that file holds.
@@ -40,6 +40,9 @@ pub struct Preferences {
     pub(crate) mirrored_opentrack: bool,
     /// What the tracker's guided set-up has found.
     pub(crate) calibration: Option<Calibration>,
+    /// The editor's zoom in percent, unless it follows the window.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) zoom: Option<u16>,
 }
 
 impl Default for Preferences {
@@ -56,6 +59,7 @@ impl Default for Preferences {
             head_pose_on_iem: false,
             mirrored_opentrack: false,
             calibration: None,
+            zoom: None,
         }
     }
 }
@@ -98,6 +102,11 @@ impl PreferencesFile {
     /// The folder that it is in.
     pub(crate) fn folder(&self) -> Option<&Path> {
         self.0.as_ref()?.parent()
+    }
+
+    /// The file or folder `name` in that folder.
+    pub(crate) fn beside(&self, name: &str) -> Option<PathBuf> {
+        Some(self.folder()?.join(name))
     }
 
     /// What is stored, or the defaults.
