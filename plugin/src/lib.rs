@@ -3,8 +3,10 @@
 //! Hosts rely on the ids, parameters and state defined here. The Rust interface is not stable.
 
 mod bus;
+mod correlation;
 mod editor;
 pub mod entry;
+mod history;
 mod host;
 mod link;
 mod monitor;
@@ -12,11 +14,14 @@ mod orbit;
 mod parameters;
 mod platform;
 mod preferences;
+mod presets;
 mod processor;
 mod products;
 mod rendering;
+mod snapshot;
 mod state;
 mod tracking;
+mod tracks;
 
 pub use bus::Bus;
 pub use editor::Panel;

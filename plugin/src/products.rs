@@ -5,11 +5,12 @@
 use crate::bus::Bus;
 use crate::editor::Panel;
 use crate::host::{EditorView, Identity, Insert, NamedBus};
-use crate::link::HostLink;
+use crate::link::{HostLink, lock};
 use crate::parameters::{Automation, Handles, Parameters};
 use crate::processor::Processor;
 use crate::rendering::Rendering;
 use crate::state::ProjectState;
+use crate::tracks::{Defaults, Membership};
 use nice_plug::prelude::{ClapFeature, ParamPtr, Params, PluginState};
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
@@ -18,8 +19,8 @@ use tragus_dsp::surround::{Layout, Surround};
 use tragus_dsp::{Mode, Renderer};
 
 /// The ids of the parameters that only a single sound has.
-const INSERT_ONLY: [&str; 6] =
-    ["input", "width", "orbit", "orbit_sync", "orbit_rate", "orbit_beats"];
+const INSERT_ONLY: [&str; 7] =
+    ["input", "width", "orbit", "orbit_sync", "orbit_rate", "orbit_beats", "adm_object"];
 
 /// A renderer that a plugin is built around.
 pub trait Product: Rendering {
@@ -89,16 +90,24 @@ impl Product for Surround {
 /// One instance of the plugin around the renderer `R`.
 pub struct ProductInstance<R> {
     pub parameters: Arc<Parameters>,
+    membership: Arc<Membership>,
     product: PhantomData<fn() -> R>,
 }
 
-impl<R> ProductInstance<R> {
+impl<R: Product> ProductInstance<R> {
+    /// One with the settings that the user wants new tracks to have. A project that is opened replaces
+    /// all of them.
     pub fn new(parameters: Arc<Parameters>) -> Self {
-        Self { parameters, product: PhantomData }
+        let membership = Arc::new(Membership::new(Arc::clone(&parameters), R::IS_SURROUND));
+        match Defaults::of(&parameters.preferences).read() {
+            Ok(defaults) => membership.track.start_with(&defaults),
+            Err(error) => parameters.state.report(format!("{error:#}")),
+        }
+        Self { parameters, membership, product: PhantomData }
     }
 }
 
-impl<R> Default for ProductInstance<R> {
+impl<R: Product> Default for ProductInstance<R> {
     fn default() -> Self {
         Self::new(Arc::default())
     }
@@ -152,6 +161,11 @@ impl<R: Product> Insert for ProductInstance<R> {
 
     fn filter_state(state: &mut PluginState) {
         ProjectState::make_deliverable(state);
+        Parameters::complete(state);
+    }
+
+    fn set_track_name(&self, name: &str) {
+        *lock(&self.membership.track.name_in_host) = name.into();
     }
 
     fn wait_until_ready(&self) {
@@ -163,7 +177,7 @@ impl<R: Product> Insert for ProductInstance<R> {
     }
 
     fn view(self: Arc<Self>) -> Panel {
-        let mut panel = Panel::showing(Arc::clone(&self.parameters), Handles::new(self));
+        let mut panel = Panel::showing(Arc::clone(&self.membership), Handles::new(self));
         panel.set_surround(R::IS_SURROUND);
         panel
     }

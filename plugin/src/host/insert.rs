@@ -56,6 +56,9 @@ pub trait Insert: Params + Default {
     /// Mends a state before it is loaded.
     fn filter_state(state: &mut PluginState);
 
+    /// Takes the name of the host's track or bus that it is on.
+    fn set_track_name(&self, name: &str);
+
     /// Waits until the audio thread can play the present state from its next block on.
     fn wait_until_ready(&self);
 

@@ -22,6 +22,8 @@ pub enum Notice {
     Tail,
     /// The project has changed.
     Dirty,
+    /// Parameters have changed without a gesture, and are to be read again.
+    Values,
     /// A step of a gesture, such as "begin Azimuth".
     Edit(String),
     /// It has broken the format's rules, as the text says.
@@ -124,6 +126,7 @@ impl HostParamsImplShared for Requests {
 impl HostParamsImplMainThread for &Requests {
     fn rescan(&self, _: ParamRescanFlags) {
         self.expect_main_thread("params.rescan");
+        lock(&self.notices).push(Notice::Values);
     }
 
     fn clear(&self, _: ClapId, _: ParamClearFlags) {}

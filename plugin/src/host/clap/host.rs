@@ -3,9 +3,10 @@
 use crate::editor::window::Size;
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
-use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
+use clap_sys::ext::track_info::*;
 use clap_sys::host::clap_host;
 use std::ffi::CStr;
 
@@ -30,6 +31,8 @@ pub struct ClapHost {
     pub latency_changed: HostCallback,
     pub tail_changed: HostCallback,
     pub gui: Option<clap_host_gui>,
+    params: Option<clap_host_params>,
+    track_info: Option<clap_host_track_info>,
 }
 
 impl ClapHost {
@@ -51,6 +54,9 @@ impl ClapHost {
                 tail_changed: extension(raw, CLAP_EXT_TAIL)
                     .and_then(|tail: clap_host_tail| tail.changed),
                 gui: extension(raw, CLAP_EXT_GUI),
+                params: extension(raw, CLAP_EXT_PARAMS),
+                track_info: extension(raw, CLAP_EXT_TRACK_INFO)
+                    .or_else(|| extension(raw, CLAP_EXT_TRACK_INFO_COMPAT)),
             }
         }
     }
@@ -63,6 +69,26 @@ impl ClapHost {
     /// For the main thread, during activation.
     pub fn announce_latency(&self) {
         self.signal(self.latency_changed);
+    }
+
+    /// For the main thread.
+    pub fn announce_values(&self) {
+        let rescan = self.params.and_then(|params| params.rescan);
+        // SAFETY: The function is this host's, which is alive.
+        unsafe { call!(rescan, self.raw, CLAP_PARAM_RESCAN_VALUES) };
+    }
+
+    /// The name of the track that the plugin is on. For the main thread.
+    pub fn track_name(&self) -> Option<String> {
+        // SAFETY: Zeros are a valid `clap_track_info`, and the function is this host's.
+        let info = unsafe {
+            let mut info: clap_track_info = std::mem::zeroed();
+            call!(self.track_info?.get, self.raw, &raw mut info)?.then_some(info)?
+        };
+        let bytes =
+            info.name.iter().map(|letter| letter.to_ne_bytes()[0]).take_while(|&byte| byte != 0);
+        (info.flags & CLAP_TRACK_INFO_HAS_TRACK_NAME != 0)
+            .then(|| String::from_utf8_lossy(&Vec::from_iter(bytes)).into())
     }
 
     pub fn request_resize(&self, size: Size) -> bool {

@@ -27,6 +27,7 @@ use clap_sys::ext::render::CLAP_EXT_RENDER;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::surround::CLAP_EXT_SURROUND;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::ext::track_info::*;
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::stream::clap_istream;
@@ -69,6 +70,8 @@ struct ClapFacade<I: Insert> {
 
 impl<I: Insert> ClapFacade<I> {
     const LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(Self::latency) };
+    const TRACK_INFO: clap_plugin_track_info =
+        clap_plugin_track_info { changed: Some(Self::read_track_name) };
     const TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(Self::tail) };
 
     /// # Safety
@@ -134,7 +137,17 @@ impl<I: Insert> ClapFacade<I> {
         let host = *this.host.get_or_init(|| unsafe { ClapHost::new(this.raw_host) });
         this.instance.insert.link().set_waker(Some(Box::new(move || host.request_callback())));
         // SAFETY: The plugin has the wrapper's data.
-        unsafe { call!(this.wrapped.init, plugin) == Some(true) }
+        unsafe {
+            Self::read_track_name(plugin);
+            call!(this.wrapped.init, plugin) == Some(true)
+        }
+    }
+
+    unsafe extern "C" fn read_track_name(plugin: *const clap_plugin) {
+        let this = Self::of(plugin);
+        if let Some(name) = this.host.get().and_then(ClapHost::track_name) {
+            this.instance.insert.set_track_name(&name);
+        }
     }
 
     unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
@@ -174,7 +187,7 @@ impl<I: Insert> ClapFacade<I> {
         // SAFETY: `id` is a string.
         let (this, name) = (Self::of(plugin), unsafe { CStr::from_ptr(id) });
         let for_surround = |table| if I::IDENTITY.most_outputs > 2 { table } else { null() };
-        let own: [(&CStr, *const c_void); 10] = [
+        let own: [(&CStr, *const c_void); 12] = [
             (CLAP_EXT_PARAMS, from_ref(&this.params).cast()),
             (CLAP_EXT_STATE, from_ref(&this.state).cast()),
             (CLAP_EXT_LATENCY, from_ref(const { &Self::LATENCY }).cast()),
@@ -184,6 +197,8 @@ impl<I: Insert> ClapFacade<I> {
             (CLAP_EXT_AUDIO_PORTS_CONFIG, from_ref(const { &Self::BUSES }).cast()),
             (CLAP_EXT_SURROUND, for_surround(from_ref(const { &Self::SURROUND }).cast())),
             (CLAP_EXT_AMBISONIC, for_surround(from_ref(const { &Self::AMBISONIC }).cast())),
+            (CLAP_EXT_TRACK_INFO, from_ref(const { &Self::TRACK_INFO }).cast()),
+            (CLAP_EXT_TRACK_INFO_COMPAT, from_ref(const { &Self::TRACK_INFO }).cast()),
             (CLAP_EXT_GUI, from_ref(const { &Self::GUI }).cast()),
         ];
         let found = own.into_iter().find_map(|(known, table)| (known == name).then_some(table));

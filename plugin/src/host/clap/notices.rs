@@ -26,6 +26,9 @@ impl<I: Insert> ClapFacade<I> {
         // SAFETY: The plugin has the wrapper's data.
         unsafe { call!(this.wrapped.on_main_thread, plugin) };
         let (Some(host), instance) = (this.host.get(), &this.instance) else { return };
+        if instance.insert.link().take_new_values() {
+            host.announce_values();
+        }
         if instance.insert.link().take_change() {
             host.signal(host.mark_dirty);
         }

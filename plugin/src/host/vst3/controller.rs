@@ -60,3 +60,19 @@ impl<I: Insert> IEditControllerTrait for Vst3Facade<I> {
         PlugView::create(&self.instance, &self.notices).map_or(null_mut(), ComPtr::into_raw)
     }
 }
+
+impl<I: Insert> ChannelContext::IInfoListenerTrait for Vst3Facade<I> {
+    unsafe fn setChannelContextInfos(&self, list: *mut IAttributeList) -> tresult {
+        let (key, mut name) = (ChannelContext::kChannelNameKey, [0; 128]);
+        // SAFETY: The list is null or an object, and `name` has the size that is given.
+        let outcome = unsafe {
+            let Some(list) = ComRef::from_raw(list) else { return kInvalidArgument };
+            list.getString(key, name.as_mut_ptr(), size_of_val(&name) as u32)
+        };
+        if outcome == kResultOk {
+            let letters = name.split(|&letter| letter == 0).next().unwrap_or_default();
+            self.instance.insert.set_track_name(&String::from_utf16_lossy(letters));
+        }
+        kResultOk
+    }
+}

@@ -43,7 +43,13 @@ struct Vst3Facade<I: Insert> {
 }
 
 impl<I: Insert> vst3::Class for Vst3Facade<I> {
-    type Interfaces = (IComponent, IAudioProcessor, IEditController, IProcessContextRequirements);
+    type Interfaces = (
+        IComponent,
+        IAudioProcessor,
+        IEditController,
+        IProcessContextRequirements,
+        ChannelContext::IInfoListener,
+    );
 }
 
 impl<I: Insert> Vst3Facade<I> {

@@ -159,8 +159,12 @@ impl<I: Insert> Notices<I> {
         }
         self.instance.refresh_tail();
         let Some(handler) = lock(&self.handler).clone() else { return };
+        let has_new_values = self.instance.insert.link().take_new_values();
         // SAFETY: The handler is an object, and this is the UI thread.
         unsafe {
+            if has_new_values {
+                handler.restartComponent(RestartFlags_::kParamValuesChanged);
+            }
             match handler.cast::<IComponentHandler2>() {
                 Some(handler) => handler.setDirty(1),
                 // A host without `setDirty` takes changed values for a changed project.

@@ -113,7 +113,10 @@ impl IComponentHandlerTrait for Callbacks {
     }
 
     unsafe fn restartComponent(&self, flags: i32) -> tresult {
-        self.take_notice(Notice::Restart, flags == RestartFlags_::kLatencyChanged)
+        match flags {
+            RestartFlags_::kParamValuesChanged => self.take_notice(Notice::Values, true),
+            _ => self.take_notice(Notice::Restart, flags == RestartFlags_::kLatencyChanged),
+        }
     }
 }
 
