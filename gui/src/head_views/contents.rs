@@ -15,6 +15,21 @@ pub struct HeadViews<'a> {
     pub trail: &'a [TrailPoint],
     /// Which way the tracked head points.
     pub facing: Option<Direction>,
+    /// The other instances in the host.
+    pub others: &'a [OtherTrack],
+    /// The length of the room in metres, if its walls are drawn.
+    pub room_length: Option<f64>,
+    /// Whether a double click resets the source. A single click then waits to see that it is one.
+    pub resets: bool,
+}
+
+/// A dim dot for another instance.
+#[derive(Clone, PartialEq)]
+pub struct OtherTrack {
+    /// What is written beside it.
+    pub name: String,
+    /// Where its source is.
+    pub position: Position,
 }
 
 /// A whole mix.

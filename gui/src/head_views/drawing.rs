@@ -1,19 +1,28 @@
-//! The rings, the head and the sources of one view.
+//! The rings and the sources of one view, and the order in which all its parts are drawn.
 
 use super::contents::{HeadViews, SourceMarker};
 use super::projection::{Projection, Viewpoint};
+use super::{head, surroundings};
 use crate::theme::*;
 use egui::emath::Rot2;
 use egui::*;
 use std::f32::consts::TAU;
-use tragus_dsp::Position;
 
 const RINGS: [(f64, &str); 5] =
     [(0.2, "20 cm"), (0.5, "50 cm"), (1.0, "1 m"), (10.0, "10 m"), (50.0, "")];
 
-pub fn draw(painter: &Painter, projection: &Projection, views: &HeadViews) {
-    rings(painter, projection);
-    head(painter, projection, views);
+pub fn draw(ui: &Ui, painter: &Painter, projection: &Projection, views: &HeadViews) {
+    let mut taken = rings(painter, projection);
+    if let Some(length) = views.room_length {
+        surroundings::walls(ui, painter, projection, length, views.handle.unwrap_or_default());
+    }
+    head::draw(painter, projection, views.facing);
+    taken.push(Rect::from_center_size(projection.centre, Vec2::splat(2.0 * projection.ring(0.1))));
+    let glow = |source: &SourceMarker| {
+        Rect::from_center_size(projection.point(source.position), Vec2::splat(28.0))
+    };
+    taken.extend(views.sources.iter().map(glow));
+    surroundings::tracks(ui, painter, projection, views.others, taken);
     for [older, newer] in views.trail.array_windows() {
         let [from, to] = [older, newer].map(|end| projection.point(end.position));
         // The side view folds at the ears, where a source changes sides in one step.
@@ -61,7 +70,9 @@ pub fn draw(painter: &Painter, projection: &Projection, views: &HeadViews) {
     }
 }
 
-fn rings(painter: &Painter, projection: &Projection) {
+/// Returns where their labels lie.
+fn rings(painter: &Painter, projection: &Projection) -> Vec<Rect> {
+    let mut labels = Vec::new();
     let Projection { centre, radius, view } = *projection;
     painter.circle_filled(centre, radius, BACKDROP.lerp_to_gamma(CARD, 0.25));
     painter.circle_filled(centre, projection.ring(1.0), CARD.lerp_to_gamma(ACCENT, 0.035));
@@ -80,7 +91,8 @@ fn rings(painter: &Painter, projection: &Projection) {
             ring,
             Stroke::new(1.0, if distance == 1.0 { LINE.lerp_to_gamma(ACCENT, 0.25) } else { LINE }),
         );
-        painter.text(centre + vec2(4.0, ring - 1.0), Align2::LEFT_BOTTOM, label, SMALL, FAINT);
+        let place = centre + vec2(4.0, ring - 1.0);
+        labels.push(painter.text(place, Align2::LEFT_BOTTOM, label, SMALL, FAINT));
     }
     let names = match view {
         Viewpoint::Top => ["Front", "Right", "Back", "Left"],
@@ -91,56 +103,9 @@ fn rings(painter: &Painter, projection: &Projection) {
         let angle = [0.0, 0.25, 0.0, -0.25][quarter] * TAU;
         let middle = centre + Vec2::angled(TAU * (quarter as f32 - 1.0) / 4.0) * (radius + 11.0);
         let corner = middle - Rot2::from_angle(angle) * text.size() / 2.0;
-        painter.add(epaint::TextShape::new(corner.round(), text, SOFT).with_angle(angle));
+        let shape = epaint::TextShape::new(corner.round(), text, SOFT).with_angle(angle);
+        labels.push(shape.visual_bounding_rect());
+        painter.add(shape);
     }
-}
-
-fn head(painter: &Painter, projection: &Projection, views: &HeadViews) {
-    let facing = views.facing.map_or_else(Position::default, |facing| Position::along(facing, 1.0));
-    // The side view follows the nod alone, since it has no way to show a turn.
-    let shown = if projection.view == Viewpoint::Top {
-        facing
-    } else {
-        Position { azimuth: 0.0, ..facing }
-    };
-    let (size, ahead) = (projection.ring(0.0875), projection.way(shown));
-    // In units of the head's radius: forwards, and to the right or downwards.
-    let at = |[forwards, across]: [f32; 2]| {
-        projection.centre + size * (forwards * ahead - across * ahead.rot90())
-    };
-    let oval = |[x, y]: [f32; 2], [long, wide]: [f32; 2], colour: Color32| {
-        let rim = (0..40).map(|step| Vec2::angled(TAU * step as f32 / 40.0));
-        painter.add(Shape::convex_polygon(
-            rim.map(|v| at([x + long * v.x, y + wide * v.y])).collect(),
-            colour,
-            Stroke::NONE,
-        ));
-    };
-    let skin = LINE.lerp_to_gamma(SOFT, 0.45);
-    let polygon = |points: &[[f32; 2]]| {
-        painter.add(Shape::convex_polygon(
-            points.iter().copied().map(at).collect(),
-            skin,
-            Stroke::NONE,
-        ))
-    };
-    if views.facing.is_some() {
-        let gaze = [at([1.3, 0.0]), projection.centre + ahead * projection.radius];
-        painter.extend(Shape::dashed_line(&gaze, Stroke::new(1.5, ACCENT), 5.0, 4.0));
-    }
-    match projection.view {
-        Viewpoint::Top => {
-            oval([-0.03, -0.88], [0.27, 0.15], ACCENT);
-            oval([-0.03, 0.88], [0.27, 0.15], RIGHT);
-            polygon(&[[0.85, -0.27], [1.26, -0.04], [1.26, 0.04], [0.85, 0.27]]);
-            oval([0.0, 0.0], [1.02, 0.86], skin);
-        }
-        Viewpoint::Side => {
-            polygon(&[[-0.55, 0.4], [0.3, 0.6], [0.22, 1.2], [-0.58, 1.1]]);
-            polygon(&[[0.85, -0.25], [1.2, 0.25], [1.17, 0.32], [0.8, 0.4]]);
-            oval([0.38, 0.3], [0.6, 0.7], skin);
-            oval([0.0, -0.17], [0.98, 0.87], skin);
-            oval([-0.03, 0.04], [0.15, 0.24], RIGHT);
-        }
-    }
+    labels
 }

@@ -2,18 +2,24 @@
 
 mod contents;
 mod drawing;
+mod head;
+mod late_click;
 mod projection;
 mod ring;
+mod surroundings;
 
 use crate::theme::GAP;
 use crate::widgets::{arrows, card, fineness, split_left, wheel};
-pub use contents::{HeadViews, Ring, SourceMarker, SpeakerMarker, TrailPoint};
+pub use contents::{HeadViews, OtherTrack, Ring, SourceMarker, SpeakerMarker, TrailPoint};
 use egui::*;
+use late_click::LateClick;
 pub use projection::{Projection, Viewpoint};
 use tragus_dsp::Position;
 
 /// A press this many points from the handle or a source takes hold of it where it is.
 const GRIP: f32 = 14.0;
+/// The pointer may move so many points during a click.
+const TREMOR: f32 = 4.0;
 
 /// What the user does in a view.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +42,8 @@ struct Drag {
     point: Pos2,
     /// The azimuth from the handle to what was taken hold of.
     aside: f64,
+    /// When the press came, while it is beside the source and may still be part of a double click.
+    undecided_since: Option<f64>,
 }
 
 impl HeadViews<'_> {
@@ -54,7 +62,7 @@ impl HeadViews<'_> {
         let response = ui.interact(rect, ui.scope_id().with(view.name()), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, view.name()));
         let actions = self.actions(ui, &response, &projection);
-        drawing::draw(&ui.painter_at(rect), &projection, self);
+        drawing::draw(ui, &ui.painter_at(rect), &projection, self);
         let response = response.on_hover_cursor(CursorIcon::Crosshair);
         // Whoever has moved the source once needs no tip in the way of it.
         let has_moved = ui.data_mut(|data| {
@@ -97,7 +105,7 @@ impl HeadViews<'_> {
             .or(response.interact_pointer_pos())
             .filter(|_| is_held || response.clicked() || drag.is_some());
         if let Some(pointer) = pointer {
-            let Drag { pointer: last, point, aside } = drag.unwrap_or_else(|| {
+            let Drag { pointer: last, point, aside, undecided_since } = drag.unwrap_or_else(|| {
                 let pressed = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
                 let held = self.grabbed(pressed, projection);
                 // A ring is taken hold of wherever the press is, and never thrown.
@@ -108,17 +116,23 @@ impl HeadViews<'_> {
                 let on_ring = on_ring
                     .map(|held| if projection.view == Viewpoint::Top { held } else { handle });
                 let held = held.or(on_ring).or(self.handle.filter(|_| fineness(ui) < 1.0));
-                if held.is_none() {
+                if held.is_none() && !self.resets {
                     actions.push(ViewAction::Move(projection.position(pressed, handle)));
                 }
                 Drag {
                     pointer: pressed,
                     point: held.map_or(pressed, |held| projection.point(held)),
                     aside: held.map_or(0.0, |held| held.azimuth - handle.azimuth),
+                    undecided_since: (held.is_none() && self.resets)
+                        .then(|| ui.input(|input| input.time)),
                 }
             });
             let point = point + (pointer - last) * fineness(ui);
-            if pointer != last {
+            let stays =
+                |&since: &f64| pointer.distance(last) < TREMOR && !late_click::is_single(ui, since);
+            let is_undecided = undecided_since.as_ref().is_some_and(stays);
+            if !is_undecided && (pointer != last || undecided_since.is_some()) {
+                LateClick::forget(ui, response.id);
                 let from = Position { azimuth: handle.azimuth + aside, ..handle };
                 let to = projection.position(point, from);
                 let azimuth = handle.azimuth + (to.azimuth - from.azimuth);
@@ -128,15 +142,24 @@ impl HeadViews<'_> {
                     Position { azimuth, ..to }
                 }));
             }
-            drag = Some(Drag { pointer, point, aside });
+            drag = Some(match is_undecided {
+                true => Drag { pointer: last, point: last, aside, undecided_since },
+                false => Drag { pointer, point, aside, undecided_since: None },
+            });
         }
         match drag {
             Some(drag) if is_held => _ = ui.data_mut(|data| data.insert_temp(response.id, drag)),
-            Some(_) => {
+            Some(Drag { point, undecided_since, .. }) => {
                 ui.data_mut(|data| data.remove::<Drag>(response.id));
-                actions.push(ViewAction::Release);
+                match undecided_since {
+                    Some(_) => LateClick::note(ui, response.id, projection.position(point, handle)),
+                    None => actions.push(ViewAction::Release),
+                }
             }
             None => {
+                if let Some(position) = LateClick::take_due(ui, response.id) {
+                    actions.extend([ViewAction::Move(position), ViewAction::Release]);
+                }
                 let (keys, notches) = (arrows(ui, response), wheel(ui, response));
                 if keys != Vec2::ZERO {
                     let point = projection.point(handle) + 5.0 * vec2(keys.x, -keys.y);
@@ -150,6 +173,7 @@ impl HeadViews<'_> {
             }
         }
         if response.double_clicked() {
+            LateClick::forget(ui, response.id);
             actions.push(ViewAction::Reset);
         }
         actions
