@@ -39,6 +39,7 @@ pub const LARGE: FontId = FontId::proportional(18.0);
 
 /// Dresses a window. Call it once.
 pub fn apply(context: &Context) {
+    crate::fonts::fall_back_on_the_systems(context);
     context.set_theme(Theme::Dark);
     context.all_styles_mut(|style| {
         let fonts = [

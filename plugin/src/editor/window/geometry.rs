@@ -1,13 +1,13 @@
 //! The window's size and scale, as the user, the project and the host settle them.
 //!
-//! The project keeps a size in points. Hosts deal in pixels, except on macOS, where they too use
+//! The project keeps a size in points at a zoom of 100 %. Hosts deal in pixels, except on macOS, where they too use
 //! points. The window changes its size only once the host has agreed.
 
 use crate::link::{HostLink, lock};
 use egui::Vec2;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex};
-use tragus_gui::{DEFAULT_SIZE, LARGEST_SIZE, SMALLEST_SIZE};
+use tragus_gui::Zoom;
 
 const HOSTS_USE_POINTS: bool = cfg!(target_os = "macos");
 
@@ -28,6 +28,8 @@ pub struct WindowGeometry {
 
 #[derive(Default)]
 struct KnownSizes {
+    /// The zoom that the window was last sized for.
+    zoom: Zoom,
     host_scale: Option<f32>,
     /// The desktop's scale, which only a window that is open can find out.
     system_scale: Option<f32>,
@@ -45,7 +47,22 @@ impl Size {
 
 impl WindowGeometry {
     pub fn new(link: Arc<HostLink>) -> Self {
-        Self { link, known: Mutex::default() }
+        Self { known: KnownSizes { zoom: link.read_zoom(), ..KnownSizes::default() }.into(), link }
+    }
+
+    /// How much the editor is enlarged in the agreed size. If the user has chosen another zoom, this
+    /// asks for a size that suits it.
+    pub fn follow_zoom(&self) -> f32 {
+        let (zoom, window) = (self.link.zoom(), self.agreed().to_vec2() / self.scale());
+        let before = std::mem::replace(&mut lock(&self.known).zoom, zoom);
+        if zoom != before {
+            self.ask_for(zoom.window_after(before, window));
+        }
+        zoom.factor(window)
+    }
+
+    fn zoom(&self) -> Zoom {
+        lock(&self.known).zoom
     }
 
     /// The host's units in one point.
@@ -125,20 +142,17 @@ impl WindowGeometry {
     }
 
     fn wanted(&self) -> Size {
-        let points = lock(&self.link.window_size).map_or(DEFAULT_SIZE, Vec2::from);
-        self.in_host_units(points)
+        let points = *lock(&self.link.window_size);
+        self.in_host_units(points.map_or(self.zoom().default_window(), Vec2::from))
     }
 
     fn in_host_units(&self, points: Vec2) -> Size {
-        let size = (limited(points) * self.scale()).round();
+        let size = (self.zoom().limit(points) * self.scale()).round();
         Size { width: size.x as u32, height: size.y as u32 }
     }
 
     fn store(&self, points: Vec2) {
-        *lock(&self.link.window_size) = Some(limited(points).into());
+        let limited = self.zoom().limit(points);
+        *lock(&self.link.window_size) = Some(limited.into());
     }
-}
-
-fn limited(points: Vec2) -> Vec2 {
-    points.max(SMALLEST_SIZE).min(LARGEST_SIZE)
 }

@@ -83,7 +83,8 @@ impl Window {
             geometry: Arc::clone(&self.geometry),
             keyboard: None,
             zoom: 1.0,
-            size_before_drag: Vec2::ZERO,
+            to_host_scale: 1.0,
+            grip: Vec2::ZERO,
         };
         let settings = EguiWindowSettings::new()
             .with_title("Tragus")
@@ -156,7 +157,10 @@ struct WindowPainter {
     keyboard: Option<Keyboard>,
     /// egui's zoom in the last frame.
     zoom: f32,
-    size_before_drag: Vec2,
+    /// The part of that which turns the desktop's scale into the host's.
+    to_host_scale: f32,
+    /// From the pointer to the window's corner while that is dragged, in points at 100 %.
+    grip: Vec2,
 }
 
 impl WindowPainter {
@@ -174,7 +178,8 @@ impl WindowPainter {
     /// Keeps the window at the agreed size and the host's scale. baseview lets the desktop's scale
     /// overrule the host's, so egui's zoom makes up the difference.
     fn fit(&mut self, context: &Context, actual: baseview::WindowSize) {
-        context.set_zoom_factor(self.geometry.zoom_over(actual.scale_factor as f32));
+        self.to_host_scale = self.geometry.zoom_over(actual.scale_factor as f32);
+        context.set_zoom_factor(self.to_host_scale * self.geometry.follow_zoom());
         let NativeSize { width, height } = actual.to_native_size::<u32>();
         let (has, agreed) = (Size { width, height }.to_vec2(), self.geometry.agreed().to_vec2());
         let zoom = context.zoom_factor();
@@ -192,11 +197,16 @@ impl WindowPainter {
         let size = Vec2::splat(ui.visuals().resize_corner_size);
         let rect = Rect::from_min_max(window.max - size, window.max);
         let response = ui.interact(rect, ui.scope_id().with("corner"), Sense::drag());
-        if response.drag_started() {
-            self.size_before_drag = window.size();
+        // The zoom may change in mid-drag, so the pointer is followed in points at 100 %.
+        let enlargement = self.zoom / self.to_host_scale;
+        if let Some(pressed) =
+            ui.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started())
+        {
+            self.grip = (window.max - pressed) * enlargement;
         }
-        if let Some(moved) = response.total_drag_delta().filter(|_| response.dragged()) {
-            self.geometry.ask_for(self.size_before_drag + moved);
+        let has_moved = response.drag_started() || response.drag_delta() != Vec2::ZERO;
+        if let Some(pointer) = response.interact_pointer_pos().filter(|_| has_moved) {
+            self.geometry.ask_for(pointer.to_vec2() * enlargement + self.grip);
         }
         paint_resize_corner(ui, &response);
     }
@@ -208,7 +218,7 @@ impl App for WindowPainter {
         crate::platform::listen_for_frames(frame.baseview_window());
         theme::apply(&context);
         let scale = frame.baseview_window().scale_factor() as f32;
-        context.set_zoom_factor(self.geometry.zoom_over(scale));
+        context.set_zoom_factor(self.geometry.zoom_over(scale) * self.geometry.follow_zoom());
         self.keyboard = Some(Keyboard::new(&context, frame));
         *lock(&self.thread) = WindowThread::current();
         Ok(())
