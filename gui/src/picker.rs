@@ -2,7 +2,7 @@
 //! holds up the host.
 
 use crate::theme::*;
-use crate::widgets::{button, from_right, line};
+use crate::widgets::{button, dialog, from_right, line};
 use egui::*;
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
@@ -77,13 +77,7 @@ impl Picker {
             _ => {}
         }
         let height = (ui.ctx().content_rect().height() - 220.0).min(380.0);
-        let frame = Frame::window(ui.style()).inner_margin(16);
-        let modal = Modal::new(ui.scope_id().with("picker"))
-            .frame(frame)
-            .backdrop_color(BACKDROP.gamma_multiply(0.75));
-        let shown = modal.show(ui.ctx(), |ui| {
-            ui.set_width(560.0);
-            ui.label(RichText::new(self.title).font(LARGE).color(TEXT));
+        let shown = dialog(ui, self.title, 560.0, |ui| {
             ui.horizontal(|ui| self.address(ui));
             Frame::new()
                 .fill(BACKDROP)
