@@ -25,6 +25,12 @@ const SCOPE: [Id; 16] = [
 /// Those of them that a whole mix has, which stays facing the way it does.
 const MIX_SCOPE: [Id; 7] = ["distance", "rolloff", "room", "room_size", "decay", "damping", "air"];
 
+/// The parameters that a user's preset keeps, for a whole mix or else a single sound.
+pub fn user_preset_scope(is_mix: bool) -> Vec<Id> {
+    let own: &[Id] = if is_mix { &["lfe"] } else { &[] };
+    [if is_mix { &MIX_SCOPE[..] } else { &SCOPE }, &["boost_limit", "gain", "colour"], own].concat()
+}
+
 type Preset = &'static [(Id, &'static str)];
 
 /// The presets on offer, and the parameters that they set.
@@ -71,12 +77,16 @@ pub const MIX_PRESETS: &[(&str, Preset)] = &[
 ];
 
 /// Each preset's name, and what it would type into the parameters that are not at their defaults.
+/// The rolloff keeps them equally loud, but for the two whose point is that a close sound grows.
 pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
     ("Straight ahead", &[]),
     ("Whisper in the left ear", &[("azimuth", "95"), ("distance", "13 cm")]),
     ("Over the shoulder", &[("azimuth", "-140"), ("elevation", "-10"), ("distance", "30 cm")]),
     ("Loudspeaker pair", &[("input", "Stereo pair"), ("distance", "1.5"), ("rolloff", "0")]),
-    ("Slow orbit", &[("orbit", "To the left"), ("orbit_rate", "0.1"), ("distance", "0.8")]),
+    (
+        "Slow orbit",
+        &[("orbit", "To the left"), ("orbit_rate", "0.1"), ("distance", "0.8"), ("rolloff", "0")],
+    ),
     (
         "Halo, one turn a bar",
         &[
@@ -85,13 +95,15 @@ pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
             ("orbit_beats", "4"),
             ("elevation", "35"),
             ("distance", "0.4"),
+            ("rolloff", "0"),
         ],
     ),
     (
         "Vocal booth",
         &[
             ("distance", "0.6"),
-            ("room", "70"),
+            ("rolloff", "0"),
+            ("room", "60"),
             ("room_size", "2.5"),
             ("decay", "0.15"),
             ("damping", "70"),
@@ -102,6 +114,7 @@ pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
         &[
             ("input", "Stereo pair"),
             ("distance", "1.4"),
+            ("rolloff", "65"),
             ("room", "70"),
             ("room_size", "5.5"),
             ("decay", "0.25"),
@@ -112,7 +125,7 @@ pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
         &[
             ("azimuth", "25"),
             ("distance", "2"),
-            ("room", "100"),
+            ("room", "85"),
             ("room_size", "6"),
             ("decay", "0.5"),
         ],
@@ -122,6 +135,7 @@ pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
         &[
             ("azimuth", "-20"),
             ("distance", "3"),
+            ("rolloff", "65"),
             ("room", "100"),
             ("room_size", "12"),
             ("decay", "1.2"),
@@ -132,6 +146,7 @@ pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
         "Hall",
         &[
             ("distance", "6"),
+            ("rolloff", "40"),
             ("room", "100"),
             ("room_size", "25"),
             ("decay", "2.2"),
@@ -158,8 +173,8 @@ impl Presets {
         }
     }
 
-    /// The name of the preset that the parameters stand at.
-    pub fn current(self, host: &dyn ParameterHost) -> Option<&'static str> {
+    /// The place in the list of the preset that the parameters stand at.
+    pub fn current(self, host: &dyn ParameterHost) -> Option<usize> {
         let parameters = Vec::from_iter(self.scope.iter().map(|&id| (id, host.parameter(id))));
         let matches = |preset: Preset| {
             parameters.iter().all(|(id, parameter)| {
@@ -167,7 +182,7 @@ impl Presets {
                     < 1e-4
             })
         };
-        self.all.iter().find(|(_, preset)| matches(preset)).map(|&(name, _)| name)
+        self.all.iter().position(|(_, preset)| matches(preset))
     }
 }
 

@@ -10,6 +10,8 @@ mod extrapolate;
 mod headphones;
 mod limit;
 mod mix;
+mod monitoring;
+mod presets;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod real_time;
 mod render;
