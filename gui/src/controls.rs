@@ -3,7 +3,7 @@
 use crate::theme::*;
 use crate::tips::tip;
 use crate::widgets::{self, arrows, entry, fineness, wheel};
-use crate::{Gesture, Id, ParameterHost};
+use crate::{Gesture, Id, ParameterHost, within_range};
 use egui::*;
 
 pub const KNOB_SIZE: Vec2 = vec2(80.0, 100.0);
@@ -12,20 +12,12 @@ const TRAVEL: f32 = 240.0;
 /// A knob's sweep, in radians.
 const SWEEP: f32 = 4.7;
 
-/// Which way a knob turns as its value rises.
-#[derive(Clone, Copy, PartialEq)]
-enum KnobDirection {
-    Clockwise,
-    /// As a source does whose azimuth rises.
-    Anticlockwise,
-}
-
 /// A knob, with its name above and its value to type into below.
 pub fn knob(ui: &mut Ui, host: &mut dyn ParameterHost, id: Id) {
     let parameter = host.parameter(id);
-    let turning =
-        if id == "azimuth" { KnobDirection::Anticlockwise } else { KnobDirection::Clockwise };
-    let sign = if turning == KnobDirection::Clockwise { 1.0 } else { -1.0 };
+    // The azimuth's knob points where the source is, so it turns to the left, and without end.
+    let is_endless = id == "azimuth";
+    let (sign, sweep) = if is_endless { (-1.0, std::f32::consts::TAU) } else { (1.0, SWEEP) };
     let (rect, _) = ui.allocate_exact_size(KNOB_SIZE, Sense::hover());
     let dial = Rect::from_center_size(rect.center(), Vec2::splat(54.0));
     let response = ui.interact(dial, ui.scope_id().with(id), Sense::click_and_drag());
@@ -43,7 +35,7 @@ pub fn knob(ui: &mut Ui, host: &mut dyn ParameterHost, id: Id) {
             sign * (response.drag_delta().x - response.drag_delta().y) * fineness(ui) / TRAVEL;
         let value = ui.data_mut(|data| {
             let value: &mut f32 = data.get_temp_mut_or(response.id, parameter.value);
-            *value = (*value + moved).clamp(0.0, 1.0);
+            *value = within_range(id, *value + moved);
             *value
         });
         host.gesture(id, Gesture::Set(value));
@@ -55,13 +47,13 @@ pub fn knob(ui: &mut Ui, host: &mut dyn ParameterHost, id: Id) {
     } else if response.double_clicked() {
         host.set(id, parameter.default);
     } else if nudge != 0.0 && !response.dragged() {
-        host.set(id, (parameter.value + nudge).clamp(0.0, 1.0));
+        host.nudge(id, nudge);
     }
 
     let painter = ui.painter();
     let at = |value: f32, radius: f32| {
         dial.center()
-            + radius * Vec2::angled(sign * SWEEP * (value - 0.5) - std::f32::consts::FRAC_PI_2)
+            + radius * Vec2::angled(sign * sweep * (value - 0.5) - std::f32::consts::FRAC_PI_2)
     };
     let arc = |from: f32, to: f32| -> Vec<Pos2> {
         (0..=40).map(|step| at(lerp(from..=to, step as f32 / 40.0), 24.0)).collect()

@@ -1,78 +1,9 @@
-//! What the editor is shown, and what it asks for.
+//! What the editor is shown.
 
+use crate::head_views::OtherTrack;
+use crate::zoom::Zoom;
 use std::path::PathBuf;
 use tragus_dsp::{Direction, Ears, Position};
-
-/// A parameter's id, as hosts store it.
-pub type Id = &'static str;
-
-/// One parameter as it stands.
-pub struct Parameter {
-    /// What hosts call it.
-    pub name: String,
-    /// From 0 to 1.
-    pub value: f32,
-    /// From 0 to 1.
-    pub default: f32,
-    /// The value with its unit.
-    pub text: String,
-    /// The text of each step, if it is a choice among a few.
-    pub choices: Vec<String>,
-}
-
-/// A step in the user's handling of a parameter, which a host records as automation.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Gesture {
-    /// The user takes hold of it.
-    Begin,
-    /// And moves it to this value, from 0 to 1.
-    Set(f32),
-    /// And lets go.
-    End,
-}
-
-/// What the user asks for, besides parameters.
-#[derive(Clone, Debug, PartialEq)]
-pub enum EditorRequest {
-    /// A built-in head by its id, or a SOFA file.
-    LoadHead(PathBuf),
-    /// Keep the head that is playing.
-    CancelLoading,
-    /// Mend a set whose left and right are mirrored, or stop doing so.
-    Reverse {
-        /// Whether its azimuths are negated.
-        mirror: bool,
-        /// Whether its ears are swapped.
-        swap_ears: bool,
-    },
-    /// A file of headphone filters, or none.
-    Headphones(Option<PathBuf>),
-    /// The error has been read.
-    DismissError,
-    /// Put the clip light out.
-    ClearClip,
-    /// The way that the head points now is straight ahead.
-    Recentre,
-    /// New settings for the tracker.
-    Tracker(TrackerSettings),
-    /// Something about the tracker's guided set-up.
-    Setup(SetupAction),
-}
-
-/// What the user does with the tracker's guided set-up.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum SetupAction {
-    /// Begins it.
-    Start,
-    /// Says that the head has the pose that was asked for.
-    Next,
-    /// Ends it without the last step.
-    Finish,
-    /// Ends it without a result.
-    Cancel,
-    /// Drops the result of an earlier one.
-    Forget,
-}
 
 /// The pose that the guided set-up asks for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -92,25 +23,6 @@ impl SetupStep {
     pub const ALL: [Self; 4] = [Self::Ahead, Self::Left, Self::Up, Self::Tilt];
 }
 
-/// Whoever holds the parameters.
-pub trait ParameterHost {
-    /// The parameter `id`.
-    fn parameter(&self, id: Id) -> Parameter;
-    /// The value from 0 to 1 that typing `text` into the parameter `id` gives.
-    fn parse(&self, id: Id, text: &str) -> Option<f32>;
-    /// Passes a gesture on.
-    fn gesture(&mut self, id: Id, gesture: Gesture);
-    /// Starts to carry out `request`, without waiting.
-    fn request(&mut self, request: EditorRequest);
-
-    /// Sets a parameter in one whole gesture.
-    fn set(&mut self, id: Id, value: f32) {
-        for gesture in [Gesture::Begin, Gesture::Set(value), Gesture::End] {
-            self.gesture(id, gesture);
-        }
-    }
-}
-
 /// Everything that is drawn, besides the parameters.
 #[derive(Clone, Default)]
 pub struct Scene {
@@ -124,8 +36,16 @@ pub struct Scene {
     pub width: Option<f64>,
     /// Which way the tracked head points.
     pub facing: Option<Direction>,
-    /// What the ears get from the source.
+    /// The length of the room in metres, if it is on.
+    pub room_length: Option<f64>,
+    /// The other instances in the host.
+    pub others: Vec<OtherTrack>,
+    /// What the ears get from the source, or from the left one of a pair.
     pub response: Response,
+    /// What they get from the right one.
+    pub right_response: Option<Response>,
+    /// Whether the input is wide stereo, which is being summed to mono.
+    pub is_cancelling: bool,
     /// Each ear's peak since the last frame, where 1 is full scale.
     pub peaks: Ears<f32>,
     /// Whether the output has been over full scale.
@@ -136,10 +56,55 @@ pub struct Scene {
     pub headphones: Option<String>,
     /// What the headphone correction does: hertz and decibels.
     pub headphone_curve: Vec<[f32; 2]>,
+    /// Whether it goes into bounces.
+    pub bounces_headphones: bool,
     /// The head tracker.
     pub tracker: Tracker,
+    /// How the ADM-OSC object that places the source is doing, in words, if there is one.
+    pub object_status: Option<String>,
+    /// This track among the others.
+    pub project: ProjectInfo,
+    /// The user's own presets, in the order of their names.
+    pub user_presets: Vec<UserPreset>,
+    /// What can be undone and compared.
+    pub history: HistoryStatus,
+    /// The size of the editor.
+    pub zoom: Zoom,
     /// What last went wrong.
     pub error: Option<String>,
+}
+
+/// One track among those of a project.
+#[derive(Clone, Default)]
+pub struct ProjectInfo {
+    /// What the others call it.
+    pub name: String,
+    /// Whether new tracks start with settings of the user's.
+    pub has_defaults: bool,
+    /// What came of the last sharing, in words.
+    pub outcome: String,
+}
+
+/// A preset file of the user's.
+#[derive(Clone)]
+pub struct UserPreset {
+    /// What the menu calls it.
+    pub name: String,
+    /// Where it is.
+    pub file: PathBuf,
+    /// Whether the parameters stand at it.
+    pub is_current: bool,
+}
+
+/// What can be undone and compared.
+#[derive(Clone, Copy, Default)]
+pub struct HistoryStatus {
+    /// Whether there is an edit to take back.
+    pub can_undo: bool,
+    /// Whether there is one to make again.
+    pub can_redo: bool,
+    /// Whether B is heard, and not A.
+    pub is_on_b: bool,
 }
 
 /// A mix for loudspeakers, or Ambisonics.

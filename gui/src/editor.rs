@@ -4,20 +4,16 @@ use crate::channels::{self, ChannelStrips};
 use crate::controls::{KNOB_SIZE, knob};
 use crate::head_views::{HeadViews, Ring, SourceMarker, SpeakerMarker, TrailPoint, ViewAction};
 use crate::pages::Pages;
+use crate::preset_bar::PresetBar;
 use crate::readouts::{self, Meters};
 use crate::theme::*;
-use crate::widgets::{banner, card, from_right, row, split_left, split_top, switch, within};
+use crate::widgets::{
+    banner, button, card, from_right, row, split_left, split_top, switch, within,
+};
 use crate::{EditorRequest, Gesture, Id, Mix, ParameterHost, Scene, globe, header};
 use egui::*;
 use std::collections::VecDeque;
 use tragus_dsp::Position;
-
-/// The size of a new window, in points.
-pub const DEFAULT_SIZE: Vec2 = vec2(1040.0, 600.0);
-/// The smallest that a window can be.
-pub const SMALLEST_SIZE: Vec2 = vec2(840.0, 500.0);
-/// The largest that a window can be.
-pub const LARGEST_SIZE: Vec2 = vec2(2560.0, 1440.0);
 
 const DECK_HEIGHT: f32 = KNOB_SIZE.y + 2.0 * PADDING + 30.0;
 const TRAIL_SECONDS: f64 = 1.2;
@@ -26,10 +22,12 @@ const POSITION: [Id; 3] = ["azimuth", "elevation", "distance"];
 /// What the editor remembers from frame to frame.
 #[derive(Default)]
 pub struct Editor {
+    presets: PresetBar,
     pages: Pages,
     meters: Meters,
     strips: ChannelStrips,
     shows_grid: bool,
+    has_dismissed_hint: bool,
     /// Where the source has been, the oldest first.
     trail: VecDeque<PastPosition>,
     /// For each parameter of [`POSITION`], whether the running drag has taken hold of it.
@@ -53,7 +51,7 @@ impl Editor {
             split_left(middle, middle.width() - (0.25 * middle.width()).max(232.0) - GAP);
         let (position, pages) = split_left(deck, 3.0 * KNOB_SIZE.x + 2.0 * (GAP + PADDING));
 
-        header::show(ui, top, scene, host);
+        header::show(ui, top, &mut self.presets, scene, host);
         match &scene.mix {
             Some(mix) => {
                 let levels = self.strips.levels(ui, mix);
@@ -66,6 +64,9 @@ impl Editor {
             None => {
                 self.views(ui, views, scene, None, host);
                 self.output(ui, output, scene);
+                if scene.is_cancelling && !self.has_dismissed_hint {
+                    self.offer_stereo_pair(ui, views, host);
+                }
             }
         }
         let meters = output.shrink(PADDING);
@@ -106,6 +107,9 @@ impl Editor {
             ring,
             trail: if ring.is_some() { &[] } else { &trail },
             facing: scene.facing,
+            others: &scene.others,
+            room_length: scene.room_length,
+            resets: true,
         })
         .show(ui, rect)
         {
@@ -117,15 +121,43 @@ impl Editor {
                         .for_each(|(id, _)| host.gesture(id, Gesture::End));
                 }
                 ViewAction::Scale(factor) => {
-                    let value =
-                        host.parse("distance", &(factor * scene.placed.distance).to_string());
-                    value.into_iter().for_each(|value| host.set("distance", value));
+                    // The scale is logarithmic, so a factor is the same step anywhere on it.
+                    let [from, to] =
+                        [1.0, factor].map(|metres| host.parse("distance", &metres.to_string()));
+                    host.nudge("distance", to.zip(from).map_or(0.0, |(to, from)| to - from));
                 }
                 ViewAction::Reset => {
                     POSITION.into_iter().for_each(|id| host.set(id, host.parameter(id).default))
                 }
             }
         }
+    }
+
+    /// A hint along the bottom of the `views`.
+    fn offer_stereo_pair(&mut self, ui: &Ui, views: Rect, host: &mut dyn ParameterHost) {
+        let area = Area::new(ui.scope_id().with("hint"))
+            .pivot(Align2::CENTER_BOTTOM)
+            .fixed_pos(views.center_bottom() - vec2(0.0, GAP));
+        let frame = Frame::new()
+            .fill(CARD)
+            .stroke(Stroke::new(1.0, AMBER))
+            .corner_radius(8)
+            .inner_margin(6);
+        let contents = |ui: &mut Ui| {
+            ui.add(
+                Label::new(
+                    RichText::new(" Mono sum is cancelling part of this wide input.").color(TEXT),
+                )
+                .extend(),
+            );
+            if button(ui, "Use Stereo pair", "Places the two channels as two sounds.") {
+                host.parse("input", "Stereo pair")
+                    .into_iter()
+                    .for_each(|value| host.set("input", value));
+            }
+            self.has_dismissed_hint = button(ui, "Ignore", "Keeps the mono sum.");
+        };
+        area.show(ui.ctx(), |ui| frame.show(ui, |ui| ui.horizontal(contents)));
     }
 
     /// Takes hold only of the parameters that change, so that the others' automation plays on.
@@ -178,11 +210,17 @@ impl Editor {
                 )
             })
         });
+        if let Some(right) = scene.right_response.as_ref().filter(|_| !self.shows_grid) {
+            let both = rest.with_min_y(rest.top() + 2.0).with_max_y(rest.bottom() - 26.0);
+            let (upper, lower) = split_top(both, (both.height() - GAP) / 2.0);
+            readouts::one_of_a_pair(ui, upper, "L", &scene.response);
+            return readouts::one_of_a_pair(ui, lower, "R", right);
+        }
         let (picture, rest) = split_top(rest.with_min_y(rest.top() + 4.0), rest.height() - 84.0);
         if self.shows_grid {
             globe::show(ui, picture, &scene.response);
         } else {
-            readouts::response(ui, picture, &scene.response);
+            readouts::response(ui, picture, "Response of both ears", &scene.response);
         }
         readouts::differences(ui, split_top(rest, 37.0).0, &scene.response);
     }

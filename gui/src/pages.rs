@@ -1,10 +1,11 @@
 //! The pages of controls under the head views.
 
-use crate::controls::{choice, choice_of_width, knob, switch};
+use crate::controls::{KNOB_SIZE, choice, choice_of_width, knob, switch};
 use crate::picker::Picker;
 use crate::theme::*;
+use crate::tips::tip;
 use crate::widgets::{self, button, line, menu, row, split_left, split_top, within};
-use crate::{EditorRequest, Hrtf, Mix, ParameterHost, Scene, readouts, tracking};
+use crate::{EditorRequest, Hrtf, Mix, ParameterHost, Scene, project, readouts, tracking};
 use egui::*;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -16,16 +17,18 @@ enum Page {
     Ears,
     Headphones,
     Tracking,
+    Project,
     Expert,
 }
 
-const PAGES: [(Page, &str, &str); 7] = [
+const PAGES: [(Page, &str, &str); 8] = [
     (Page::Source, "Source", "Which channels are placed, and how loud they are"),
     (Page::Orbit, "Motion", "Movement without automation"),
     (Page::Room, "Space", "A room, and the air in it"),
     (Page::Ears, "Ears", "The HRTF set: whose ears you listen through"),
     (Page::Headphones, "Headphones", "A correction for your headphones"),
     (Page::Tracking, "Tracking", "Head tracking"),
+    (Page::Project, "Project", "The same ears and room on all tracks"),
     (Page::Expert, "Expert", "The methods behind the sound"),
 ];
 
@@ -60,6 +63,7 @@ impl Pages {
             Page::Ears => self.ears(ui, scene, host),
             Page::Headphones => self.headphones(ui, scene, host),
             Page::Tracking => tracking::show(ui, &scene.tracker, host),
+            Page::Project => project::show(ui, &scene.project, host),
             Page::Expert => across(ui, |ui| expert(ui, scene, host)),
         });
         if let Some((purpose, picker)) = &mut self.picker
@@ -103,8 +107,13 @@ impl Pages {
     fn ears(&mut self, ui: &mut Ui, scene: &Scene, host: &mut dyn ParameterHost) {
         let hrtf = &scene.hrtf;
         let (left, right) =
-            split_left(ui.max_rect(), ui.max_rect().width() - crate::controls::KNOB_SIZE.x - GAP);
-        within(ui, right, |ui| knob(ui, host, "head_radius"));
+            split_left(ui.max_rect(), ui.max_rect().width() - 2.0 * KNOB_SIZE.x - GAP);
+        within(ui, right, |ui| {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            across(ui, |ui| {
+                ["colour", "head_radius"].into_iter().for_each(|id| knob(ui, host, id))
+            });
+        });
         within(ui, left, |ui| {
             ui.horizontal(|ui| {
                 menu(
@@ -112,7 +121,7 @@ impl Pages {
                     "HRTF set",
                     "The built-in heads and the files used last.",
                     &hrtf.name,
-                    180.0,
+                    (left.width() - 190.0).min(180.0),
                     |ui| {
                         let built_in = [("MIT KEMAR", "kemar"), ("Sphere", "sphere")]
                             .map(|(name, id)| (name.into(), id.into()));
@@ -179,7 +188,14 @@ impl Pages {
                 }
             });
             match &scene.headphones {
-                Some(name) => line(ui, name, TEXT),
+                Some(name) => {
+                    line(ui, name, TEXT);
+                    let mut is_on = scene.bounces_headphones;
+                    let tip = "Off, a bounce that the host announces leaves the correction out, since it suits your headphones alone.";
+                    if widgets::switch(ui, &mut is_on, "In bounces too", tip) {
+                        host.request(EditorRequest::BounceHeadphones(is_on));
+                    }
+                }
                 None => {
                     _ = ui.label(
                         "No correction. AutoEq has a ParametricEQ.txt file for most headphones.",
@@ -226,6 +242,19 @@ fn orbit(ui: &mut Ui, scene: &Scene, host: &mut dyn ParameterHost) {
     ui.vertical(|ui| {
         ui.add_space(21.0);
         ui.add_enabled_ui(scene.orbit.is_some(), |ui| switch(ui, host, "orbit_sync"));
+    });
+    ui.add_space(GAP);
+    ui.vertical(|ui| {
+        let object = host.parameter("adm_object");
+        ui.label(&object.name);
+        let typed =
+            widgets::field(ui, 72.0, "ADM-OSC Object value", tip("adm_object"), &object.text);
+        if let Some(value) = typed.and_then(|text| host.parse("adm_object", &text)) {
+            host.set("adm_object", value);
+        }
+        let status =
+            scene.object_status.as_deref().unwrap_or("Type an object's number to follow it.");
+        ui.add(Label::new(RichText::new(status).font(SMALL).color(FAINT)).wrap());
     });
 }
 

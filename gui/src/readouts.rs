@@ -12,7 +12,7 @@ const METER_FLOOR_DB: f32 = -60.0;
 const METER_FALL_DB_A_SECOND: f32 = 30.0;
 
 fn describe(ui: &Ui, rect: Rect, role: Role, label: &str, tip: &str) {
-    let response = ui.interact(rect, ui.scope_id().with(tip), Sense::hover());
+    let response = ui.interact(rect, ui.scope_id().with((tip, rect.top() as i32)), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(role, true, label));
     response.on_hover_text(tip);
 }
@@ -54,7 +54,7 @@ pub fn plot(
 }
 
 /// Both ears' responses. The scale follows the distance in steps.
-pub fn response(ui: &Ui, rect: Rect, heard: &Heard) {
+pub fn response(ui: &Ui, rect: Rect, label: &str, heard: &Heard) {
     let peak = heard
         .curves
         .as_ref()
@@ -78,36 +78,70 @@ pub fn response(ui: &Ui, rect: Rect, heard: &Heard) {
         ui,
         rect,
         Role::Image,
-        "Response of both ears",
+        label,
         "What each ear gets from the sound, in decibels: the left in green, the right in pink.",
     );
+}
+
+/// The responses to the source with this `letter`, under a line with its ITD and ILD.
+pub fn one_of_a_pair(ui: &Ui, rect: Rect, letter: &str, heard: &Heard) {
+    let (caption, plot) = rect.split_top_bottom_at_y(rect.top() + 24.0);
+    let dot = caption.left_top() + vec2(8.0, 8.0);
+    ui.painter().circle_filled(dot, 8.0, AMBER);
+    ui.painter().text(dot, Align2::CENTER_CENTER, letter, SMALL, BACKDROP);
+    let (left, right) = caption.with_min_x(caption.left() + 24.0).split_left_right_at_fraction(0.5);
+    for (rect, Difference { name, text, side, colour, tip }) in
+        [left, right].into_iter().zip(Difference::both(heard))
+    {
+        ui.painter().text(
+            rect.left_top(),
+            Align2::LEFT_TOP,
+            format!("{name} {text}"),
+            BODY,
+            colour,
+        );
+        describe(ui, rect, Role::Status, &format!("{letter}: {name} {text}{side}"), tip);
+    }
+    response(ui, plot, &format!("Response to source {letter}"), heard);
+}
+
+/// The ITD or the ILD, as it is shown.
+struct Difference {
+    name: &'static str,
+    text: String,
+    /// The ear that it favours, in a word after a space and as that ear's colour.
+    side: &'static str,
+    colour: Color32,
+    tip: &'static str,
+}
+
+impl Difference {
+    fn both(heard: &Heard) -> [Self; 2] {
+        let new = |name, value: f64, text, tip| {
+            let (side, colour) = match value {
+                0.0 => ("", TEXT),
+                ..0.0 => (" right", RIGHT),
+                _ => (" left", ACCENT),
+            };
+            Self { name, text, side, colour, tip }
+        };
+        let (microseconds, decibels) =
+            ((1e6 * heard.itd).round(), (10.0 * heard.ild).round() / 10.0);
+        let (time, level) =
+            (format!("{} µs", microseconds.abs()), format!("{:.1} dB", decibels.abs()));
+        [
+            new("ITD", microseconds, time, "The time by which the nearer ear hears first."),
+            new("ILD", decibels, level, "How much louder the nearer ear is, over all bands."),
+        ]
+    }
 }
 
 /// The ITD and the ILD, each in the colour of the ear that it favours.
 pub fn differences(ui: &Ui, rect: Rect, heard: &Heard) {
     let (left, right) = rect.split_left_right_at_fraction(0.5);
-    let (microseconds, decibels) = ((1e6 * heard.itd).round(), (10.0 * heard.ild).round() / 10.0);
-    for (rect, name, value, text, tip) in [
-        (
-            left,
-            "ITD",
-            microseconds,
-            format!("{} µs", microseconds.abs()),
-            "The time by which the nearer ear hears first.",
-        ),
-        (
-            right,
-            "ILD",
-            decibels,
-            format!("{:.1} dB", decibels.abs()),
-            "How much louder the nearer ear is, over all bands.",
-        ),
-    ] {
-        let (side, colour) = match value {
-            0.0 => ("", TEXT),
-            ..0.0 => (" right", RIGHT),
-            _ => (" left", ACCENT),
-        };
+    for (rect, Difference { name, text, side, colour, tip }) in
+        [left, right].into_iter().zip(Difference::both(heard))
+    {
         ui.painter().text(rect.left_top(), Align2::LEFT_TOP, format!("{name}{side}"), SMALL, FAINT);
         ui.painter().text(rect.left_bottom(), Align2::LEFT_BOTTOM, &text, LARGE, colour);
         describe(ui, rect, Role::Status, &format!("{name} {text}{side}"), tip);

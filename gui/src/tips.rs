@@ -13,6 +13,12 @@ pub fn tip(id: Id) -> &'static str {
         "engine" => "How the directions between measurements are worked out.",
         "near_field" => "How the ears' responses change when the sound is close.",
         "eq" => "Diffuse field takes out the colour that all of the set's directions share.",
+        "colour" => {
+            "How much of the head's own tone is left in. At 0 a sound from ahead is flat, and all other directions differ from it as before."
+        }
+        "adm_object" => {
+            "Takes the position from this object of an ADM-OSC sender, on the Tracking page's port."
+        }
         "input" => "Which channels are placed. A stereo pair is two sounds, Width apart.",
         "width" => "The angle between the two sounds of a stereo pair.",
         "gain" => "The output level.",

@@ -2,7 +2,7 @@
 
 use crate::controls::switch;
 use crate::theme::*;
-use crate::widgets::{self, button, entry, from_right, light, line, option};
+use crate::widgets::{self, button, field, from_right, light, line, option};
 use crate::{
     EditorRequest, Health, InvertedAxes, ParameterHost, SetupAction, SetupStep, Tracker,
     TrackerSettings,
@@ -71,10 +71,8 @@ fn connection(ui: &mut Ui, settings: &mut TrackerSettings) {
     );
     ui.add_space(GAP);
     ui.label("OSC port");
-    let (rect, _) = ui.allocate_exact_size(vec2(56.0, 20.0), Sense::hover());
-    ui.painter().rect_filled(rect, 4.0, RAISED);
     let tip = "The UDP port that the tracker sends to.";
-    let typed = entry(ui, rect, "OSC port value", tip, &settings.port.to_string());
+    let typed = field(ui, 56.0, "OSC port value", tip, &settings.port.to_string());
     settings.port = typed
         .and_then(|text| text.trim().parse().ok())
         .filter(|&port| port > 0)

@@ -138,6 +138,30 @@ pub fn entry(ui: &mut Ui, rect: Rect, label: &str, tip: &str, shown: &str) -> Op
         .then_some(text)
 }
 
+/// An [`entry`] of this `width` in a row, on a ground of its own.
+pub fn field(ui: &mut Ui, width: f32, label: &str, tip: &str, shown: &str) -> Option<String> {
+    let (rect, _) = ui.allocate_exact_size(vec2(width, 20.0), Sense::hover());
+    ui.painter().rect_filled(rect, 4.0, RAISED);
+    entry(ui, rect, label, tip, shown)
+}
+
+/// A dialog over the whole window.
+pub fn dialog<R>(
+    ui: &Ui,
+    title: &str,
+    width: f32,
+    contents: impl FnOnce(&mut Ui) -> R,
+) -> ModalResponse<R> {
+    let modal = Modal::new(ui.scope_id().with(title))
+        .frame(Frame::window(ui.style()).inner_margin(16))
+        .backdrop_color(BACKDROP.gamma_multiply(0.75));
+    modal.show(ui.ctx(), |ui| {
+        ui.set_width(width);
+        ui.label(RichText::new(title).font(LARGE).color(TEXT));
+        contents(ui)
+    })
+}
+
 /// A status light and its text.
 pub fn light(ui: &mut Ui, health: Health, text: &str) {
     let colour = match health {
