@@ -31,7 +31,9 @@ pub fn frequencies() -> impl Iterator<Item = f64> {
 
 #[derive(Clone, Default)]
 pub struct ResponseAnalysis {
+    /// That of the source, or of the left one of a pair.
     pub response: Response,
+    pub right_response: Option<Response>,
     pub summary: String,
     pub method: String,
     pub progress: Option<f32>,
@@ -42,6 +44,7 @@ pub struct ResponseAnalysis {
 /// What an analysis is of.
 struct Subject {
     settings: Settings,
+    is_pair: bool,
     grid: Grid,
 }
 
@@ -80,6 +83,11 @@ impl Analyser {
         let sample_rate = if sample_rate > 0.0 { sample_rate } else { USUAL_RATE };
         let mut dry = *settings;
         (dry.room, dry.doppler, dry.bypass, dry.input) = (0.0, false, false, Input::Mono);
+        let (is_pair, mut right) = (settings.input == Input::Stereo, dry);
+        if is_pair {
+            dry.position.azimuth += settings.width / 2.0;
+            right.position.azimuth -= settings.width / 2.0;
+        }
         match self.starting.as_ref().map(Receiver::try_recv) {
             Some(Ok(response_probe)) => {
                 (self.response_probe, self.starting) = (Some(response_probe), None)
@@ -124,19 +132,28 @@ impl Analyser {
         }
         if progress.is_some()
             || !is_same_grid
-            || self.subject.as_ref().is_none_or(|known| known.settings != dry)
+            || self
+                .subject
+                .as_ref()
+                .is_none_or(|known| known.settings != dry || known.is_pair != is_pair)
         {
             self.busy_until = now + LINGER;
         }
         if now <= self.busy_until {
             response_probe.measure(&ears, &mut self.analysis.response);
+            self.analysis.right_response = is_pair.then(|| {
+                let (ears, mut response) =
+                    (response_probe.probe.response(&right), Response::default());
+                response_probe.measure(&ears, &mut response);
+                response
+            });
             let direction: Direction = dry.orientation.sees(dry.position.direction());
             self.analysis.response.triangle =
                 Some(ActiveTriangle { source: direction, corners: grid.triangle(direction) });
             (self.analysis.summary, self.analysis.method) =
                 (summary(&grid), method(&grid, dry.near_field));
         }
-        self.subject = Some(Subject { settings: dry, grid });
+        self.subject = Some(Subject { settings: dry, is_pair, grid });
         ResponseAnalysis {
             progress: shown_progress,
             is_busy: now <= self.busy_until,

@@ -2,75 +2,70 @@
 
 mod analyser;
 pub mod closing;
+mod controller;
 mod mix;
 #[cfg(test)]
 mod tests;
 pub mod window;
 
+use crate::link::lock;
 use crate::parameters::{Automation, Handles, Parameters};
 use crate::preferences::Preferences;
+use crate::presets;
+use crate::snapshot::Snapshot;
+use crate::tracks::{Defaults, Membership};
 use analyser::Analyser;
+use controller::EditorController;
 use egui::{Rect, Ui};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use tragus_dsp::{Direction, Input};
-use tragus_files::heads::Reversal;
-use tragus_gui::{
-    Editor, EditorRequest, Gesture, Hrtf, Id, Loading, Parameter, ParameterHost, Scene,
-};
+use tragus_gui::{Editor, Hrtf, Loading, ParameterHost, ProjectInfo, Scene, UserPreset, Zoom};
 
-/// How often, in seconds, a running editor looks whether another program changed the preferences.
+/// How often, in seconds, a running editor looks whether another program changed the user's files.
 const REREAD: f64 = 2.0;
+/// Where the standalone keeps its settings, beside the preferences.
+const KEPT_SETTINGS: &str = "standalone.json";
 
 /// The editor, for any window to show.
 pub struct Panel {
     editor: Editor,
     controller: EditorController,
     analyser: Analyser,
-    /// The preferences, and when they were read.
-    preferred: Option<(Preferences, f64)>,
-    /// Whether it is about a whole mix, and not a single sound.
-    is_surround: bool,
+    files: Option<UserFiles>,
 }
 
-/// Carries out what the user does.
-struct EditorController {
-    parameters: Arc<Parameters>,
-    handles: Handles,
-    automation: Option<Box<dyn Automation>>,
-    /// The parameters whose gestures have begun and not ended.
-    held: Vec<Id>,
-    /// Whether something was asked for, whose outcome has yet to be drawn.
-    has_asked: bool,
+/// What the editor shows of the user's files.
+#[derive(Clone)]
+struct UserFiles {
+    preferred: Preferences,
+    presets: Vec<PathBuf>,
+    has_defaults: bool,
+    /// When they were read, in seconds on egui's clock.
+    time: f64,
 }
 
 impl Panel {
     /// A panel that is closed.
     pub fn new(parameters: Arc<Parameters>) -> Self {
-        Self::showing(Arc::clone(&parameters), Handles::new(parameters))
+        parameters.link.read_zoom();
+        Self::showing(
+            Arc::new(Membership::new(Arc::clone(&parameters), false)),
+            Handles::new(parameters),
+        )
     }
 
-    /// Likewise, where `handles` are those of the `parameters` that a host knows.
-    pub(crate) fn showing(parameters: Arc<Parameters>, handles: Handles) -> Self {
-        let controller = EditorController {
-            handles,
-            parameters,
-            automation: None,
-            held: Vec::new(),
-            has_asked: false,
-        };
-        Self {
-            editor: Editor::default(),
-            controller,
-            analyser: Analyser::default(),
-            preferred: None,
-            is_surround: false,
-        }
+    /// Likewise, where `handles` are those of the track's parameters that a host knows.
+    pub(crate) fn showing(membership: Arc<Membership>, handles: Handles) -> Self {
+        let controller = EditorController::new(membership, handles);
+        Self { editor: Editor::default(), controller, analyser: Analyser::default(), files: None }
     }
 
     /// Has it show a whole mix, or else a single sound.
     pub fn set_surround(&mut self, is_surround: bool) {
-        self.is_surround = is_surround;
+        self.controller.has_written |= self.controller.is_surround != is_surround;
+        self.controller.is_surround = is_surround;
     }
 
     /// Begins to send gestures to `automation`.
@@ -78,15 +73,38 @@ impl Panel {
         self.controller.automation = Some(Box::new(automation));
         self.controller.parameters.monitor.take_peaks();
         self.controller.parameters.monitor.take_input_peaks();
+        self.controller.parameters.monitor.is_wide.store(false, Relaxed);
+        self.controller.membership.set_watched(true);
     }
 
     /// Ends the gestures that are under way, and lets go of what only drawing needs.
     pub fn close(&mut self) {
-        std::mem::take(&mut self.controller.held)
-            .into_iter()
-            .for_each(|id| self.controller.gesture(id, Gesture::End));
-        (self.editor, self.controller.automation, self.preferred) = (Editor::default(), None, None);
+        self.controller.let_go();
+        self.controller.membership.set_watched(false);
+        (self.editor, self.controller.automation, self.files) = (Editor::default(), None, None);
         self.analyser.rest();
+    }
+
+    /// Stores the settings for the standalone's next launch. The bypass is not among them, nor is what
+    /// belongs to the channels of one file.
+    pub fn keep_settings(&self) -> anyhow::Result<()> {
+        let EditorController { parameters, handles, .. } = &self.controller;
+        let Some(file) = parameters.preferences.beside(KEPT_SETTINGS) else { return Ok(()) };
+        let passing = ["bypass", "layout", "order", "ambisonic_order", "mute_", "solo_"];
+        let is_kept = |id: &str| !passing.iter().any(|start| id.starts_with(start));
+        Snapshot::of(handles, is_kept).with_listener(parameters).add_to(&file)
+    }
+
+    /// Takes those settings up again.
+    pub fn restore_settings(&self) -> anyhow::Result<()> {
+        let EditorController { parameters, handles, .. } = &self.controller;
+        let Some(file) = parameters.preferences.beside(KEPT_SETTINGS) else { return Ok(()) };
+        Snapshot::read(&file).map(|kept| kept.apply(parameters, handles))
+    }
+
+    /// The zoom that the window is to have.
+    pub fn zoom(&self) -> Zoom {
+        self.controller.parameters.link.zoom()
     }
 
     /// The parameters and the state, as the views reach them.
@@ -103,21 +121,51 @@ impl Panel {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect) {
         let scene = self.scene(ui);
         self.editor.show(ui, rect, &scene, &mut self.controller);
+        if let Some(seconds) = self.controller.end_frame(ui.input(|input| input.time)) {
+            ui.ctx().request_repaint_after_secs(seconds as f32);
+        }
         if std::mem::take(&mut self.controller.has_asked) {
             ui.ctx().request_repaint();
         }
     }
 
+    /// They are read again after a while, and when they may have changed.
+    fn files(&mut self, now: f64, is_loading: bool) -> UserFiles {
+        let is_stale = std::mem::take(&mut self.controller.has_written);
+        let preferences = &self.controller.parameters.preferences;
+        let known = self.files.take().filter(|files| !is_stale && now - files.time < REREAD);
+        let files = known.unwrap_or_else(|| UserFiles {
+            preferred: preferences.read(),
+            presets: self.controller.presets().files(),
+            has_defaults: Defaults::of(preferences).exist(),
+            time: now,
+        });
+        self.files = (!is_loading).then(|| files.clone());
+        files
+    }
+
+    /// The user's presets. One from another folder joins them for as long as it is the current one.
+    fn user_presets(&self, mut files: Vec<PathBuf>) -> Vec<UserPreset> {
+        let EditorController { preset, handles, .. } = &self.controller;
+        let stands = |&(id, value): &(_, f32)| (handles.get(id).value() - value).abs() < 1e-4;
+        let current = preset.as_ref().filter(|preset| preset.values.iter().all(stands));
+        let current = current.map(|preset| &preset.file);
+        files.extend(current.filter(|file| !files.contains(file)).cloned());
+        let listed = |file| UserPreset {
+            name: presets::name(file),
+            file: file.into(),
+            is_current: current.is_some_and(|own| own == file),
+        };
+        files.iter().map(PathBuf::as_path).map(listed).collect()
+    }
+
     fn scene(&mut self, ui: &Ui) -> Scene {
-        let Parameters { state, monitor, tracker, preferences, .. } = &*self.controller.parameters;
+        let (parameters, is_surround) =
+            (Arc::clone(&self.controller.parameters), self.controller.is_surround);
+        let Parameters { state, monitor, tracker, .. } = &*parameters;
         let (settings, status, now) =
-            (self.controller.parameters.settings(), state.status(), ui.input(|input| input.time));
-        let orbit = self
-            .controller
-            .parameters
-            .pace()
-            .filter(|_| !self.is_surround)
-            .map(|_| monitor.orbit());
+            (parameters.settings(), state.status(), ui.input(|input| input.time));
+        let orbit = parameters.pace().filter(|_| !is_surround).map(|_| monitor.orbit());
         let mut heard = settings;
         heard.position.azimuth += orbit.unwrap_or(0.0);
         let analysis = self.analyser.analyse(
@@ -127,29 +175,35 @@ impl Panel {
             now,
         );
 
-        let tracker = tracker.status();
+        let (object_status, tracker) = (tracker.object_status(), tracker.status());
         if status.is_busy || analysis.is_busy {
             ui.ctx().request_repaint_after_secs(0.04);
         }
-        let known = self.preferred.take().filter(|&(_, then)| now - then < REREAD);
-        let (preferred, then) = known.unwrap_or_else(|| (preferences.read(), now));
-        self.preferred = (!status.is_busy).then(|| (preferred.clone(), then));
+        let UserFiles { preferred, presets, has_defaults, .. } = self.files(now, status.is_busy);
+        let EditorController { membership, outcome, .. } = &self.controller;
 
         let curve = |headphones: &tragus_dsp::Headphones| {
             analyser::frequencies()
                 .map(|hz| [hz as f32, headphones.response_db(hz, 48_000.0).left as f32])
                 .collect()
         };
+        let history = lock(&membership.track.history).status();
         let preparing = analysis.progress.map(|share| Loading { name: status.name.clone(), share });
         Scene {
-            mix: self.is_surround.then(|| mix::describe(&self.controller.parameters, settings)),
+            mix: is_surround.then(|| mix::describe(&parameters, settings)),
             placed: settings.position,
             orbit,
             width: (settings.input == Input::Stereo).then_some(settings.width),
             facing: (tracker.health != tragus_gui::Health::Off).then(|| {
                 Direction::from_degrees(settings.orientation.yaw, settings.orientation.pitch)
             }),
+            room_length: (settings.room > 0.0).then_some(settings.room_size),
+            others: membership.dots_of_others(),
             response: analysis.response,
+            right_response: analysis.right_response,
+            is_cancelling: settings.input == Input::Mono
+                && !settings.bypass
+                && monitor.is_wide.load(Relaxed),
             peaks: monitor.take_peaks(),
             has_clipped: monitor.has_clipped.load(Relaxed),
             hrtf: Hrtf {
@@ -170,58 +224,18 @@ impl Panel {
                 .map(|correction| curve(&correction.filters))
                 .unwrap_or_default(),
             headphones: status.headphones.map(|correction| correction.stored.name),
+            bounces_headphones: state.bounces_headphones(),
             tracker,
+            object_status,
+            project: ProjectInfo {
+                name: membership.track.name(),
+                has_defaults,
+                outcome: (*outcome).into(),
+            },
+            user_presets: self.user_presets(presets),
+            history,
+            zoom: self.zoom(),
             error: status.error,
-        }
-    }
-}
-
-impl ParameterHost for EditorController {
-    fn parameter(&self, id: Id) -> Parameter {
-        self.handles.get(id).describe()
-    }
-
-    fn parse(&self, id: Id, text: &str) -> Option<f32> {
-        self.handles.get(id).parse(text.trim())
-    }
-
-    fn gesture(&mut self, id: Id, gesture: Gesture) {
-        match gesture {
-            Gesture::Begin => self.held.push(id),
-            Gesture::Set(_) => self.has_asked = true,
-            Gesture::End => self.held.retain(|&held| held != id),
-        }
-        self.automation
-            .iter_mut()
-            .for_each(|automation| automation.pass(self.handles.get(id), gesture));
-    }
-
-    fn request(&mut self, request: EditorRequest) {
-        let Parameters { state, monitor, tracker, preferences, .. } = &*self.parameters;
-        self.has_asked = true;
-        let store_tracker = || {
-            let saved = preferences.update(|preferred| tracker.store(preferred));
-            saved.unwrap_or_else(|error| state.report(format!("{error:#}")));
-        };
-        match request {
-            EditorRequest::LoadHead(name) => state.load_head(name, preferences.clone()),
-            EditorRequest::CancelLoading => state.cancel_loading(),
-            EditorRequest::Reverse { mirror, swap_ears } => {
-                state.set_reversal(Reversal { mirror, swap_ears })
-            }
-            EditorRequest::Headphones(file) => state.load_headphones(file),
-            EditorRequest::DismissError => state.dismiss_error(),
-            EditorRequest::ClearClip => monitor.has_clipped.store(false, Relaxed),
-            EditorRequest::Recentre => tracker.recentre(),
-            EditorRequest::Tracker(settings) => {
-                tracker.configure(settings);
-                store_tracker();
-            }
-            EditorRequest::Setup(action) => {
-                if tracker.set_up(action) {
-                    store_tracker();
-                }
-            }
         }
     }
 }
