@@ -1,24 +1,29 @@
 //! The editor, driven as a user drives it.
 
+mod habits;
 mod mix;
+mod presets;
+mod project;
 mod tracking;
 
 use super::Panel;
-use crate::parameters::{Automation, DirectAutomation, Handle, Parameters};
+use crate::parameters::{Automation, DirectAutomation, Handle, Handles, Parameters};
 use crate::preferences::PreferencesFile;
 use crate::{Bus, Playhead, Processor};
 use egui::accesskit::Role;
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
+use nice_plug::params::Params;
 use nice_plug::params::persist::PersistentField;
 use std::sync::{Arc, Mutex};
-use tragus_dsp::{Head, HrtfSet, Mode, Position, Renderer};
+use tragus_dsp::{Head, HrtfSet, Input, Mode, Position, Renderer};
 use tragus_gui::head_views::{Projection, Viewpoint};
 use tragus_gui::{DEFAULT_SIZE, Gesture, LARGEST_SIZE, PRESETS, SMALLEST_SIZE};
 use tragus_sofa::write::{Description, impulse_responses};
 
-const PAGES: [&str; 7] = ["Source", "Motion", "Space", "Ears", "Headphones", "Tracking", "Expert"];
+const PAGES: [&str; 8] =
+    ["Source", "Motion", "Space", "Ears", "Headphones", "Tracking", "Project", "Expert"];
 
 /// Notes each gesture as a host would see it, with a run of values as one.
 #[derive(Clone, Default)]
@@ -109,26 +114,49 @@ impl Rig {
         self.harness.run_steps(3);
     }
 
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
     #[track_caller]
-    fn wait_for(&mut self, text: &str) {
-        for _ in 0..12_000 {
-            if self.harness.query_all_by_label_contains(text).next().is_some() {
+    fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) {
+        for _ in 0..6000 {
+            if is_done(self) {
                 return;
             }
             std::thread::sleep(std::time::Duration::from_millis(5));
             self.harness.step();
         }
-        panic!("{text:?} never appeared");
+        panic!("it never happened");
+    }
+
+    #[track_caller]
+    fn wait_for(&mut self, text: &str) {
+        self.wait_until(|rig| rig.shows(text));
     }
 
     fn open(&mut self, name: &str, contents: &[u8]) {
+        self.pick("Open…", name, contents);
+    }
+
+    /// Writes a file, and picks it in the picker that `button` opens.
+    fn pick(&mut self, button: &str, name: &str, contents: &[u8]) {
         let path = self.folder.path().join(name);
         std::fs::write(&path, contents).unwrap();
-        self.click("Open…");
+        self.click(button);
         self.wait_for("Files of type");
         self.harness.run_steps(20);
         self.enter("Path", path.to_str().unwrap());
     }
+}
+
+/// A SOFA file with 71 directions, whose ears are swapped.
+fn mirrored_sofa() -> Vec<u8> {
+    let measurements =
+        Head::Kemar.set().with_ears_swapped().measurements().iter().step_by(10).cloned().collect();
+    let description =
+        Description { attributes: &Default::default(), history: "", head_radius: 0.09 };
+    impulse_responses(&HrtfSet::new("", 44_100.0, measurements).unwrap(), &description).unwrap()
 }
 
 #[test]
@@ -164,6 +192,7 @@ fn a_drag_places_the_source_in_one_gesture_for_each_parameter_that_moves() {
     );
 
     rig.press(to, true, Modifiers::NONE);
+    rig.harness.run_steps(20);
     rig.harness.state_mut().close();
     assert!(rig.gestures().ends_with("End Distance"));
 }
@@ -188,22 +217,14 @@ fn a_drag_ends_where_the_button_was_let_go_however_far_the_pointer_goes_in_that_
 fn the_wheel_changes_distance_shift_is_fine_and_a_double_click_resets() {
     let mut rig = Rig::new(DEFAULT_SIZE);
     let source = rig.point(Viewpoint::Top, Position::default());
-    rig.harness.event(Event::PointerMoved(source));
-    let (unit, phase) = (MouseWheelUnit::Line, egui::TouchPhase::Move);
-    rig.harness.event(Event::MouseWheel {
-        unit,
-        delta: vec2(0.0, 2.0),
-        modifiers: Modifiers::NONE,
-        phase,
-        source: egui::MouseWheelSource::Unknown,
-    });
-    rig.harness.run_steps(2);
+    rig.wheel(source, 2.0);
+    rig.harness.run_steps(30);
     assert_eq!(
         (rig.position(), rig.gestures()),
         ([0.0, 0.0, 1.25], "Beg Distance, Set Distance, End Distance".into())
     );
 
-    let knob = rig.harness.get_by_role_and_label(Role::Slider, "Elevation").rect().center();
+    let knob = rig.knob("Elevation");
     rig.drag(knob, knob - vec2(0.0, 80.0), Modifiers::NONE);
     assert_eq!(
         (rig.position()[1], rig.gestures()),
@@ -243,12 +264,7 @@ fn a_good_file_plays_and_a_bad_one_leaves_it_playing_under_its_name() {
     let mut rig = Rig::new(DEFAULT_SIZE);
     let _playing =
         Processor::<Renderer>::new(&rig.parameters, Bus::STEREO, 48_000.0, Mode::Live).unwrap();
-    let measurements =
-        Head::Kemar.set().with_ears_swapped().measurements().iter().step_by(10).cloned().collect();
-    let description =
-        Description { attributes: &Default::default(), history: "", head_radius: 0.09 };
-    let good = impulse_responses(&HrtfSet::new("", 44_100.0, measurements).unwrap(), &description)
-        .unwrap();
+    let good = mirrored_sofa();
     rig.click("Ears");
     rig.open("mine.sofa", &good);
     rig.wait_for("71 directions");
