@@ -9,7 +9,7 @@ use egui::{Key, Modifiers, Ui, vec2};
 use std::path::PathBuf;
 use std::sync::Arc;
 use tragus_gui::widgets::{banner, button, from_right, light, menu, row};
-use tragus_gui::{Health, theme};
+use tragus_gui::{Health, Zoom, theme};
 use tragus_plugin::{DirectAutomation, Panel, Parameters};
 
 /// The height of the bar, in points.
@@ -27,7 +27,7 @@ pub struct StartOptions {
     pub folder: PathBuf,
 }
 
-/// The program. Dropping it stops the sound and completes a recording.
+/// The program. Dropping it stops the sound, completes a recording and keeps the settings.
 pub struct App {
     engine: AudioEngine,
     parameters: Arc<Parameters>,
@@ -54,6 +54,9 @@ impl App {
             size: None,
         };
         app.panel.open(DirectAutomation);
+        let restored = app.panel.restore_settings();
+        app.error =
+            restored.err().map(|error| format!("cannot restore the last settings from {error:#}"));
         if let Some(live) = start.live {
             app.playground.sound = PlayedSound::Live(live);
         }
@@ -75,6 +78,11 @@ impl App {
     /// Notes the size that the window is to open with next time.
     pub fn remember_size(&mut self, size: [f32; 2]) {
         self.size = Some(size);
+    }
+
+    /// The zoom that the window is to have.
+    pub fn zoom(&self) -> Zoom {
+        self.panel.zoom()
     }
 
     /// Draws one frame.
@@ -185,8 +193,10 @@ impl App {
 
 impl Drop for App {
     fn drop(&mut self) {
+        self.experiment.iter_mut().for_each(|experiment| experiment.leave(&mut self.panel));
+        // Nobody is left to tell if either fails.
+        let _ = self.panel.keep_settings();
         if self.size.is_some() {
-            // Nobody is left to tell if this fails.
             let _ = self.parameters.preferences.update(|preferred| preferred.window = self.size);
         }
     }

@@ -1,5 +1,7 @@
 //! The standalone program.
 
+mod zooming;
+
 use clap::Parser;
 use clap::builder::PossibleValuesParser;
 use nice_plug_egui::baseview::dpi::LogicalSize;
@@ -9,10 +11,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
-use tragus_gui::{DEFAULT_SIZE, SMALLEST_SIZE, theme};
+use tragus_gui::theme;
 use tragus_plugin::{FRAME, Parameters};
 use tragus_standalone::cpal_backend::CpalBackend;
-use tragus_standalone::{App, BAR_HEIGHT, Live, StartOptions};
+use tragus_standalone::{App, Live, StartOptions};
+use zooming::Zooming;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -36,22 +39,30 @@ struct Arguments {
 }
 
 /// The window's hold on the program, which outlives it so that a recording is always finished.
-struct AppWindow(Arc<Mutex<Option<App>>>);
+struct AppWindow {
+    app: Arc<Mutex<Option<App>>>,
+    zooming: Zooming,
+}
 
 impl nice_plug_egui::App for AppWindow {
     fn build(&mut self, context: egui::Context, _frame: &mut Frame) -> Result<(), HandlerError> {
         #[cfg(target_os = "linux")]
         tragus_plugin::listen_for_frames(_frame.baseview_window());
         theme::apply(&context);
+        context.options_mut(|options| options.zoom_with_keyboard = false);
         Ok(())
     }
 
-    fn ui(&mut self, ui: &mut egui::Ui, _: &mut Frame) {
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .iter_mut()
-            .for_each(|app| app.show(ui));
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        self.app.lock().unwrap_or_else(PoisonError::into_inner).iter_mut().for_each(|app| {
+            let size = frame.baseview_window().size().logical;
+            self.zooming.follow(
+                ui.ctx(),
+                app.zoom(),
+                egui::vec2(size.width as f32, size.height as f32),
+            );
+            app.show(ui);
+        });
         if INTERRUPTED.load(Relaxed) {
             ui.send_viewport_cmd(egui::ViewportCommand::Close);
         }
@@ -59,7 +70,7 @@ impl nice_plug_egui::App for AppWindow {
 
     fn resized(&mut self, WindowSize { logical, .. }: WindowSize) {
         let size = [logical.width as f32, logical.height as f32];
-        self.0
+        self.app
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .iter_mut()
@@ -73,34 +84,31 @@ fn main() -> ExitCode {
         live.and_then(|id| Live::ALL.into_iter().find(|live| live.id.eq_ignore_ascii_case(&id)));
     let parameters = Arc::<Parameters>::default();
     let (repaint, preferred) = (parameters.repaint_notifier(), parameters.preferences.read());
-    let size =
-        preferred.window.map_or(DEFAULT_SIZE + egui::vec2(0.0, BAR_HEIGHT), egui::Vec2::from);
-    let settings = EguiWindowSettings::new()
-        .with_title("Tragus")
-        .with_size(LogicalSize::new(
-            size.x.max(SMALLEST_SIZE.x),
-            size.y.max(SMALLEST_SIZE.y + BAR_HEIGHT),
-        ))
-        .with_min_size(Some(LogicalSize::new(SMALLEST_SIZE.x, SMALLEST_SIZE.y + BAR_HEIGHT)))
-        .with_repaint_notifier(repaint.clone())
-        .with_repaint_poll_interval(FRAME);
+    let interrupted = repaint.clone();
     // Without the handler, Ctrl-C still ends the program, but cuts its recording short.
     let _ = ctrlc::set_handler(move || {
         if INTERRUPTED.swap(true, Relaxed) {
             std::process::exit(1);
         }
-        repaint.request_repaint();
+        interrupted.request_repaint();
     });
 
     let folder = folder.unwrap_or_else(|| {
         dirs::document_dir().or_else(dirs::home_dir).unwrap_or_default().join("Tragus")
     });
-    let app = Arc::new(Mutex::new(Some(App::new(
-        parameters,
-        CpalBackend,
-        StartOptions { file, live, device: device.or(preferred.device), folder },
-    ))));
-    let outcome = EguiWindow::create(settings, AppWindow(Arc::clone(&app)))
+    let start = StartOptions { file, live, device: device.or(preferred.device), folder };
+    let app = App::new(parameters, CpalBackend, start);
+    let zooming = Zooming::new(app.zoom());
+    let [size, smallest] = [zooming.first_size(preferred.window), zooming::SMALLEST_WINDOW]
+        .map(|size| LogicalSize::new(size.x, size.y));
+    let settings = EguiWindowSettings::new()
+        .with_title("Tragus")
+        .with_size(size)
+        .with_min_size(Some(smallest))
+        .with_repaint_notifier(repaint)
+        .with_repaint_poll_interval(FRAME);
+    let app = Arc::new(Mutex::new(Some(app)));
+    let outcome = EguiWindow::create(settings, AppWindow { app: Arc::clone(&app), zooming })
         .and_then(|window| window.run_until_closed());
     drop(app.lock().unwrap_or_else(PoisonError::into_inner).take());
     match outcome {

@@ -124,3 +124,26 @@ fn the_live_input_can_be_a_whole_mix() {
         energy(&heard.left) > 1.0 + 10.0 * energy(&heard.right)
     });
 }
+
+#[test]
+fn the_settings_are_kept_between_launches_and_a_damaged_file_of_them_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut rig = Rig::start(folder.path(), None, Some(48_000));
+    rig.click("Azimuth value");
+    rig.write("-70");
+    rig.press(egui::Key::Enter);
+    ["Bypass", "Ears", "HRTF set", "Sphere"].into_iter().for_each(|label| rig.click(label));
+    rig.wait_for("Ears: Sphere");
+    drop(rig);
+
+    let mut rig = Rig::start(folder.path(), None, Some(48_000));
+    rig.wait_for("Ears: Sphere");
+    rig.click("Play");
+    rig.wait(|rig| {
+        let heard = rig.hear(4800);
+        energy(&heard.right) > 1.5 * energy(&heard.left)
+    });
+    drop(rig);
+    std::fs::write(folder.path().join("standalone.json"), "{").unwrap();
+    Rig::start(folder.path(), None, None).wait_for("standalone.json: it is damaged");
+}
