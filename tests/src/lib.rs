@@ -152,7 +152,9 @@ impl Folder {
         let thread = std::thread::current();
         command.args(["--exact", thread.name().expect("the test has a name"), "--include-ignored"]);
         command.env(ALONE, bundles().clap.with_file_name("")).envs(variables.iter().copied());
-        assert!(succeeded(command.output().expect("the test starts")).contains(" 1 passed"));
+        let printed = succeeded(command.arg("--nocapture").output().expect("the test starts"));
+        print!("{printed}");
+        assert!(printed.contains(" 1 passed"));
     }
 
     /// Runs `tragus` with `arguments`, which are split at spaces.

@@ -1,7 +1,9 @@
 //! The editor's share of the host's contract, in both formats, in a real window under Xvfb.
 
+use crate::bounces::{sparse_state, started, with_headphones};
 use serde_json::json;
 use std::io::Write;
+use tragus_dsp::Mode;
 use tragus_tests::daw::{Daw, FORMATS, Notice, PluginFormat, Take};
 use tragus_tests::desktop::{eventually, screen, xdotool};
 use tragus_tests::*;
@@ -25,6 +27,10 @@ const OPEN_HEAD: &str = "530 492";
 const HEADPHONES_PAGE: &str = "570 457";
 const OPEN_HEADPHONES: &str = "340 492";
 const PICKER_PATH: &str = "700 100";
+const PROJECT_PAGE: &str = "728 457";
+const EARS_ON_ALL_TRACKS: &str = "570 492";
+const ZOOM: &str = "895 23";
+const ZOOM_OF_75: &str = "890 86";
 
 /// A host's window with the plugin's editor in it.
 struct Desktop {
@@ -78,7 +84,7 @@ impl Desktop {
 
     /// The centre of the source in the top view.
     fn source(&self) -> Option<[usize; 2]> {
-        let (root, top, width) = (self.x11.setup().roots[0].root, 90, 380);
+        let (root, top, width) = (self.x11.setup().roots[0].root, 60, 380);
         let image =
             self.x11.get_image(ImageFormat::Z_PIXMAP, root, 0, top as i16, width as u16, 400, !0);
         let pixels = image.unwrap().reply().unwrap().data;
@@ -257,6 +263,95 @@ fn a_content_scale_works_before_and_after_opening_whatever_the_desktops_own() {
     }
 }
 
+#[test]
+#[ignore = "needs Xvfb, xdotool and Mesa"]
+fn a_zoom_resizes_the_window_and_the_next_one_too() {
+    let Some(desktop) = Desktop::own() else { return };
+    let mut daw = stalled(PluginFormat::Vst3);
+    desktop.open(&mut *daw, None);
+    let [x, y] = desktop.source().unwrap();
+    desktop.click(ZOOM);
+    desktop.click(ZOOM_OF_75);
+    eventually(|| {
+        (daw.editor_size() == [780, 450] && desktop.editor_size() == [780, 450]).then_some(())
+    });
+    let is_scaled =
+        |[new_x, new_y]: &[usize; 2]| new_x.abs_diff(x * 3 / 4) + new_y.abs_diff(y * 3 / 4) < 5;
+    eventually(|| desktop.source().filter(is_scaled));
+    daw.close_editor();
+    let mut next = stalled(PluginFormat::Clap);
+    assert_eq!(desktop.open(&mut *next, None), [780, 450]);
+    next.close_editor();
+}
+
+/// The process's CPU time in seconds.
+fn cpu_seconds() -> f64 {
+    let threads = std::fs::read_dir("/proc/self/task").unwrap().flatten();
+    let statistics =
+        threads.flat_map(|thread| std::fs::read_to_string(thread.path().join("schedstat")));
+    1e-9 * statistics
+        .map(|line| line.split(' ').next().unwrap().parse::<f64>().unwrap())
+        .sum::<f64>()
+}
+
+#[test]
+#[ignore = "needs Xvfb, xdotool and Mesa"]
+fn forty_tracks_take_one_set_without_a_gap_or_an_allocation_and_keep_it_without_its_file() {
+    let Some(desktop) = Desktop::own() else { return };
+    // The set's file is gone as soon as this state has been made.
+    let chosen = with_headphones(sparse_state(12, &[("Head Radius", "10")]));
+    let take = Take::of(noise(1, 1920));
+    for format in FORMATS {
+        let mut first = started(format, &chosen, Mode::Live);
+        let expected = first.play(&take).ears;
+        let mut tracks = Vec::from_iter((0..40).map(|_| stalled(format)));
+        let mut bus = format.load_from(&plugins().surround);
+        for (index, track) in tracks.iter_mut().enumerate() {
+            track.set("Azimuth", &(47 * index + 20).to_string());
+            track.set("Distance", &(0.25 * 1.1_f64.powi(index as i32)).to_string());
+            track.play(&take);
+        }
+        desktop.open(&mut *first, None);
+        desktop.click(PROJECT_PAGE);
+        desktop.act("mousemove 1300 800 sleep 3");
+        let before = cpu_seconds();
+        std::thread::sleep(std::time::Duration::from_secs(4));
+        println!(
+            "{format:?}: the idle editor takes {:.2} % of a core",
+            25.0 * (cpu_seconds() - before)
+        );
+
+        // Each block's level is near that of the same noise before the change.
+        let levels = |track: &mut Box<dyn Daw>| {
+            let played = track.play(&take);
+            assert_eq!(played.offences, Default::default());
+            let energy = |block: &[f32]| block.iter().map(|sample| sample * sample).sum::<f32>();
+            Vec::from_iter(played.ears.left.chunks(192).map(energy))
+        };
+        let steady = Vec::from_iter(tracks.iter_mut().map(levels));
+        desktop.act(&format!("mousemove {EARS_ON_ALL_TRACKS} sleep 0.4 click 1"));
+        let mut rounds_since = 0;
+        eventually(|| {
+            for (track, steady) in tracks.iter_mut().zip(&steady) {
+                assert!(levels(track).iter().zip(steady).all(|(now, steady)| *now > 0.1 * steady));
+            }
+            rounds_since += usize::from(tracks[39].text("Head Radius") == "10.0 cm");
+            (rounds_since == 10).then_some(())
+        });
+        first.close_editor();
+
+        for track in &mut tracks {
+            assert!(notices_until(&mut **track, Notice::Dirty).contains(&Notice::Values));
+            track.set("Azimuth", "0");
+            track.set("Distance", "1");
+            let mut reopened = started(format, &track.save(), Mode::Live);
+            assert!(difference_db(&reopened.play(&take).ears, &expected) < -100.0);
+        }
+        notices_until(&mut *bus, Notice::Dirty);
+        assert_eq!(bus.save()["fields"]["tragus"], first.save()["fields"]["tragus"]);
+    }
+}
+
 /// Picks the file at `path` on a `page` of the editor, whose button for that is at `open`.
 fn pick(desktop: &Desktop, page: &str, open: &str, path: &std::path::Path) {
     desktop.click(page);
@@ -321,25 +416,49 @@ fn a_file_that_is_slow_to_come_holds_up_neither_the_editor_nor_the_plugins_end()
     }
 }
 
-/// The process then ends with the preparation still running, as when a host quits.
+/// The clock ticks for which a process or a thread has run, by its folder in `/proc`.
+fn ticks(folder: &std::path::Path) -> u64 {
+    let stat = std::fs::read_to_string(folder.join("stat")).unwrap_or_default();
+    let fields = stat.rsplit(") ").next().unwrap().split(' ');
+    fields.skip(11).take(2).map(|field| field.parse::<u64>().unwrap()).sum()
+}
+
+/// The process then ends in the middle of the preparation, as when a host quits.
 fn close_during_a_long_preparation(format: PluginFormat) {
     let Some(desktop) = Desktop::own() else { return };
-    let is_preparing = || {
+    let pool = || {
         let threads = std::fs::read_dir("/proc/self/task").unwrap().flatten();
-        let mut names =
-            threads.flat_map(|thread| std::fs::read_to_string(thread.path().join("comm")));
-        names.any(|name| name.starts_with("tragus-pool"))
+        let name = |thread: &std::path::PathBuf| std::fs::read_to_string(thread.join("comm"));
+        threads
+            .map(|thread| thread.path())
+            .filter(move |thread| name(thread).is_ok_and(|name| name.starts_with("tragus-pool")))
     };
+    let work = || ticks("/proc/self".as_ref());
     let field = json!({"version": 1, "head": {"kind": "file", "path": shared(DENSE_SET)}});
+    let state = json!({"params": {}, "fields": {"tragus": field.to_string()}});
+
+    // The yardstick is the work of a whole preparation, for another rate than the editor's.
+    let mut daw = format.load();
+    daw.load(&state);
+    let before = work();
+    daw.set_mode(Mode::Offline);
+    daw.activate(44_100.0);
+    daw.play(&Take::of(vec![0.0; 512]));
+    let whole = work() - before;
+    drop(daw);
+
     // The plugin is not active, so only the editor's plots need the set prepared.
     let mut daw = format.load();
-    daw.load(&json!({"params": {}, "fields": {"tragus": field.to_string()}}));
-    eventually(|| (!is_preparing()).then_some(()));
+    daw.load(&state);
+    eventually(|| (pool().count() == 0).then_some(()));
     desktop.open(&mut *daw, None);
-    eventually(|| is_preparing().then_some(()));
+    eventually(|| (pool().map(|thread| ticks(&thread)).sum::<u64>() > whole / 10).then_some(()));
+    let before = work();
     daw.close_editor();
     drop(daw);
-    assert!(is_preparing(), "closing has waited for the preparation");
+    let closing = work() - before;
+    println!("closing took {closing} ticks, and a preparation {whole}");
+    assert!(closing < whole / 2, "closing has waited for the preparation");
 }
 
 #[test]
