@@ -103,7 +103,7 @@ pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
         &[
             ("distance", "0.6"),
             ("rolloff", "0"),
-            ("room", "60"),
+            ("room", "40"),
             ("room_size", "2.5"),
             ("decay", "0.15"),
             ("damping", "70"),
@@ -114,7 +114,7 @@ pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
         &[
             ("input", "Stereo pair"),
             ("distance", "1.4"),
-            ("rolloff", "65"),
+            ("rolloff", "45"),
             ("room", "70"),
             ("room_size", "5.5"),
             ("decay", "0.25"),
@@ -135,7 +135,7 @@ pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
         &[
             ("azimuth", "-20"),
             ("distance", "3"),
-            ("rolloff", "65"),
+            ("rolloff", "45"),
             ("room", "100"),
             ("room_size", "12"),
             ("decay", "1.2"),
@@ -146,7 +146,7 @@ pub const PRESETS: &[(&str, &[(Id, &str)])] = &[
         "Hall",
         &[
             ("distance", "6"),
-            ("rolloff", "40"),
+            ("rolloff", "10"),
             ("room", "100"),
             ("room_size", "25"),
             ("decay", "2.2"),

@@ -60,7 +60,7 @@ fn a_mistake_names_its_line() {
         (sides("reference = \"Up\"").replace("abx", "rating"), "line 2: no condition is called"),
         (last("engine = \"fft\""), "line 9: engine must be one of iptf, fir, bilinear"),
         (last("distance = 80"), "line 9: distance:"),
-        (last("colour = 3"), "line 9: \"colour\" is no setting"),
+        (last("timbre = 3"), "line 9: \"timbre\" is no setting"),
         (last("doppler = 1"), "line 9: doppler must be true or false"),
         (last("hrtf = \"none.sofa\""), "line 9: "),
         (last("[[condition]]\ngain = 1"), "line 9: this condition has no name"),

@@ -78,6 +78,7 @@ fn the_tail_is_right_before_the_first_block_and_the_first_activation_asks_for_no
     for format in FORMATS {
         let mut daw = format.load();
         daw.load(&state);
+        assert!(daw.serve().iter().all(|notice| *notice == Notice::Values));
         if format == PluginFormat::Vst3 {
             // Some hosts ask before they have named a rate.
             (_, _) = (daw.latency(), daw.tail());
@@ -123,6 +124,7 @@ fn the_reported_latency_is_that_of_the_bypass_at_each_rate() {
     for format in FORMATS {
         let (mut daw, input) = (started(format, &state, Mode::Live), noise(1, 2000));
         let mut known = daw.latency();
+        assert!(daw.serve().iter().all(|notice| *notice == Notice::Values));
         for rate in [1000.0, 768_000.0] {
             daw.activate(rate);
             let (notices, latency) = (daw.serve(), daw.latency());
