@@ -22,6 +22,7 @@ pub mod theme;
 mod tips;
 mod tracking;
 pub mod widgets;
+mod writing_direction;
 mod zoom;
 
 pub use data::*;

@@ -5,6 +5,7 @@ use crate::picker::Picker;
 use crate::theme::*;
 use crate::tips::tip;
 use crate::widgets::{self, button, line, menu, row, split_left, split_top, within};
+use crate::writing_direction::in_visual_order;
 use crate::{EditorRequest, Hrtf, Mix, ParameterHost, Scene, project, readouts, tracking};
 use egui::*;
 
@@ -130,7 +131,7 @@ impl Pages {
                         });
                         for (name, path) in built_in.into_iter().chain(files) {
                             if ui
-                                .selectable_label(name == hrtf.name, name.as_ref())
+                                .selectable_label(name == hrtf.name, in_visual_order(&name))
                                 .on_hover_text(path.display().to_string())
                                 .clicked()
                             {

@@ -3,6 +3,7 @@
 
 use crate::theme::*;
 use crate::widgets::{button, dialog, from_right, line};
+use crate::writing_direction::in_visual_order;
 use egui::*;
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
@@ -133,7 +134,8 @@ impl Picker {
                     } else {
                         ("/", SOFT, "Open this folder")
                     };
-                    let text = RichText::new(format!("{}{end}", name.display())).color(colour);
+                    let text =
+                        RichText::new(in_visual_order(&name.to_string_lossy()) + end).color(colour);
                     if ui
                         .add(Button::selectable(false, text).truncate())
                         .on_hover_text(tip)

@@ -5,6 +5,7 @@ use crate::picker::Picker;
 use crate::presets::Presets;
 use crate::theme::*;
 use crate::widgets::{button, dialog, from_right, line, menu};
+use crate::writing_direction::in_visual_order;
 use crate::{EditorRequest, ParameterHost, Scene, UserPreset};
 use egui::*;
 
@@ -24,7 +25,10 @@ impl PresetBar {
         let names = Vec::from_iter(factory_names.chain(own.iter().map(|preset| &*preset.name)));
         let current_own = own.iter().position(|preset| preset.is_current);
         let current = current_own.map(|index| factory.all.len() + index).or(factory.current(host));
-        let from = self.last.or(current).filter(|&index| index < names.len());
+        // A preset of the user's may equal one of the factory's, and a step must get past both.
+        let is_last_current = self.last.is_some() && self.last == factory.current(host);
+        let from =
+            current.filter(|_| !is_last_current).or(self.last).filter(|&index| index < names.len());
         let mut chosen = None;
 
         if icons::button(ui, CHEVRON, Pointing::Left, "Previous preset", "The previous preset") {
@@ -42,7 +46,7 @@ impl PresetBar {
                 if [0, factory.all.len()].contains(&index) {
                     ui.separator();
                 }
-                if ui.selectable_label(current == Some(index), *name).clicked() {
+                if ui.selectable_label(current == Some(index), in_visual_order(name)).clicked() {
                     chosen = Some(index);
                 }
             }

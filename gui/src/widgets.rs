@@ -2,6 +2,7 @@
 
 use crate::Health;
 use crate::theme::*;
+use crate::writing_direction::in_visual_order;
 use egui::text::{CCursor, CCursorRange};
 use egui::*;
 
@@ -88,7 +89,7 @@ pub fn menu(
             .width(width)
             .height(400.0)
             .truncate()
-            .selected_text(shown)
+            .selected_text(in_visual_order(shown))
             .show_ui(ui, |ui| {
                 ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
                 entries(ui);
@@ -177,7 +178,7 @@ pub fn light(ui: &mut Ui, health: Health, text: &str) {
 
 /// One line of text, cut to fit. A tooltip has the whole of it.
 pub fn line(ui: &mut Ui, text: &str, colour: Color32) {
-    ui.add(Label::new(RichText::new(text).color(colour)).truncate());
+    ui.add(Label::new(RichText::new(in_visual_order(text)).color(colour)).truncate());
 }
 
 /// A thin bar that is `share` full.

@@ -3,6 +3,7 @@
 use super::contents::OtherTrack;
 use super::projection::{Projection, Viewpoint};
 use crate::theme::*;
+use crate::writing_direction::in_visual_order;
 use egui::*;
 use std::f32::consts::TAU;
 use tragus_dsp::Position;
@@ -48,7 +49,8 @@ pub fn tracks(
         let label = format!("{} in the {}", track.name, projection.view.name().to_lowercase());
         describe(ui, dot.expand(2.0), index, &label).on_hover_text(&track.name);
 
-        let mut job = text::LayoutJob::simple_singleline(track.name.clone(), SMALL, FAINT);
+        let mut job =
+            text::LayoutJob::simple_singleline(in_visual_order(&track.name), SMALL, FAINT);
         job.wrap = text::TextWrapping::truncate_at_width(NAME_WIDTH);
         let name = painter.layout_job(job);
         let beside = [
