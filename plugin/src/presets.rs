@@ -1,6 +1,6 @@
 //! The user's presets, each a file of what would be typed into the parameters.
 
-use crate::parameters::Handles;
+use crate::parameters::{Handle, Handles};
 use crate::preferences::PreferencesFile;
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::{Deserialize, Serialize};
@@ -8,6 +8,7 @@ use serde_json::Value;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use tragus_files::output::Output;
+use tragus_files::quantity::Quantity;
 use tragus_files::text;
 use tragus_gui::{Id, user_preset_scope};
 
@@ -15,6 +16,15 @@ const VERSION: u64 = 1;
 const EXTENSION: &str = "json";
 /// Some system or other forbids each of these in a file's name.
 const FORBIDDEN: &str = r#"/\:*?"<>|"#;
+/// What parameters measure, and what a number without a unit is worth in each.
+const UNITS: [(Quantity, f64); 6] = [
+    (Quantity::Angle, 1.0),
+    (Quantity::Level, 1.0),
+    (Quantity::Fraction, 0.01),
+    (Quantity::Length, 1.0),
+    (Quantity::Time, 1.0),
+    (Quantity::Frequency, 1.0),
+];
 
 #[derive(Serialize, Deserialize)]
 struct StoredPreset {
@@ -64,7 +74,9 @@ impl PresetFolder {
 
     fn parse(&self, text: &str, handles: &Handles) -> Result<Vec<(Id, f32)>> {
         let stored: Value = serde_json::from_str(text).context("it is damaged")?;
-        ensure!(stored["version"].as_u64() <= Some(VERSION), "it is from a newer Tragus");
+        let version = stored["version"].as_u64();
+        ensure!(version.is_some(), "it is not a preset: it must have \"version\": {VERSION}");
+        ensure!(version <= Some(VERSION), "it is from a newer Tragus");
         let stored = StoredPreset::deserialize(stored).context("it is not a preset")?.parameters;
         for id in stored.keys() {
             ensure!(self.scope.contains(&id.as_str()), "this plugin's presets have no {id:?}");
@@ -72,11 +84,8 @@ impl PresetFolder {
         let value = |id: Id| {
             let Some(value) = stored.get(id) else { return Ok(handles.get(id).describe().default) };
             let typed = value.as_str().map_or_else(|| value.to_string(), String::from);
-            // A switch takes any other word for off.
-            let is_clear = handles.get(id).steps() != Some(1)
-                || ["on", "off", "true", "false"].contains(&&*typed.trim().to_lowercase());
-            let parsed = handles.get(id).parse(typed.trim()).filter(|_| is_clear);
-            parsed.with_context(|| format!("{value} is not a value for {id}"))
+            parse_strictly(handles.get(id), typed.trim())
+                .map_err(|reason| anyhow!("{value} is not a value for {id}{reason}"))
         };
         self.scope.iter().map(|&id| Ok((id, value(id)?))).collect()
     }
@@ -101,6 +110,32 @@ impl PresetFolder {
         let values = self.scope.iter().map(|&id| (id, handles.get(id).value()));
         Ok(Preset { file, values: values.collect() })
     }
+}
+
+/// As [`Handle::parse`], which takes any word for a switch, and the nearest end for a number beyond the
+/// range. The error is the end of a sentence.
+fn parse_strictly(handle: Handle, typed: &str) -> Result<f32, String> {
+    let choices = handle.describe().choices;
+    if !choices.is_empty() {
+        let is_switch = choices.len() == 2;
+        let typed = match typed {
+            "true" if is_switch => "on",
+            "false" if is_switch => "off",
+            other => other,
+        };
+        let place = choices.iter().position(|choice| choice.eq_ignore_ascii_case(typed));
+        let place = place.ok_or_else(|| format!(", which takes {}", choices.join(", ")))?;
+        return Ok(place as f32 / (choices.len() - 1) as f32);
+    }
+    let value = handle.parse(typed).ok_or_else(String::new)?;
+    let [lowest, highest, taken] = [0.0, 1.0, value].map(|value| handle.text_of(value));
+    let differs = |(quantity, unit): (Quantity, f64)| {
+        let (typed, taken) = (quantity.parse(typed, unit)?, quantity.parse(&taken, unit)?);
+        Some((typed - taken).abs() > 0.01 * taken.abs())
+    };
+    let is_beyond =
+        [0.0, 1.0].contains(&value) && UNITS.into_iter().find_map(differs) == Some(true);
+    if is_beyond { Err(format!(", which goes from {lowest} to {highest}")) } else { Ok(value) }
 }
 
 /// What the preset in `file` is called.

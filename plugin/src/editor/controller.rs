@@ -29,6 +29,8 @@ pub struct EditorController {
     pub preset: Option<Preset>,
     /// What came of the last sharing, in words.
     pub outcome: &'static str,
+    /// Why the last request failed. The next one takes that message away.
+    last_error: Option<String>,
     /// Whether something was asked for, whose outcome has yet to be drawn.
     pub has_asked: bool,
     /// Whether that may have changed the user's files.
@@ -56,6 +58,7 @@ impl EditorController {
             is_surround: false,
             preset: None,
             outcome: "",
+            last_error: None,
             has_asked: false,
             has_written: false,
             held: Vec::new(),
@@ -154,7 +157,7 @@ impl EditorController {
                 }
             }
             EditorRequest::Share(part, Recipients::AllTracks) => {
-                self.outcome = "All tracks have it now.";
+                self.outcome = "Sent to every Tragus in this process.";
                 self.membership.share(part)?;
             }
             EditorRequest::Share(part, Recipients::NewTracks) => {
@@ -233,9 +236,10 @@ impl ParameterHost for EditorController {
             let step = &mut lock(&self.membership.track.history).open_step;
             step.listener.get_or_insert_with(|| self.parameters.state.listener());
         }
+        self.last_error.take().inspect(|error| self.parameters.state.withdraw(error));
         if let Err(error) = self.carry_out(request) {
             self.outcome = "";
-            self.parameters.state.report(format!("{error:#}"));
+            self.parameters.state.report(self.last_error.insert(format!("{error:#}")).clone());
         }
     }
 }

@@ -62,8 +62,7 @@ impl Handle<'_> {
     pub fn describe(self) -> Parameter {
         // SAFETY: A handle's pointer is valid.
         unsafe {
-            let (value, text) =
-                (self.value(), |value: f32| self.pointer.normalized_value_to_string(value, true));
+            let (value, text) = (self.value(), |value: f32| self.text_of(value));
             let steps = self.pointer.step_count().filter(|&steps| steps < MOST_CHOICES);
             Parameter {
                 name: self.pointer.name().into(),
@@ -75,6 +74,12 @@ impl Handle<'_> {
                 }),
             }
         }
+    }
+
+    /// How a `value` from 0 to 1 reads, with its unit.
+    pub fn text_of(self, value: f32) -> String {
+        // SAFETY: A handle's pointer is valid.
+        unsafe { self.pointer.normalized_value_to_string(value, true) }
     }
 
     /// From 0 to 1, without the host's modulation.

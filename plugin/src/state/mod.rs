@@ -64,6 +64,11 @@ impl ProjectState {
         self.shared.commit(&mut project);
     }
 
+    /// Notes that the listener is the one that new tracks start with, and no choice for this track.
+    pub fn mark_as_new(&self) {
+        self.shared.lock().is_new = true;
+    }
+
     /// Whether a bounce has the headphone correction in it. Safe on the audio thread.
     pub fn bounces_headphones(&self) -> bool {
         self.bounces_headphones.load(Relaxed)
@@ -155,6 +160,11 @@ impl ProjectState {
         self.shared.commit(&mut project);
     }
 
+    /// Takes the error away if it is this one.
+    pub fn withdraw(&self, error: &str) {
+        self.shared.lock().error.take_if(|shown| shown == error);
+    }
+
     pub fn dismiss_error(&self) {
         self.shared.lock().error = None;
     }
@@ -201,6 +211,10 @@ impl PersistentField<'_, Value> for ProjectState {
         let mut project = self.shared.lock();
         (project.head_load, project.headphones_load) = (None, None);
         project.clear_errors();
+        // What cannot be read of a project must not be taken from the settings for new tracks.
+        if std::mem::take(&mut project.is_new) {
+            project.listener = ProjectListener::default();
+        }
         let restored = project.listener.restore(&value);
         let trouble = match restored {
             _ if value["version"].as_u64().is_some_and(|version| version > VERSION) => Some(

@@ -29,6 +29,8 @@ pub struct ProjectListener {
 #[derive(Default)]
 pub struct Project {
     pub listener: ProjectListener,
+    /// Whether the listener is still the one that new tracks start with.
+    pub is_new: bool,
     /// The head that is heard: the kept one after its reversal.
     pub heard: Head,
     /// Whether a bounce has the headphone correction in it. The audio thread reads this.
@@ -55,6 +57,7 @@ impl SharedProject {
 
     /// Lets a change that the user has made to `project` be heard, and tells the host of it.
     pub fn commit(&self, project: &mut Project) {
+        project.is_new = false;
         project.clear_errors();
         project.apply();
         self.link.mark_changed();

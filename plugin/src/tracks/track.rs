@@ -74,6 +74,7 @@ impl Track {
     /// Takes the settings that a new track starts with. The host has nothing to save yet.
     pub fn start_with(&self, defaults: &Snapshot) {
         defaults.apply(&self.parameters, &self.handles);
+        self.parameters.state.mark_as_new();
         self.parameters.link.take_change();
     }
 

@@ -51,6 +51,11 @@ fn a_saved_preset_comes_back_whole_and_the_arrows_go_round_all_of_them() {
     rig.click("Undo");
     assert_eq!(rig.position(), [1.0, 0.0, 0.13]);
 
+    rig.click("Undo");
+    rig.click("Undo");
+    rig.click("Next preset");
+    assert_eq!(rig.preset(), PRESETS[1].0);
+
     rig.save_preset("../outside");
     rig.wait_for("name cannot");
     assert_eq!(rig.folder.path().join("presets").read_dir().unwrap().count(), 1);
@@ -84,6 +89,8 @@ fn a_damaged_preset_gets_a_message_and_changes_nothing() {
         (SAMPLE.replace(r#""version": 1"#, r#""version": 2"#), "it is from a newer Tragus"),
         (SAMPLE.replace("90.0°", "wide"), r#""wide" is not a value for width"#),
         (SAMPLE.replace(r#""Off""#, r#""perhaps""#), r#""perhaps" is not a value for air"#),
+        (SAMPLE.replace("-3.0 dB", "60 dB"), r#""60 dB" is not a value for gain, which goes from"#),
+        (SAMPLE.replace("0.500 m", "-3 m"), r#""-3 m" is not a value for distance"#),
         (SAMPLE.replace("width", "lfe"), r#"this plugin's presets have no "lfe""#),
     ] {
         rig.open_preset("bad.json", contents.as_bytes());
@@ -91,4 +98,12 @@ fn a_damaged_preset_gets_a_message_and_changes_nothing() {
         rig.click("OK");
     }
     assert_eq!(rig.parameters.settings(), Settings::default());
+
+    rig.open_preset("bad.json", b"{");
+    let ends = r#"{"input": "stereo PAIR", "distance": "10 cm", "room": 100, "air": false}"#;
+    rig.open_preset("ends.json", format!(r#"{{"version": 1, "parameters": {ends}}}"#).as_bytes());
+    rig.wait_until(|rig| rig.preset() == "ends");
+    let Settings { input, room, air, .. } = rig.parameters.settings();
+    assert_eq!((input, room, air, rig.position()[2]), (Input::Stereo, 1.0, false, 0.1));
+    assert_eq!(rig.parameters.state.status().error, None);
 }

@@ -85,6 +85,8 @@ fn new_tracks_start_with_the_defaults_until_those_are_reset() {
     let later = rig.new_track();
     assert!(stored(&later.parameters) == stored(&rig.parameters) && !later.link().take_change());
     assert!(stored(&earlier.parameters) == factory);
+    later.parameters.state.set(json!({"version": 9, "head": {"kind": "future"}}));
+    assert!(later.parameters.state.listener() == earlier.parameters.state.listener());
     rig.click("Reset new tracks");
     assert!(stored(&rig.new_track().parameters) == factory);
 }
