@@ -140,7 +140,6 @@ fn body(elements: &[Element], mut next: impl FnMut(Scalar) -> Result<f64>) -> Re
     {
         let has = |axis: &&str| properties.iter().any(|property| property.name == *axis);
         ensure!(name != "vertex" || ["x", "y", "z"].iter().all(has), "its vertices lack x, y or z");
-        ensure!(name != "tristrips", "it holds triangle strips; export it with plain faces");
         for _ in 0..*count {
             let mut point = Vector::zeros();
             corners.clear();
@@ -152,6 +151,10 @@ fn body(elements: &[Element], mut next: impl FnMut(Scalar) -> Result<f64>) -> Re
                         ("x", value) => point.x = value,
                         ("y", value) => point.y = value,
                         ("z", value) => point.z = value,
+                        // One strip ends, and the next begins.
+                        ("vertex_indices" | "vertex_index", -1.0) if name == "tristrips" => {
+                            mesh.add_strip(&std::mem::take(&mut corners))
+                        }
                         ("vertex_indices" | "vertex_index", value) => corners.push(whole(value)?),
                         _ => {}
                     }
@@ -160,6 +163,7 @@ fn body(elements: &[Element], mut next: impl FnMut(Scalar) -> Result<f64>) -> Re
             match name.as_str() {
                 "vertex" => mesh.vertices.push(point),
                 "face" => mesh.add_polygon(&corners),
+                "tristrips" => mesh.add_strip(&corners),
                 _ => {}
             }
         }

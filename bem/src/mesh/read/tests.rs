@@ -6,6 +6,10 @@ const CORNERS: [[f32; 3]; 5] =
     [[0.0, 0.0, 0.0], [0.5, 0.0, 0.0], [0.5, 0.25, 0.0], [0.0, 0.25, 0.0], [0.25, 0.125, -0.5]];
 const POLYGONS: [&[u8]; 5] = [&[0, 1, 2, 3], &[1, 0, 4], &[2, 1, 4], &[3, 2, 4], &[0, 3, 4]];
 
+fn parse(bytes: &[u8]) -> Result<Mesh> {
+    super::parse(bytes, Path::new(""))
+}
+
 fn pyramid() -> Mesh {
     let mut mesh = Mesh {
         vertices: CORNERS.map(|corner| Vector::from(corner.map(f64::from))).into(),
@@ -69,6 +73,60 @@ fn every_format_gives_the_same_faces() {
     for (index, sample) in samples().iter().enumerate() {
         assert!(parse(sample).unwrap().corners().eq(pyramid().corners()), "sample {index}");
     }
+}
+
+/// The pyramid at half its size, in nodes that double it, with `buffer` in its buffer's description.
+fn gltf(buffer: &str) -> (String, Vec<u8>) {
+    let corners = CORNERS.into_iter().flatten().flat_map(|part| (part / 2.0).to_le_bytes());
+    let data = Vec::from_iter(
+        corners.chain(pyramid().faces.iter().flatten().flat_map(|&vertex| [vertex as u8, 0])),
+    );
+    let json = format!(
+        r#"{{"asset": {{"version": "2.0"}}, "scenes": [{{"nodes": [0]}}],
+        "nodes": [{{"children": [1], "scale": [2, 2, 2], "translation": [2, 0, 0]}}, {{"mesh": 0, "translation": [-1, 0, 0]}}],
+        "meshes": [{{"primitives": [{{"attributes": {{"POSITION": 0}}, "indices": 1}}]}}],
+        "accessors": [{{"bufferView": 0, "componentType": 5126, "count": 5, "type": "VEC3"}},
+            {{"bufferView": 0, "byteOffset": 60, "componentType": 5123, "count": 18, "type": "SCALAR"}}],
+        "bufferViews": [{{"buffer": 0, "byteLength": 96}}], "buffers": [{{"byteLength": 96{buffer}}}]}}"#
+    );
+    (format!("{json:<0$}", json.len().next_multiple_of(4)), data)
+}
+
+#[test]
+fn gltf_gives_the_same_faces_wherever_its_data_lies() {
+    use base64::Engine;
+    let (json, data) = gltf("");
+    let length = |bytes: usize| (bytes as u32).to_le_bytes();
+    let header =
+        [*b"glTF", length(2), length(28 + json.len() + data.len()), length(json.len()), *b"JSON"];
+    let glb =
+        [header.as_flattened(), json.as_bytes(), &length(data.len()), b"BIN\0", &data].concat();
+    let encoded = base64::prelude::BASE64_STANDARD.encode(&data);
+    let (embedded, _) =
+        gltf(&format!(r#", "uri": "data:application/octet-stream;base64,{encoded}""#));
+    let (beside, folder) = (gltf(r#", "uri": "my%20head.bin""#).0, tempfile::tempdir().unwrap());
+    std::fs::write(folder.path().join("my head.bin"), &data).unwrap();
+    for bytes in [&glb, embedded.as_bytes(), beside.as_bytes()] {
+        assert!(super::parse(bytes, folder.path()).unwrap().corners().eq(pyramid().corners()));
+    }
+    let message = |bytes: &[u8]| parse(bytes).unwrap_err().to_string();
+    assert!(message(&glb[..glb.len() - 9]).contains("cut short"));
+    assert!(
+        message(embedded.replace(r#""indices": 1"#, r#""indices": 7"#).as_bytes())
+            .contains("damaged")
+    );
+    assert!(message(beside.as_bytes()).contains("my head.bin, which must lie beside it"));
+    let packed =
+        embedded.replacen('{', r#"{"extensionsRequired": ["KHR_draco_mesh_compression"],"#, 1);
+    assert!(message(packed.as_bytes()).contains("without compression"));
+}
+
+#[test]
+fn strips_give_faces_that_are_all_wound_one_way() {
+    let text = "ply\nformat ascii 1.0\nelement vertex 5\nproperty float x\nproperty float y\nproperty float z\n\
+                element tristrips 1\nproperty list int int vertex_indices\nend_header\n\
+                0 0 0\n1 0 0\n0 1 0\n1 1 0\n0 2 0\n8 0 1 2 3 -1 2 3 4\n";
+    assert_eq!(parse(text.as_bytes()).unwrap().faces, [[0, 1, 2], [2, 1, 3], [2, 3, 4]]);
 }
 
 #[test]
