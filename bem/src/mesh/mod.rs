@@ -1,10 +1,13 @@
-//! Triangle meshes: reading, repair and coarsening.
+//! Triangle meshes: reading, repair, mending and coarsening.
 
 pub mod coarsen;
 mod crossing;
 mod editor;
-pub mod read;
+pub mod face_tree;
+pub mod mend;
+mod read;
 pub mod repair;
+pub mod sampling;
 pub mod shapes;
 
 use crate::triangle::{Triangle, Vector};
@@ -48,6 +51,14 @@ impl Mesh {
     pub(crate) fn nearest_to(&self, point: Vector) -> Vector {
         let points = self.faces.iter().map(|&face| self.triangle(face).nearest_to(point));
         points.min_by(|a, b| (a - point).norm().total_cmp(&(b - point).norm())).unwrap_or(point)
+    }
+
+    /// Adds a triangle for every three of `corners` in a row.
+    fn add_strip(&mut self, corners: &[usize]) {
+        let face = |(place, &[a, b, c]): (usize, &Face)| {
+            if place % 2 == 0 { [a, b, c] } else { [b, a, c] }
+        };
+        self.faces.extend(corners.array_windows().enumerate().map(face));
     }
 
     /// Adds the polygon with these vertices, as a fan of triangles.

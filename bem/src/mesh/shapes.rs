@@ -5,6 +5,7 @@ use crate::triangle::Vector;
 use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::fmt::Write;
+use tragus_math::smoothstep;
 
 /// An icosahedron with each edge cut into `divisions`, blown up to a sphere of `radius`.
 pub fn sphere(radius: f64, divisions: usize) -> Mesh {
@@ -43,7 +44,47 @@ pub fn sphere(radius: f64, divisions: usize) -> Mesh {
     mesh
 }
 
+/// The left ear canal of [`head`].
+pub const LEFT_CANAL: [f64; 3] = [0.0, 0.07, 0.0];
+
+/// A made-up head in the right pose, with a nose, and with pinnae that are pads with a pit in each.
+pub fn head() -> Mesh {
+    // 1 within an ellipse of these half axes, and 0 well outside it.
+    let pad = |a: f64, b: f64, [half_a, half_b]: [f64; 2]| {
+        1.0 - smoothstep(0.8, 1.15, (a / half_a).hypot(b / half_b))
+    };
+    sphere(1.0, 60).mapped(|[x, y, z]| {
+        let (x, y, z) = (0.1 * x, 0.073 * y, z * if z > 0.0 { 0.125 } else { 0.1 });
+        let ridge = smoothstep(-0.022, -0.01, z) * (1.0 - smoothstep(-0.01, 0.05, z));
+        let nose = 0.026 * ridge * (-(y / 0.011).powi(2)).exp() * f64::from(x > 0.0);
+        let pinna = 0.016 * pad(x + 0.011, z - 0.007, [0.024, 0.033])
+            - 0.019 * pad(x + 0.003, z, [0.009, 0.01]);
+        // The rim of the pinna leans away from the concha, over the skull.
+        let rim =
+            smoothstep(0.011, 0.025, (x + 0.003).hypot(z)) * (1.0 - smoothstep(-0.005, 0.005, x));
+        let lean = 0.7 * pinna.max(0.0) * rim;
+        [x + nose - lean, y + pinna * y.signum(), z + 0.6 * lean * (z / 0.01).tanh()]
+    })
+}
+
 impl Mesh {
+    /// A mesh of these faces, which share no vertex.
+    pub fn of_faces(faces: impl IntoIterator<Item = [[f64; 3]; 3]>) -> Self {
+        let vertices = Vec::from_iter(faces.into_iter().flatten().map(Vector::from));
+        Self {
+            faces: (0..vertices.len())
+                .step_by(3)
+                .map(|first| [first, first + 1, first + 2])
+                .collect(),
+            vertices,
+        }
+    }
+
+    /// The corners of each face.
+    pub fn faces(&self) -> Vec<[[f64; 3]; 3]> {
+        self.triangles().iter().map(|face| face.0.map(Into::into)).collect()
+    }
+
     /// The same faces, with each vertex where `place` puts it.
     pub fn mapped(mut self, place: impl Fn([f64; 3]) -> [f64; 3]) -> Self {
         self.vertices.iter_mut().for_each(|vertex| *vertex = place((*vertex).into()).into());

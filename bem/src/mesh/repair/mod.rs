@@ -73,7 +73,7 @@ pub fn repair(mut mesh: Mesh, locate: Locate) -> Result<Repaired> {
 }
 
 /// Numbers the vertices in the order of their use, one for each place, and counts those that go.
-fn weld(mesh: &mut Mesh) -> usize {
+pub fn weld(mesh: &mut Mesh) -> usize {
     let cell = |point: Vector| point.map(|coordinate| (coordinate / WELD_CELL).floor() as i64);
     let mut cells: HashMap<[i64; 3], Vec<usize>> = HashMap::new();
     let (mut kept, mut numbers) = (Vec::<Vector>::new(), vec![None; mesh.vertices.len()]);
@@ -96,7 +96,7 @@ fn weld(mesh: &mut Mesh) -> usize {
 }
 
 /// Drops faces that repeat a vertex or another face, and flat ones that close no gap.
-fn drop_degenerate(mesh: &mut Mesh) -> usize {
+pub fn drop_degenerate(mesh: &mut Mesh) -> usize {
     let (before, mut seen) = (mesh.faces.len(), HashSet::new());
     mesh.faces.retain(|&(mut face)| {
         face.sort_unstable();
