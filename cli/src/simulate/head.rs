@@ -2,16 +2,10 @@
 
 use super::Arguments;
 use crate::terminal::{say, warn};
-use anyhow::{Context, Result, ensure};
-use std::path::Path;
-use tragus_bem::{Ear, Scan, Side};
+use anyhow::{Context, Result};
+use tragus_bem::{Ear, Scan, ScanOptions, Side};
 use tragus_dsp::Ears;
 use tragus_files::output::Output;
-
-const POSE: &str =
-    "x must point to the front, y through the left ear and z up, from an origin between the ears";
-/// The most metres by which the ears' distances from the centre differ on a head in the right pose.
-const MOST_ASYMMETRY: f64 = 0.02;
 
 /// The mesh, and the right ear's if that has its own.
 pub struct HeadScans {
@@ -20,45 +14,37 @@ pub struct HeadScans {
 }
 
 impl HeadScans {
-    pub fn read(arguments: &Arguments) -> Result<Self> {
-        let read = |path: &Path| -> Result<Scan> {
-            let mut scan = Scan::read(path, arguments.units)?;
+    pub fn read(arguments: &Arguments, options: &ScanOptions) -> Result<Self> {
+        let scan = Scan::read(&arguments.mesh, options, None)?;
+        let right =
+            arguments.right_mesh.as_deref().map(|path| Scan::read(path, options, Some(&scan)));
+        Ok(Self { right: right.transpose()?, scan })
+    }
+
+    /// Says what the meshes are, and what has been done to them.
+    pub fn describe(&self, arguments: &Arguments) {
+        let right = arguments.right_mesh.iter().zip(&self.right);
+        for (path, scan) in [(&arguments.mesh, &self.scan)].into_iter().chain(right) {
             let name = path.display();
             say(&format!("{name}: {}", scan.summary()));
-            if !scan.repairs.is_empty() {
-                say(&format!("{name}: {}", scan.repairs.join("; ")));
-            }
-            scan.warning.iter().for_each(|warning| warn(&format!("{name}: {warning}")));
-            if let Ears { left: Some(left), right: Some(right) } = arguments.given_ears()
-                && let Some(centre) = scan.centre_between(Ears::new(left, right))
-            {
-                say(&format!(
-                    "{name}: the origin is not between the ears, so {centre} is taken as the centre"
-                ));
-            }
-            Ok(scan)
-        };
-        Ok(Self {
-            scan: read(&arguments.mesh)?,
-            right: arguments.right_mesh.as_deref().map(read).transpose()?,
-        })
+            scan.repairs.iter().for_each(|repair| say(&format!("{name}: {repair}")));
+            scan.warnings.iter().for_each(|warning| warn(&format!("{name}: {warning}")));
+        }
     }
 
     fn scans(&self) -> Ears<&Scan> {
         Ears::new(&self.scan, self.right.as_ref().unwrap_or(&self.scan))
     }
 
-    /// The ears that are to be solved, the left first. The picture is drawn even if they are not
-    /// found, since it shows why.
+    /// The ears that are to be solved, the left first.
+    pub fn find_ears(&self, arguments: &Arguments) -> Vec<Result<Ear<'_>>> {
+        let ear = |&side: &Side| side.of(self.scans()).ear(side, side.of(arguments.given_ears()));
+        arguments.ear.iter().map(ear).collect()
+    }
+
+    /// Likewise, with a picture. That is drawn even if they are not found, since it shows why.
     pub fn ears(&self, arguments: &Arguments) -> Result<Vec<Ear<'_>>> {
-        let wanted = Side::BOTH.zip(self.scans().zip(arguments.given_ears())).into_iter();
-        let found: Vec<Result<Ear>> = wanted
-            .filter(|(side, _)| arguments.ear.contains(side))
-            .map(|(side, (scan, given))| {
-                ensure!(scan.surrounds_origin(), "the origin is outside the head: {POSE}");
-                scan.ear(side, given)
-            })
-            .collect();
+        let found = self.find_ears(arguments);
         let picture = arguments.picture();
         let bytes = tragus_bem::picture(
             self.scans(),
@@ -67,21 +53,11 @@ impl HeadScans {
         Output::create(&picture, &arguments.inputs())?.finish_with(&bytes)?;
 
         let picture = picture.display();
-        let ears: Vec<Ear> = found
-            .into_iter()
-            .collect::<Result<_>>()
-            .with_context(|| format!("cannot place the ears (see {picture})"))?;
-        say(&format!("{}; check the pose in {picture}", places(&ears)));
-        let is_lopsided = matches!(ears[..], [left, right] if (left.distance() - right.distance()).abs() > MOST_ASYMMETRY);
-        if is_lopsided || ears.iter().any(Ear::is_misplaced) {
-            warn(&format!("that is not where a head has its ears: {POSE}"));
-        }
+        let ears: Vec<Ear> = found.into_iter().collect::<Result<_>>().with_context(|| {
+            format!("cannot simulate {} (see {picture})", arguments.mesh.display())
+        })?;
+        say(&format!("{}; check the pose in {picture}", Ear::places(&ears)));
+        ears.iter().filter_map(Ear::doubt).for_each(|doubt| warn(&doubt));
         Ok(ears)
     }
-}
-
-/// Where `ears` are, in words.
-pub fn places(ears: &[Ear]) -> String {
-    let place = |ear: &Ear| format!("{} ear at {}", ear.side.name(), ear.location());
-    ears.iter().map(place).collect::<Vec<_>>().join(", ")
 }
