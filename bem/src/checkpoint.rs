@@ -79,11 +79,29 @@ impl Checkpoints {
         Output::create(&self.path(frequency), &[])?.finish_with(&encode(solution, self.fingerprint))
     }
 
+    fn shard_mark(&self) -> PathBuf {
+        self.folder.join(format!("shards-{:016x}", self.fingerprint))
+    }
+
+    /// Leaves an empty file, which says that shards have made them.
+    pub fn mark_as_from_shards(&self) -> Result<()> {
+        let mark = self.shard_mark();
+        let written =
+            std::fs::create_dir_all(&self.folder).and_then(|()| std::fs::write(&mark, ""));
+        written.with_context(|| format!("cannot write {}", mark.display()))
+    }
+
+    /// Whether that file is there.
+    pub fn are_from_shards(&self) -> bool {
+        self.shard_mark().exists()
+    }
+
     /// Removes those at `frequencies`, and the folder if that empties it. What is left does no harm.
     pub fn remove(&self, frequencies: &[f64]) {
         for &frequency in frequencies {
             let _ = std::fs::remove_file(self.path(frequency));
         }
+        let _ = std::fs::remove_file(self.shard_mark());
         let _ = std::fs::remove_dir(&self.folder);
     }
 }

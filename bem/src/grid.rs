@@ -3,6 +3,8 @@
 use crate::scan::Ear;
 use tragus_dsp::Position;
 
+/// The metres at which a result has its sources by default.
+pub const DISTANCES: [f64; 4] = [0.25, 0.5, 1.0, 2.0];
 const STEP_DEGREES: f64 = 5.0;
 
 /// Rings of directions about 5 degrees apart over the whole sphere, `distance` metres away. Each

@@ -5,10 +5,10 @@
 //! for the user.
 //!
 //! ```
-//! use tragus_bem::{Model, Options, Scan, Side, shapes};
+//! use tragus_bem::{Model, Options, Scan, ScanOptions, Side, shapes};
 //! use tragus_dsp::Position;
 //!
-//! let scan = Scan::new(shapes::sphere(0.0875, 6), None)?;
+//! let scan = Scan::new(&shapes::sphere(0.0875, 6), &ScanOptions::default(), None)?;
 //! let sources = vec![Position::new(90.0, 0.0, 1.0), Position::new(-60.0, 0.0, 1.0)];
 //! let model = Model::new(scan.ear(Side::Left, None)?, sources, Options::default());
 //!
@@ -27,18 +27,21 @@ mod model;
 mod multipole;
 mod options;
 mod picture;
+mod pose;
 mod quadrature;
 mod scan;
+mod simulation;
 mod solver;
 mod spectrum;
 mod triangle;
+mod view;
 mod waves;
 
-pub use checkpoint::Checkpoints;
-pub use grid::full_sphere;
-pub use impulse::ImpulseSynthesis;
+pub use grid::{DISTANCES, full_sphere};
 pub use mesh::{Mesh, shapes};
 pub use model::{Cost, Model, Solution};
 pub use options::{EarSource, Elements, Options};
 pub use picture::picture;
-pub use scan::{Ear, Scan, Side, Unit};
+pub use scan::{Ear, Posing, Scan, ScanOptions, Side, Unit};
+pub use simulation::{Frequencies, MAX_FREQUENCY, Observer, Part, Request, Responses, Simulation};
+pub use view::View;

@@ -18,7 +18,7 @@ use xxhash_rust::xxh3::Xxh3;
 /// Raise this with any change that moves the results, so that older checkpoints are not mixed in.
 const REVISION: u64 = 1;
 /// The top of each band that shares a mesh, in hertz.
-const BANDS: [f64; 6] = [4000.0, 6000.0, 8500.0, 12_000.0, 17_000.0, 24_000.0];
+const BANDS: [f64; 7] = [4000.0, 6000.0, 8500.0, 12_000.0, 17_000.0, 20_100.0, 24_000.0];
 const ELEMENTS_PER_WAVELENGTH: f64 = 6.0;
 /// A mesh with more faces is coarsened once for all bands, and then for each.
 const HUGE_MESH_FACES: usize = 150_000;
@@ -89,6 +89,11 @@ impl<'a> Model<'a> {
     /// Which ear this is.
     pub fn side(&self) -> Side {
         self.ear.side
+    }
+
+    /// The metres from the centre of the head to the furthest point of the mesh.
+    pub fn radius(&self) -> f64 {
+        self.radius
     }
 
     fn is_near(&self, position: &Position) -> bool {

@@ -2,15 +2,16 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
-use tragus_bem::{EarSource, Elements, Options, Side, Unit};
+use tragus_bem::{
+    EarSource, Elements, Frequencies, MAX_FREQUENCY, Options, Posing, ScanOptions, Side, Unit,
+};
 use tragus_dsp::Ears;
 use tragus_files::quantity::{self, Quantity};
 use tragus_flags::number;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A closed PLY, STL or OBJ mesh: x to the front, y through the left ear, z up, and the origin
-    /// between the ears
+    /// A scan of a head, in any pose: a GLB, glTF, PLY, STL or OBJ file
     #[arg(value_name = "MESH")]
     pub mesh: PathBuf,
     /// The result: impulse responses at 48 kHz
@@ -21,19 +22,27 @@ pub struct Arguments {
     #[arg(long, help_heading = "Head", ignore_case = true, default_value = "both",
         value_parser = one_of([("left", &[Side::Left][..]), ("right", &[Side::Right]), ("both", &[Side::Left, Side::Right])]))]
     pub ear: &'static [Side],
-    /// The left ear canal, in the mesh's units [default: on the y axis]
+    /// The left ear canal, in the file's coordinates [default: found]
     #[arg(long, help_heading = "Head", value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     left_ear: Option<[f64; 3]>,
-    /// The right ear canal, in the mesh's units [default: on the y axis]
+    /// The right ear canal, in the file's coordinates [default: found]
     #[arg(long, help_heading = "Head", value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     right_ear: Option<[f64; 3]>,
     /// Another mesh for the right ear, as when each is graded for its own
     #[arg(long, help_heading = "Head", value_name = "MESH")]
     pub right_mesh: Option<PathBuf>,
-    /// The mesh's units [default: told by its size]
+    /// The mesh's units [default: told by its size and its ears]
     #[arg(long, help_heading = "Head", ignore_case = true,
-        value_parser = one_of([Unit::Millimetre, Unit::Centimetre, Unit::Metre].map(|unit| (unit.symbol(), unit))))]
-    pub units: Option<Unit>,
+        value_parser = one_of(Unit::ALL.map(|unit| (unit.symbol(), unit))))]
+    units: Option<Unit>,
+    /// Multiply the mesh's coordinates by this first, as a scan from photographs needs
+    #[arg(long, help_heading = "Head", value_name = "FACTOR", default_value_t = 1.0, allow_hyphen_values = true, value_parser = factor)]
+    scale: f64,
+    /// Find the pose and the ear canals, or keep the mesh as it lies: x to the front, z up, and the ears
+    /// on the y axis
+    #[arg(long, help_heading = "Head", ignore_case = true, default_value = "auto",
+        value_parser = one_of([("auto", Posing::Auto), ("keep", Posing::Keep)]))]
+    pose: Posing,
     /// Where to draw the mesh with its axes and ears [default: OUT.pose.png]
     #[arg(long, help_heading = "Head", value_name = "FILE.png")]
     picture: Option<PathBuf>,
@@ -42,13 +51,16 @@ pub struct Arguments {
     pub check: bool,
 
     /// The top frequency, 300 to 24000
-    #[arg(long, help_heading = "Result", value_name = "HZ", default_value_t = 20_000.0, allow_hyphen_values = true,
+    #[arg(long, help_heading = "Result", value_name = "HZ", default_value_t = MAX_FREQUENCY, allow_hyphen_values = true,
         value_parser = number(Quantity::Frequency, 300.0..=24_000.0))]
-    pub max_frequency: f64,
+    max_frequency: f64,
+    /// Solve every frequency up to the top one, and interpolate none
+    #[arg(long, help_heading = "Result", conflicts_with = "frequencies")]
+    every_frequency: bool,
     /// Solve just these, 20 to 24000, and write them as SimpleFreeFieldHRTF
     #[arg(long, help_heading = "Result", value_name = "HZ[,HZ...]", value_delimiter = ',', allow_hyphen_values = true,
         conflicts_with = "max_frequency", value_parser = number(Quantity::Frequency, 20.0..=24_000.0))]
-    pub frequencies: Vec<f64>,
+    frequencies: Vec<f64>,
     /// Metres from the centre of the head [default: the grid's own, or 0.25,0.5,1,2]
     #[arg(long, help_heading = "Result", value_name = "M[,M...]", value_delimiter = ',', allow_hyphen_values = true,
         value_parser = number(Quantity::Length, 0.05..=1000.0))]
@@ -87,6 +99,23 @@ impl Arguments {
         Ears::new(self.left_ear, self.right_ear)
     }
 
+    pub fn scan_options(&self) -> ScanOptions {
+        ScanOptions {
+            unit: self.units,
+            scale: self.scale,
+            posing: self.pose,
+            ears: self.given_ears(),
+        }
+    }
+
+    pub fn frequencies(&self) -> Frequencies {
+        match (self.frequencies.is_empty(), self.every_frequency) {
+            (false, _) => Frequencies::Only(self.frequencies.clone()),
+            (true, true) => Frequencies::EveryUpTo(self.max_frequency),
+            (true, false) => Frequencies::UpTo(self.max_frequency),
+        }
+    }
+
     pub fn options(&self) -> Options {
         let elements = if self.no_coarsen { Elements::AsGiven } else { Elements::Coarsened };
         Options { source: self.source, elements, max_iterations: self.max_iterations }
@@ -116,6 +145,12 @@ fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     PossibleValuesParser::new(values.map(|(name, _)| name)).map(move |text| {
         values.iter().find(|(name, _)| name.eq_ignore_ascii_case(&text)).unwrap_or(&values[0]).1
     })
+}
+
+fn factor(text: &str) -> Result<f64, &'static str> {
+    quantity::number(text)
+        .filter(|factor| (1e-9..=1e9).contains(factor))
+        .ok_or("it must be a positive number, such as 0.85")
 }
 
 fn point(text: &str) -> Result<[f64; 3], &'static str> {

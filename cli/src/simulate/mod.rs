@@ -2,21 +2,18 @@
 
 mod arguments;
 mod head;
-mod work;
 
-use crate::terminal::{say, warn};
+use crate::terminal::{ProgressBar, say, warn};
 use anyhow::{Result, ensure};
 pub use arguments::Arguments;
 use head::HeadScans;
-use num_complex::{Complex32, Complex64};
-use std::collections::{BTreeMap, HashSet};
-use tragus_bem::{Checkpoints, Ear, ImpulseSynthesis, Model, Side, full_sphere};
-use tragus_dsp::{Ears, HrtfSet, Measurement, Position};
+use std::collections::HashSet;
+use tragus_bem::{
+    DISTANCES, Observer, Part, Posing, Request, ScanOptions, Simulation, full_sphere,
+};
+use tragus_dsp::Position;
 use tragus_files::output::Output;
-use tragus_sofa::write::{self, Description};
-use work::EarModel;
 
-const DISTANCES: [f64; 4] = [0.25, 0.5, 1.0, 2.0];
 /// A grid's distances that differ by less than this share are meant to be the same.
 const SAME_DISTANCE: f64 = 0.01;
 /// Directions are the same if their unit vectors agree to one part in this many.
@@ -27,105 +24,87 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     rayon::ThreadPoolBuilder::new()
         .num_threads(arguments.threads.map_or(0, usize::from))
         .build_global()?;
-    let synthesis =
-        arguments.frequencies.is_empty().then(|| ImpulseSynthesis::new(arguments.max_frequency));
-    let mut frequencies =
-        synthesis.as_ref().map_or(arguments.frequencies.clone(), ImpulseSynthesis::frequencies);
-    frequencies.sort_by(f64::total_cmp);
-    frequencies.dedup();
-    let wanted = wanted_positions(arguments)?;
-    let head = HeadScans::read(arguments)?;
-    let ears = head.ears(arguments)?;
-
-    // Impulse responses need two ears. The other hears what a lone one hears from the mirror image.
-    let is_mirrored = synthesis.is_some() && ears.len() == 1;
-    let with_images = |positions: &[Position]| -> Vec<Position> {
-        let image = |position: &Position| Position { azimuth: -position.azimuth, ..*position };
-        positions
-            .iter()
-            .copied()
-            .chain(positions.iter().filter(|_| is_mirrored).map(image))
-            .collect()
+    let request = Request {
+        frequencies: arguments.frequencies(),
+        positions: wanted_positions(arguments)?,
+        options: arguments.options(),
+        folder: arguments.checkpoint_folder(),
     };
-    let positions = in_the_air(&wanted, &with_images(&wanted), &ears)?;
-    let ear_model = |&ear| {
-        let model = Model::new(ear, with_images(&positions), arguments.options());
-        model.coarseness(frequencies[frequencies.len() - 1]).as_deref().map(warn);
-        EarModel { checkpoints: Checkpoints::new(&arguments.checkpoint_folder(), &model), model }
-    };
-    let ear_models: Vec<EarModel> = ears.iter().map(ear_model).collect();
+    let head = read_head(arguments, &request)?;
+    head.describe(arguments);
+    let simulation = Simulation::new(&head.ears(arguments)?, &request)?;
 
-    let is_mine =
-        |(place, _): &(usize, f64)| arguments.shard.is_none_or(|shard| shard.takes(*place));
-    let mine: Vec<f64> =
-        frequencies.iter().copied().enumerate().filter(is_mine).map(|(_, hz)| hz).collect();
-    work::complete(&ear_models, &mine, arguments)?;
-    if arguments.check {
-        return Ok(());
-    }
-    if arguments.shard.is_some() {
+    let takes = |place: usize| arguments.shard.is_some_and(|shard| shard.takes(place));
+    let part = match (arguments.check, arguments.shard, arguments.merge) {
+        (true, ..) => Part::Check,
+        (_, Some(_), _) => Part::Shard(&takes),
+        (.., true) => Part::Merge,
+        _ => Part::Whole,
+    };
+    let responses = simulation.run(part, &mut Terminal(None)).inspect_err(|_| {
+        if let Some(folder) = simulation.kept_in().filter(|_| !arguments.merge) {
+            say(&format!(
+                "what is solved is kept in {}, and the same command goes on from there",
+                folder.display()
+            ));
+        }
+    })?;
+    if matches!(part, Part::Shard(_)) {
         say("this shard is done; when all are, run the command with --merge in place of --shard");
-        return Ok(());
     }
-
-    let solved: Vec<_> = ear_models
-        .iter()
-        .map(|ear_model| work::responses(ear_model, &frequencies))
-        .collect::<Result<_>>()?;
-    // What the first or the second receiver hears from a position, at each frequency.
-    let heard = |receiver: usize, position: usize| -> Vec<Complex32> {
-        let is_image = is_mirrored && receiver != ears[0].side as usize;
-        let position = position + if is_image { positions.len() } else { 0 };
-        solved[receiver.min(solved.len() - 1)].iter().map(|responses| responses[position]).collect()
-    };
-    let (attributes, history) = (attributes(arguments), history(&ears, &frequencies, is_mirrored));
-    let head_radius = ears.iter().map(Ear::distance).sum::<f64>() / ears.len() as f64;
-    let description = Description { attributes: &attributes, history: &history, head_radius };
-    let bytes = if let Some(synthesis) = synthesis {
-        let measurement = |(index, &position): (usize, &Position)| Measurement {
-            position,
-            responses: Ears::new(0, 1)
-                .map(|receiver| synthesis.impulse_response(&heard(receiver, index))),
-            delays: Ears::default(),
-        };
-        let receivers = Side::BOTH.map(|side| match ears.iter().find(|ear| ear.side == side) {
-            Some(ear) => ear.position(),
-            None => {
-                let [front, left, up] = ears[0].position();
-                [front, -left, up]
-            }
-        });
-        let set = HrtfSet::new(
-            "",
-            ImpulseSynthesis::SAMPLE_RATE,
-            positions.iter().enumerate().map(measurement).collect(),
-        )?;
-        write::impulse_responses_at(receivers, &set, &description)?
-    } else {
-        let values = (0..positions.len())
-            .flat_map(|index| (0..ears.len()).flat_map(move |receiver| heard(receiver, index)));
-        let spectra: Vec<Complex64> =
-            values.map(|value| Complex64::new(value.re.into(), value.im.into())).collect();
-        write::spectra(
-            &positions,
-            &ears.iter().map(Ear::position).collect::<Vec<[f64; 3]>>(),
-            &frequencies,
-            &spectra,
-            &description,
-        )?
-    };
+    let Some(responses) = responses else { return Ok(()) };
+    let name = arguments.mesh.file_stem().unwrap_or_default().to_string_lossy();
+    let bytes = simulation.sofa(&responses, &name)?;
     Output::create(&arguments.output, &arguments.inputs())?.finish_with(&bytes)?;
     if arguments.checkpoints.is_none() {
-        ear_models.iter().for_each(|ear_model| ear_model.checkpoints.remove(&frequencies));
+        simulation.clean_up();
     }
-    let mirror =
-        if is_mirrored { "; the other ear is the mirror image of the one solved" } else { "" };
-    say(&format!(
-        "wrote {} with {} positions{mirror}",
-        arguments.output.display(),
-        positions.len()
-    ));
+    say(&format!("wrote {} with {}", arguments.output.display(), simulation.contents()));
     Ok(())
+}
+
+/// The first release always kept the pose, so a run that it has begun goes on that way.
+fn read_head(arguments: &Arguments, request: &Request) -> Result<HeadScans> {
+    let options = arguments.scan_options();
+    let head = HeadScans::read(arguments, &options)?;
+    let is_begun = |head: &HeadScans| {
+        let ears: Result<Vec<_>> = head.find_ears(arguments).into_iter().collect();
+        ears.and_then(|ears| Simulation::new(&ears, request)).is_ok_and(|run| run.is_begun())
+    };
+    if options.posing == Posing::Auto && request.folder.is_dir() && !is_begun(&head) {
+        let kept = HeadScans::read(arguments, &ScanOptions { posing: Posing::Keep, ..options });
+        if let Some(kept) = kept.ok().filter(is_begun) {
+            warn(&format!(
+                "the checkpoints in {} are for the mesh as it lies, so this run goes on as with --pose keep; \
+                 move them away to have the pose and the ears found",
+                request.folder.display()
+            ));
+            return Ok(kept);
+        }
+    }
+    Ok(head)
+}
+
+/// Has the task that is under way, and its bar.
+struct Terminal(Option<(&'static str, ProgressBar)>);
+
+impl Observer for Terminal {
+    fn say(&mut self, message: &str) {
+        self.0 = None;
+        say(message);
+    }
+
+    fn warn(&mut self, message: &str) {
+        self.0 = None;
+        warn(message);
+    }
+
+    fn progress(&mut self, task: &'static str, share: f64) -> Result<()> {
+        const STEPS: u64 = 1000;
+        self.0.take_if(|(shown, _)| *shown != task);
+        let (_, bar) = self.0.get_or_insert_with(|| (task, ProgressBar::new(task, Some(STEPS))));
+        bar.set((share * STEPS as f64) as u64)
+    }
 }
 
 /// Finds out before the work, rather than after it, that its results cannot be written.
@@ -181,42 +160,4 @@ fn wanted_positions(arguments: &Arguments) -> Result<Vec<Position>> {
         .iter()
         .flat_map(|&distance| grid.iter().map(move |&position| Position { distance, ..position }))
         .collect())
-}
-
-/// Those of `wanted` that are outside every ear's mesh. `solved` has them, and perhaps their images.
-fn in_the_air(wanted: &[Position], solved: &[Position], ears: &[Ear]) -> Result<Vec<Position>> {
-    let clear: Vec<bool> = ears.iter().flat_map(|ear| ear.scan.is_clear_of(solved)).collect();
-    let is_clear =
-        |&index: &usize| clear.iter().skip(index).step_by(wanted.len()).all(|&clear| clear);
-    let positions: Vec<Position> =
-        (0..wanted.len()).filter(is_clear).map(|index| wanted[index]).collect();
-    ensure!(
-        !positions.is_empty(),
-        "every source position is inside the mesh; give a greater --distance"
-    );
-    if positions.len() < wanted.len() {
-        warn(&format!(
-            "source positions inside the mesh are left out: {} of {}",
-            wanted.len() - positions.len(),
-            wanted.len()
-        ));
-    }
-    Ok(positions)
-}
-
-fn attributes(arguments: &Arguments) -> BTreeMap<String, String> {
-    let name = arguments.mesh.file_stem().unwrap_or_default().to_string_lossy();
-    let attributes = [
-        ("Title", format!("HRTF simulated from the mesh {name}")),
-        ("ListenerShortName", name.into()),
-        ("Origin", "Boundary element simulation".into()),
-        ("References", "Gumerov, O'Donovan, Duraiswami and Zotkin, JASA, 2010".into()),
-    ];
-    attributes.map(|(name, value)| (name.into(), value)).into()
-}
-
-fn history(ears: &[Ear], frequencies: &[f64], is_mirrored: bool) -> String {
-    let mirror = if is_mirrored { ", mirrored for the other" } else { "" };
-    let top = frequencies[frequencies.len() - 1];
-    format!("Simulated up to {top} Hz on a sound-hard surface; {}{mirror}", head::places(ears))
 }

@@ -31,7 +31,7 @@ fn said(output: Output) -> String {
     messages
 }
 
-fn variable(file: &Path, name: &str) -> Vec<f64> {
+pub fn variable(file: &Path, name: &str) -> Vec<f64> {
     hdf5_pure::File::open(file).unwrap().dataset(name).unwrap().read_f64().unwrap()
 }
 
@@ -41,7 +41,7 @@ fn positions(file: &Path) -> Vec<Position> {
 }
 
 /// By position, then ear, then frequency.
-fn spectra(file: &Path) -> Vec<Complex64> {
+pub fn spectra(file: &Path) -> Vec<Complex64> {
     let parts = variable(file, "Data.Real").into_iter().zip(variable(file, "Data.Imag"));
     parts.map(|(real, imaginary)| Complex64::new(real, imaginary)).collect()
 }
@@ -124,7 +124,7 @@ fn an_ear_among_slivers_is_as_accurate_as_any() {
 #[test]
 fn given_ears_are_used_and_centre_a_mesh_that_lies_elsewhere() {
     let folder = folder_with(sphere(RADIUS, 8).mapped(|[x, y, z]| [x + 0.3, y, z - 1.0]));
-    let message = folder.refusal("simulate head.obj out.sofa");
+    let message = folder.refusal("simulate head.obj out.sofa --pose keep");
     assert!(message.contains("origin is outside") && folder.path("out.pose.png").exists());
     simulate(
         &folder,
@@ -214,8 +214,36 @@ fn shards_on_any_number_of_threads_merge_into_the_result_of_one_run() {
 }
 
 #[test]
+fn interpolated_frequencies_match_solved_ones_and_shards_change_neither() {
+    let torso = sphere(1.0, 4).mapped(|[x, y, z]| [0.1 * x, 0.2 * y, 0.1 * z - 0.22]);
+    let folder = folder_with(sphere(RADIUS, 5).with(&torso));
+    let run = |flags: &str| {
+        let messages = simulate(
+            &folder,
+            &format!("out.sofa --max-frequency 3600 --distance 1 --ear left{flags}"),
+        );
+        (variable(&folder.path("out.sofa"), "Data.IR"), messages)
+    };
+    let ((adaptive, messages), (every, _)) = (run(""), run(" --every-frequency --checkpoints all"));
+    let energy =
+        |samples: &mut dyn Iterator<Item = f64>| samples.map(|sample| sample * sample).sum::<f64>();
+    let error = energy(&mut adaptive.iter().zip(&every).map(|(a, b)| a - b))
+        / energy(&mut every.iter().copied());
+    assert!(
+        messages.contains("solves have served for 24") && 0.0 < error && error < 1e-3,
+        "{error} {messages}"
+    );
+    // The first release left all frequencies too, and none of them is wasted.
+    assert!(run(" --checkpoints all --merge").0 == every);
+    for shard in ["1/2", "2/2"] {
+        run(&format!(" --shard {shard}"));
+    }
+    assert!(run(" --merge").0 == adaptive && !folder.path("out.checkpoints").exists());
+}
+
+#[test]
 fn a_killed_run_resumes_with_the_same_result() {
-    let (folder, flags) = (folder_with(sphere(RADIUS, 10)), "--max-frequency 3000 --distance 1");
+    let (folder, flags) = (folder_with(sphere(RADIUS, 10)), "--max-frequency 6000 --distance 1");
     let mut command = folder.command(program());
     command.args(format!("simulate head.obj out.sofa {flags}").split(' ')).stderr(Stdio::null());
     let mut child = command.spawn().unwrap();
@@ -269,24 +297,27 @@ fn a_check_warns_of_a_coarse_mesh_and_a_wrong_pose_and_solves_nothing() {
     }
     assert!(!folder.path("out.sofa").exists() && !folder.path("out.checkpoints").exists());
     assert!(std::fs::read(folder.path("out.pose.png")).unwrap().starts_with(b"\x89PNG"));
-    assert!(!simulate(&folder, "out.sofa --check --max-frequency 4000").contains("warning"));
+    assert!(
+        !simulate(&folder, "out.sofa --check --max-frequency 4000 --pose keep").contains("warning")
+    );
     let lying = folder_with(sphere(RADIUS, 8).mapped(|[x, y, z]| [x, 1.4 * y + 0.02, z]));
-    assert!(simulate(&lying, "out.sofa --check").contains("not where a head has its ears"));
+    assert!(
+        simulate(&lying, "out.sofa --check --pose keep").contains("not where a head has its ears")
+    );
 }
 
 #[test]
 fn a_failure_gets_a_message_and_leaves_the_old_result() {
     let folder = folder_with(sphere(RADIUS, 4));
     let closed = sphere(RADIUS, 4).to_obj();
-    folder.write("open.obj", closed.trim_end().rsplit_once('\n').unwrap().0);
     folder.write("mesh.sofa", &closed);
     folder.write("out.sofa", "precious");
     for (arguments, expected) in [
-        ("open.obj out.sofa", "has a hole"),
+        ("head.obj out.sofa --scale 0", "a positive number"),
         ("missing.ply out.sofa", "cannot read missing.ply"),
         ("out.sofa new.sofa", "no mesh in it"),
         ("mesh.sofa mesh.sofa", "is an input"),
-        ("head.obj open.obj", "should end in .sofa"),
+        ("head.obj new.obj", "should end in .sofa"),
         ("head.obj nowhere/out.sofa", "does not exist"),
         ("head.obj out.sofa --units m", "no size for a head"),
         ("head.obj out.sofa --left-ear=0,0.0875,0", "not on the surface"),
