@@ -16,6 +16,7 @@ mod presets;
 mod real_time;
 mod render;
 mod report;
+mod scans;
 mod simulate;
 mod sofa;
 mod standalone;
