@@ -1,15 +1,17 @@
-//! The whole window: a bar with the transport and the device, over the editor or a listening test.
+//! The whole window: a bar with the transport and the device, over the editor, a listening test or
+//! the page that makes an HRTF.
 
 use crate::backend::Backend;
 use crate::engine::AudioEngine;
 use crate::experiment::Experiment;
+use crate::maker::Maker;
 use crate::playground::Playground;
 use crate::sound::{Live, PlayedSound};
 use egui::{Key, Modifiers, Ui, vec2};
 use std::path::PathBuf;
 use std::sync::Arc;
 use tragus_gui::widgets::{banner, button, from_right, light, menu, row};
-use tragus_gui::{Health, Zoom, theme};
+use tragus_gui::{EditorRequest, Health, Zoom, theme};
 use tragus_plugin::{DirectAutomation, Panel, Parameters};
 
 /// The height of the bar, in points.
@@ -17,7 +19,7 @@ pub const BAR_HEIGHT: f32 = 40.0;
 
 /// What the program is started with.
 pub struct StartOptions {
-    /// An audio file to loop, or a plan.
+    /// An audio file to loop, a plan or a scan.
     pub file: Option<PathBuf>,
     /// The live input to play instead, at once.
     pub live: Option<Live>,
@@ -34,6 +36,8 @@ pub struct App {
     panel: Panel,
     playground: Playground,
     experiment: Option<Experiment>,
+    maker: Maker,
+    is_maker_shown: bool,
     folder: PathBuf,
     error: Option<String>,
     size: Option<[f32; 2]>,
@@ -48,6 +52,8 @@ impl App {
             panel: Panel::new(Arc::clone(&parameters)),
             playground: Playground::new(Arc::clone(&parameters)),
             experiment: None,
+            maker: Maker::new(),
+            is_maker_shown: false,
             parameters,
             folder: start.folder,
             error: None,
@@ -68,6 +74,10 @@ impl App {
                     .is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) =>
             {
                 app.enter_tests(Some(plan))
+            }
+            Some(scan) if Maker::takes(&scan) => {
+                app.maker.open(scan);
+                app.is_maker_shown = true;
             }
             Some(audio) => app.playground.open(audio),
             None => {}
@@ -97,10 +107,21 @@ impl App {
                 self.error.take_if(|_| experiment.is_checking());
                 outcome = outcome.and(experiment.show(ui, rest, &self.engine, &mut self.panel))
             }
+            None if self.is_maker_shown => {
+                outcome = outcome.and(self.maker.show(ui, rest, &self.folder))
+            }
             None => {
                 self.panel.set_surround(self.playground.sound.is_surround());
                 self.panel.show(ui, rest);
             }
+        }
+        // A listening test must not have its head changed.
+        if self.experiment.is_none()
+            && let Some(result) = self.maker.result(ui)
+        {
+            self.is_maker_shown &= result.is_err();
+            outcome = outcome
+                .and(result.map(|file| self.panel.host().request(EditorRequest::LoadHead(file))));
         }
         self.error = outcome
             .err()
@@ -125,7 +146,10 @@ impl App {
     fn bar(&mut self, ui: &mut Ui) -> anyhow::Result<()> {
         let is_switched = ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::L));
         let mut outcome = Ok(());
-        if self.experiment.is_none() {
+        if self.is_maker_shown {
+            self.is_maker_shown =
+                !button(ui, "Back to the editor", "A simulation goes on meanwhile");
+        } else if self.experiment.is_none() {
             outcome = self.playground.show(ui, &self.engine, &self.folder);
             if button(
                 ui,
@@ -135,6 +159,8 @@ impl App {
             {
                 self.enter_tests(None);
             }
+            self.is_maker_shown = button(ui, "Make my HRTF", "From a 3D scan of your head")
+                && self.experiment.is_none();
         } else if button(
             ui,
             "Back to the editor",

@@ -6,6 +6,7 @@ pub mod backend;
 pub mod cpal_backend;
 mod engine;
 mod experiment;
+mod maker;
 mod playground;
 mod sound;
 mod task;

@@ -23,7 +23,7 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 #[derive(Parser)]
 #[command(name = "tragus-standalone", version)]
 struct Arguments {
-    /// An audio file to loop, or the plan of a listening test
+    /// An audio file to loop, the plan of a listening test, or a scan of a head
     #[arg(value_name = "FILE")]
     file: Option<PathBuf>,
     /// Play the live input at once, in this layout. Wear headphones

@@ -1,5 +1,6 @@
 //! The whole program, driven as a user drives it, on a made-up sound card.
 
 mod experiments;
+mod maker;
 mod playing;
 mod rig;
