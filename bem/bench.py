@@ -4,6 +4,7 @@ Needs numpy, scipy and h5py, and Linux or macOS.
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -14,9 +15,11 @@ from pathlib import Path
 import h5py
 import numpy as np
 from scipy.spatial import ConvexHull
+from scipy.spatial.transform import Rotation
 from scipy.special import eval_legendre, spherical_jn, spherical_yn
 
 ROOT = Path(__file__).resolve().parent.parent
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 MESHES = ROOT.parent / "shared/data/meshes"
 SPEED_OF_SOUND = 343.0
 RADIUS = 0.0875
@@ -58,7 +61,7 @@ def spectra(file: h5py.File) -> np.ndarray:
 def simulate(mesh: Path, *flags: str) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         output, start = Path(folder) / "out.sofa", time.monotonic()
-        command = [ROOT / "target/release/tragus", "simulate", mesh, output, *flags]
+        command = [TARGET / "release/tragus", "simulate", mesh, output, *flags]
         done = subprocess.run([sys.executable, "-Sc", METER, *command], capture_output=True)
         if done.returncode:
             sys.exit(done.stderr.decode())
@@ -139,6 +142,26 @@ def speed(flags: list[str]) -> None:
         print(f"{frequency} Hz: {simulate(MESHES / 'P039_graded_L.ply', *own).cost()}")
 
 
+def mend(flags: list[str]) -> None:
+    """Posing and mending TU Berlin's head, cut into a million faces, opened and turned."""
+    lines = (MESHES / "tub_head.ply").read_text().split("end_header\n")[1].splitlines()
+    points = np.loadtxt([line for line in lines if len(line.split()) == 3])
+    corners = points[np.loadtxt(lines[len(points) :], int)[:, 1:]]
+    for _ in range(2):
+        six = np.concatenate([corners, (corners + np.roll(corners, -1, axis=1)) / 2], axis=1)
+        corners = six[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]].reshape(-1, 3, 3)
+    corners = corners[corners[:, 0, 2] > -122] @ Rotation.random(random_state=1).as_matrix() + 300
+    faces = np.zeros(
+        len(corners), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")]
+    )
+    faces["corners"] = corners
+    with tempfile.NamedTemporaryFile(suffix=".stl") as file:
+        file.write(bytes(80) + np.uint32(len(faces)).tobytes() + faces.tobytes())
+        file.flush()
+        run = simulate(Path(file.name), "--ear=left", "--frequencies=150", *flags)
+    print(f"{len(faces)} faces, with one frequency solved: {run.cost()}")
+
+
 def compare(name: str, flags: list[str]) -> None:
     """The median magnitude error over directions against Mesh2HRTF, at each frequency."""
     reference, (left, right) = MESHES / f"{name}_HRTF.sofa", EARS[name]
@@ -161,13 +184,13 @@ def compare(name: str, flags: list[str]) -> None:
     frequencies, errors = frequencies[chosen], np.median(abs(20 * np.log10(abs(ratios))), axis=0)
     for frequency, (left, right) in zip(frequencies, errors.T, strict=True):
         print(f"{frequency:.0f} Hz: left {left:.2f} dB, right {right:.2f} dB")
-    for top in (8000, 16_000):
+    for top in (8000, 16_000, 20_000):
         print(f"worst to {top} Hz: {errors[:, frequencies <= top].max(initial=0):.2f} dB")
     print(run.cost())
 
 
 if __name__ == "__main__":
-    checks = {check.__name__: check for check in (sphere, growth, speed)}
+    checks = {check.__name__: check for check in (sphere, growth, speed, mend)}
     parser = argparse.ArgumentParser(description=__doc__, epilog="--flag=VALUE goes to tragus.")
     parser.add_argument("check", choices=[*checks, *EARS])
     arguments, flags = parser.parse_known_args()

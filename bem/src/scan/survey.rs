@@ -17,8 +17,8 @@ pub const USUAL_WIDTH: RangeInclusive<f64> = 0.11..=0.175;
 const ADULT_WIDTH: f64 = 0.14;
 /// A head with another width in metres is refused.
 const POSSIBLE_WIDTH: RangeInclusive<f64> = 0.04..=0.4;
-/// A scan without a true scale is tried at each of these sizes in metres: a head, a bust, half a body.
-const GUESSED_SIZES: [f64; 3] = [0.3, 0.55, 1.0];
+/// A scan without a true scale is tried at each of these sizes in metres, from a head to half a body.
+const GUESSED_SIZES: [f64; 4] = [0.25, 0.4, 0.6, 1.0];
 /// A head in the right pose has its ears so many metres apart, no more than so many radians from the ends
 /// of the y axis, and at distances from the origin that differ by no more than so many metres.
 const POSED_WIDTH: RangeInclusive<f64> = 0.09..=0.205;
@@ -54,7 +54,7 @@ impl Survey {
             }
         }
         if let Some(best) =
-            best.take_if(|best| best.landmarks.is_some() || best.is_settled(options))
+            best.take_if(|best| best.landmarks.is_some())
         {
             return best;
         }
@@ -101,7 +101,7 @@ impl Survey {
         self.landmarks.is_some_and(|found| USUAL_WIDTH.contains(&found.width()))
     }
 
-    /// Whether no other unit or size needs to be tried.
+    /// Whether no other unit needs to be tried.
     fn is_settled(&self, options: &ScanOptions) -> bool {
         self.has_usual_width() || self.landmarks.is_none() && self.is_posed_like_a_head(options)
     }

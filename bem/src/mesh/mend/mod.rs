@@ -19,8 +19,8 @@ use tragus_dsp::Ears;
 
 /// The longest edge of the lattice in metres at an ear canal, what it gains with each metre from
 /// there, and its limit. The skin's edges are about half as long.
-const FINEST: f64 = 1.0e-3;
-const GROWTH: f64 = 0.045;
+const FINEST: f64 = 0.8e-3;
+const GROWTH: f64 = 0.032;
 const COARSEST: f64 = 5.5e-3;
 /// What lies further than this many metres from the centre of the head is cut off.
 pub const KEPT_RADIUS: f64 = 0.55;

@@ -70,7 +70,7 @@ fn flip(editor: &mut MeshEditor) {
     for (a, b) in editor.edges() {
         let Some(flip) = editor.flip_of(a, b) else { continue };
         if worst(&flip.after) > worst(&flip.before)
-            && flatness(&flip.after) > flatness(&flip.before).clamp(0.0, 0.9)
+            && flatness(&flip.after) > flatness(&flip.before).clamp(0.0, 0.97)
         {
             editor.flip(&flip);
         }
