@@ -53,9 +53,7 @@ impl Survey {
                 }
             }
         }
-        if let Some(best) =
-            best.take_if(|best| best.landmarks.is_some())
-        {
+        if let Some(best) = best.take_if(|best| best.landmarks.is_some()) {
             return best;
         }
 

@@ -54,6 +54,8 @@ enum Part {
     Papers,
     /// The near-field methods against the KU100 in --data; draws the manual's plots
     Range,
+    /// The same against each simulated --head
+    SimulatedRange,
     /// Hours of audio through the plugin, with everything changing
     Soak,
 }
@@ -70,13 +72,16 @@ struct Arguments {
     /// The folder with the KU100's near-field files
     #[arg(long, value_name = "FOLDER", default_value = "../shared/data/nearfield")]
     data: PathBuf,
+    /// A result of `tragus simulate --distance 0.2,1.5`
+    #[arg(long = "head", value_name = "FILE.sofa")]
+    heads: Vec<PathBuf>,
     /// How long the soak is
     #[arg(long, default_value_t = 8)]
     hours: usize,
 }
 
 fn main() -> Result<()> {
-    let Arguments { mut parts, runs, data, hours } = Arguments::parse();
+    let Arguments { mut parts, runs, data, heads, hours } = Arguments::parse();
     println!("SIMD chosen at run time: {}", contender::simd_name());
     if parts.is_empty() {
         parts.extend(Part::value_variants().iter().take_while(|&&part| part != Part::Papers));
@@ -96,6 +101,7 @@ fn main() -> Result<()> {
             Part::Command => command::report(runs)?,
             Part::Papers => papers::report(runs)?,
             Part::Range => range::report(&data)?,
+            Part::SimulatedRange => range::of_simulated(&heads)?,
             Part::Soak => soak::report(hours)?,
         }
     }

@@ -1,10 +1,10 @@
-//! The near-field methods against a head that was measured at several distances.
+//! The near-field methods against heads that were measured or simulated at several distances.
 
 use crate::contender::SAMPLE_RATE;
 use crate::pictures;
 use anyhow::Result;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 use tragus_dsp::internal::{BandErrors, Extrapolator, Method};
 use tragus_dsp::{Head, HrtfSet, Mode, NearField, Renderer, Settings};
@@ -40,31 +40,18 @@ pub fn report(folder: &Path) -> Result<()> {
         "\n| Band error, dB | Method | All bands | Below 7 kHz | Above |\n|---|---|---|---|---|"
     );
     for (grid, from, to) in CASES {
-        let (set, truth, distance) =
-            (read(folder, grid, from)?, read(folder, grid, to)?, [f64::from(to) / 100.0]);
+        let (set, truth) = (read(folder, grid, from)?, read(folder, grid, to)?);
         let (shape, methods): (&str, &[Method]) =
             if grid == "L2702" { ("Sphere", &OF_SPHERES) } else { ("Circle", &OF_CIRCLES) };
-        let title = format!("{shape}, {} to {} m", f64::from(from) / 100.0, distance[0]);
-        let extrapolator = Extrapolator::new(&set)?;
-        let mut predictions = vec![("gain only".to_owned(), extrapolator.relabel(&distance)?)];
-        for &method in methods {
-            let mark = if extrapolator.method(NearField::Auto)? == method { " (auto)" } else { "" };
-            predictions.push((
-                format!("{}{mark}", method.name()),
-                extrapolator.extrapolate(method, &distance)?,
-            ));
-        }
+        let title = format!("{shape}, {} to {} m", f64::from(from) / 100.0, f64::from(to) / 100.0);
         let mut chart = Chart::new(
             &title,
             Axis::logarithmic("Hz", 200.0, 16_000.0),
             Axis::stepped("Band error, dB", 0.0, 6.0, 1.0),
         );
-        for (name, predicted) in &predictions {
-            let errors = BandErrors::between(predicted, &truth);
-            let cells = SPANS.map(|span| format!("{:.2}", errors.within(span)));
-            println!("| {title} | {name} | {} |", cells.join(" | "));
+        for (name, errors) in compare(&title, &set, &truth, methods)? {
             chart =
-                chart.with(name, Mark::Line, errors.bands.iter().map(|band| [band.hz, band.db]));
+                chart.with(&name, Mark::Line, errors.bands.iter().map(|band| [band.hz, band.db]));
         }
         charts.push(chart);
     }
@@ -81,4 +68,57 @@ pub fn report(folder: &Path) -> Result<()> {
         println!("| {near_field:?} | {:.1} |", start.elapsed().as_secs_f64());
     }
     Ok(())
+}
+
+/// Carries each head's responses from its greatest distance to its least.
+pub fn of_simulated(files: &[PathBuf]) -> Result<()> {
+    println!(
+        "\n| Band error, dB | Method | All bands | Below 7 kHz | Above |\n|---|---|---|---|---|"
+    );
+    for file in files {
+        let both = tragus_sofa::read(file)?.set;
+        let distances = || both.measurements().iter().map(|measured| measured.position.distance);
+        let (near, far) =
+            (distances().fold(f64::INFINITY, f64::min), distances().fold(0.0, f64::max));
+        let at = |distance: f64| {
+            let own = both
+                .measurements()
+                .iter()
+                .filter(|measured| measured.position.distance == distance);
+            HrtfSet::new("", both.sample_rate(), own.cloned().collect())
+        };
+        let (set, truth) = (at(far)?, at(near)?);
+        anyhow::ensure!(
+            set.measurements().len() == truth.measurements().len(),
+            "{} lacks some near sources",
+            file.display()
+        );
+        compare(&format!("{}, {far} to {near} m", file.display()), &set, &truth, &OF_SPHERES)?;
+    }
+    Ok(())
+}
+
+/// Prints and returns the errors of gain alone and of each method, in carrying `set` to `truth`.
+fn compare(
+    title: &str,
+    set: &HrtfSet,
+    truth: &HrtfSet,
+    methods: &[Method],
+) -> Result<Vec<(String, BandErrors)>> {
+    let (extrapolator, distance) =
+        (Extrapolator::new(set)?, [truth.measurements()[0].position.distance]);
+    let mut errors = vec![(
+        "gain only".to_owned(),
+        BandErrors::between(&extrapolator.relabel(&distance)?, truth),
+    )];
+    for &method in methods {
+        let mark = if extrapolator.method(NearField::Auto)? == method { " (auto)" } else { "" };
+        let predicted = extrapolator.extrapolate(method, &distance)?;
+        errors.push((format!("{}{mark}", method.name()), BandErrors::between(&predicted, truth)));
+    }
+    for (name, errors) in &errors {
+        let cells = SPANS.map(|span| format!("{:.2}", errors.within(span)));
+        println!("| {title} | {name} | {} |", cells.join(" | "));
+    }
+    Ok(errors)
 }
