@@ -87,3 +87,12 @@ pub fn front_and_up(
     let front = f64::from(tip) + upwards * TIP_BELOW_HORIZON;
     Some([way(front), way(front + upwards * 90.0)])
 }
+
+/// The front and the top of a head without a nose. They are near the scan's own x and z if its pinnae
+/// agree with that.
+pub fn guess(mirror: Mirror, to_pinna: Vector) -> [Vector; 2] {
+    let in_plane = |way: Vector| (way - mirror.normal * mirror.normal.dot(&way)).normalize();
+    let is_upright = mirror.normal.iamax() == 1 && to_pinna.x < 0.0 && to_pinna.z > 0.0;
+    let front = in_plane(if is_upright { Vector::x() } else { -to_pinna });
+    [front, front.cross(&mirror.normal) * if is_upright { mirror.normal.y.signum() } else { 1.0 }]
+}

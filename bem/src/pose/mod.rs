@@ -47,6 +47,8 @@ pub struct Landmarks {
     /// For a side without a pinna, it is the mirror image of the other.
     pub canals: Ears<Vector>,
     pub has_pinna: Ears<bool>,
+    /// Without one, the front and the top are a guess.
+    pub has_nose: bool,
 }
 
 /// A sample in a fold, and its area times its occlusion.
@@ -60,7 +62,7 @@ struct Candidate {
 }
 
 impl Landmarks {
-    /// Those of the head in `tree`, if it has a nose and at least one pinna.
+    /// Those of the head in `tree`, if it has two pinnae, or one and a nose.
     pub fn find(tree: &FaceTree) -> Option<Self> {
         let area: f64 = tree.faces().iter().map(Triangle::area).sum();
         let area = AREA_A_SAMPLE.max(area / MOST_SAMPLES);
@@ -76,7 +78,10 @@ impl Landmarks {
             }
         }
         candidates.sort_by(|a, b| b.volume().total_cmp(&a.volume()));
-        candidates.iter().find_map(|candidate| candidate.landmarks(tree, &folds))
+        let all = candidates.iter().map(|candidate| candidate.landmarks(tree, &folds));
+        let heads =
+            all.filter(|found| found.has_nose || found.has_pinna.left && found.has_pinna.right);
+        heads.min_by_key(|found| !found.has_nose)
     }
 
     /// The axes of a head whose ear canals are known. Its nose gives the front.
@@ -178,7 +183,7 @@ impl Candidate {
         self.own.volume + self.other.map_or(0.0, |other| other.volume)
     }
 
-    fn landmarks(&self, tree: &FaceTree, folds: &[Fold]) -> Option<Landmarks> {
+    fn landmarks(&self, tree: &FaceTree, folds: &[Fold]) -> Landmarks {
         let Self { mirror, own, other } = *self;
         let floors = [own.floor, other.map_or(mirror.image(own.floor), |other| other.floor)];
         let middle = floors[0].lerp(&floors[1], 0.5);
@@ -186,17 +191,19 @@ impl Candidate {
         let to_pinna =
             |concha: Concha| occlusion_around(folds, concha.floor, PINNA_RADIUS).0 - concha.floor;
         let to_pinna = to_pinna(own) + other.map_or(Vector::zeros(), to_pinna);
-        let [front, up] = face::front_and_up(tree, Mirror { centre, ..mirror }, Some(to_pinna))?;
+        let by_nose = face::front_and_up(tree, Mirror { centre, ..mirror }, Some(to_pinna));
+        let [front, up] = by_nose.unwrap_or_else(|| face::guess(mirror, to_pinna));
         let canal = |floor: Vector| {
             tree.nearest(floor + front * CANAL_AHEAD, PINNA_RADIUS).map_or(floor, |at| at.point)
         };
         let (own, other) = ((canal(floors[0]), true), (canal(floors[1]), other.is_some()));
         let is_left = up.cross(&front).dot(&mirror.normal) > 0.0;
         let ears = if is_left { Ears::new(own, other) } else { Ears::new(other, own) };
-        Some(Landmarks {
+        Landmarks {
+            has_nose: by_nose.is_some(),
             axes: axes(front, up),
             canals: ears.map(|ear| ear.0),
             has_pinna: ears.map(|ear| ear.1),
-        })
+        }
     }
 }

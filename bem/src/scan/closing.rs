@@ -20,6 +20,9 @@ const PINNA_DEPTH: f64 = 0.012;
 const OFF_THE_SCAN: f64 = 5e-4;
 /// So many square metres of an ear may be made up, which is a hole of about 7 mm.
 const MOST_MADE_UP: f64 = 2.5e-5;
+/// Likewise for the skull, where it is a hole of about 7 cm.
+const OFF_THE_SKULL: f64 = 2e-3;
+const MOST_MADE_UP_SKULL: f64 = 4e-3;
 
 /// The scan's own faces, repaired and posed, unless it needs more than that.
 pub fn repaired(
@@ -50,7 +53,7 @@ fn counted(counts: impl IntoIterator<Item = (usize, String)>) -> Vec<String> {
     some.map(|(count, what)| format!("{what}: {count}")).collect()
 }
 
-fn dropped_parts(tidied: &Tidied) -> Vec<String> {
+pub fn dropped_parts(tidied: &Tidied) -> Vec<String> {
     counted([
         (tidied.debris, "pieces of debris dropped".into()),
         (tidied.dropped, "hidden or loose parts dropped".into()),
@@ -94,6 +97,18 @@ impl Mended {
         }
         repairs.push("given a new skin, without inner parts, overlaps or faces that cross".into());
         Self { mesh, repairs, scan }
+    }
+
+    /// A warning if much of the head above its ears is made up.
+    pub fn doubt(&self) -> Option<String> {
+        let is_made_up = |face: &Triangle| {
+            face.centre().z > 0.0 && self.scan.nearest(face.centre(), OFF_THE_SKULL).is_none()
+        };
+        let area: f64 =
+            self.mesh.triangles().into_iter().filter(is_made_up).map(|face| face.area()).sum();
+        (area > MOST_MADE_UP_SKULL).then(|| {
+            format!("{:.0} square centimetres of the skull are missing and have been closed flat, which changes the head's shadow and its ITD", 1e4 * area)
+        })
     }
 
     pub fn loss(&self, side: Side, canal: Vector) -> Option<Loss> {

@@ -9,6 +9,8 @@ use tragus_dsp::Ears;
 
 /// How many metres from the surface a given ear may be.
 const EAR_TOLERANCE: f64 = 0.01;
+/// An ear on the y axis gets a warning if it is this many metres from the canal.
+const MOST_MISS: f64 = 5e-3;
 /// The metres along the y axis over which an ear is looked for. No mesh is as large.
 const RAY_LENGTH: f64 = 10.0;
 
@@ -58,6 +60,7 @@ pub struct Ear<'a> {
     /// The surface on which it lies.
     pub scan: &'a Scan,
     pub(crate) point: Vector,
+    is_given: bool,
 }
 
 impl Scan {
@@ -91,7 +94,7 @@ impl Scan {
                 first.with_context(|| format!("the y axis meets no {} ear", side.name()))?
             }
         };
-        Ok(Ear { side, scan: self, point })
+        Ok(Ear { side, scan: self, point, is_given: given.is_some() })
     }
 }
 
@@ -110,7 +113,7 @@ impl Ear<'_> {
 
     /// Why the result for this ear may be wrong.
     pub fn doubt(&self) -> Option<String> {
-        let (Self { side, scan, point }, name) = (*self, self.side.name());
+        let (Self { side, scan, point, is_given }, name) = (*self, self.side.name());
         let Some(found) = scan.landmarks else {
             let left = point.component_mul(&Vector::new(1.0, side.outwards().y, 1.0));
             return (!are_posed(left, -left))
@@ -129,6 +132,12 @@ impl Ear<'_> {
                  the canal seems to be {:.0} mm away, at {}",
                 1e3 * (canal - point).norm(),
                 scan.frame.locate(canal)
+            ));
+        }
+        if !is_given && (canal - point).norm() > MOST_MISS {
+            return Some(format!(
+                "the y axis misses the {name} ear canal by {:.0} mm, which can make the treble several decibels wrong",
+                1e3 * (canal - point).norm()
             ));
         }
         scan.is_filled[side as usize].then(|| {

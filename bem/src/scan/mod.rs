@@ -79,6 +79,8 @@ pub struct Scan {
     /// In the head's coordinates.
     landmarks: Option<Landmarks>,
     posing: Posing,
+    /// Whether its size is its own, and not one that has been chosen to draw it.
+    has_size: bool,
     /// For each ear, why it cannot be solved, and whether a hole behind it has been filled.
     refusals: [Option<String>; 2],
     is_filled: [bool; 2],
@@ -121,7 +123,10 @@ impl Scan {
         let (mut refusals, mut is_filled) = ([refusal.clone(), refusal], [false; 2]);
 
         let (mesh, mut repairs) = if refusals[0].is_some() {
-            (tidied.mesh.clone().mapped(|point| frame.posed(point.into()).into()), Vec::new())
+            (
+                tidied.mesh.clone().mapped(|point| frame.posed(point.into()).into()),
+                closing::dropped_parts(tidied),
+            )
         } else if let Some(repaired) = closing::repaired(original, &survey, &frame, options.posing)
         {
             warnings.extend(repaired.warning);
@@ -145,6 +150,7 @@ impl Scan {
                 });
                 faults.extend(loss.filling);
             }
+            warnings.extend(mended.doubt());
             (mended.mesh, mended.repairs)
         };
         ensure!(!mesh.faces.is_empty(), "it encloses no volume");
@@ -157,6 +163,7 @@ impl Scan {
             faults,
             landmarks,
             posing,
+            has_size: survey.refusal.is_none(),
             refusals,
             is_filled,
             repairs,
@@ -166,6 +173,9 @@ impl Scan {
 
     /// Its faces, its size and its unit, in words.
     pub fn summary(&self) -> String {
+        if !self.has_size {
+            return format!("{} faces", self.mesh.faces.len());
+        }
         let (low, high) = bounds(self.mesh.corners());
         let ([x, y, z], unit) = (((high - low) * 100.0).into(), self.frame.unit.symbol());
         format!(

@@ -13,10 +13,10 @@ use tragus_dsp::Ears;
 const LEFT_TOLERANCE: f64 = 6.0;
 const FRONT_TOLERANCE: f64 = 12.0;
 /// It may then have ears given this many degrees off the y axis.
-const GIVEN_TOLERANCE: f64 = 20.0;
-/// An origin this many metres from between the ears that are given, or found, is not meant as the centre.
-const OFF_GIVEN_CENTRE: f64 = 0.04;
-const OFF_FOUND_CENTRE: f64 = 0.02;
+const GIVEN_TOLERANCE: f64 = 10.0;
+/// An origin this many metres from between the ears is moved there. Unless pinnae are found and the pose
+/// is free, it may be twice as far off.
+const OFF_CENTRE: f64 = 0.02;
 /// Given ears count towards the pose if they are so many metres apart, and within so many of the surface.
 const GIVEN_WIDTH: RangeInclusive<f64> = 0.09..=0.205;
 const NEAR_SURFACE: f64 = 0.02;
@@ -44,13 +44,23 @@ impl Pose {
             GIVEN_WIDTH.contains(&(ears.left - ears.right).norm())
                 && ears.into_iter().all(|ear| tidied.tree.nearest(ear, NEAR_SURFACE).is_some())
         });
-        given.inspect(|&ears| pose.centre_between(ears, OFF_GIVEN_CENTRE));
+        given.inspect(|&ears| pose.centre_between(ears, 2.0 * OFF_CENTRE));
         match (options.posing, landmarks) {
+            (_, Some(found)) if !found.has_nose && !is_posed(&found.axes) => {
+                let finding =
+                    "its pinnae are found, but no nose, so its front and its top are not known";
+                match options.posing {
+                    Posing::Keep => pose.warnings.push(finding.into()),
+                    Posing::Auto => {
+                        _ = pose.refusal.get_or_insert(format!("{finding}; scan the face too"))
+                    }
+                }
+            }
             (Posing::Keep, Some(found)) if !is_posed(&found.axes) => {
                 let [front, left] = [0, 1].map(|axis| degrees_off(&found.axes, axis));
                 pose.warnings.push(format!(
-                    "the head's front is {front:.0} degrees off the x axis, and its left {left:.0} off the y axis; \
-                     leave out --pose keep to have it turned"
+                    "the head's front is {front:.0} degrees off the x axis, and its left {left:.0} off the y axis, \
+                     and it is not turned"
                 ));
             }
             (Posing::Keep, _) => {}
@@ -87,8 +97,8 @@ impl Pose {
         {
             self.frame.axes = Some(through_given.unwrap_or(found.axes));
             self.centre_between(given.unwrap_or(found.canals), 0.0);
-        } else if given.is_none() {
-            self.centre_between(found.canals, OFF_FOUND_CENTRE);
+        } else {
+            self.centre_between(given.unwrap_or(found.canals), OFF_CENTRE);
         }
     }
 

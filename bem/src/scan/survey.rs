@@ -4,8 +4,9 @@ use super::ScanOptions;
 use super::frame::{Frame, Unit};
 use crate::mesh::Mesh;
 use crate::mesh::mend::Tidied;
+use crate::mesh::sampling::samples;
 use crate::pose::Landmarks;
-use crate::triangle::{Vector, bounds};
+use crate::triangle::{Triangle, Vector, bounds};
 use std::ops::RangeInclusive;
 
 /// The longest side of a mesh in metres: from a doll's head to a standing person.
@@ -19,6 +20,8 @@ const ADULT_WIDTH: f64 = 0.14;
 const POSSIBLE_WIDTH: RangeInclusive<f64> = 0.04..=0.4;
 /// A scan without a true scale is tried at each of these sizes in metres, from a head to half a body.
 const GUESSED_SIZES: [f64; 4] = [0.25, 0.4, 0.6, 1.0];
+/// The extent of most of a surface is judged from so many points.
+const EXTENT_SAMPLES: usize = 2000;
 /// A head in the right pose has its ears so many metres apart, no more than so many radians from the ends
 /// of the y axis, and at distances from the origin that differ by no more than so many metres.
 const POSED_WIDTH: RangeInclusive<f64> = 0.09..=0.205;
@@ -36,8 +39,7 @@ pub struct Survey {
 
 impl Survey {
     pub fn new(mesh: &Mesh, options: &ScanOptions) -> Self {
-        let (low, high) = bounds(mesh.corners());
-        let (extent, scale) = ((high - low).max(), options.scale);
+        let (extent, scale) = (extent(mesh), options.scale);
         let likeliest = Frame::new(options.unit.unwrap_or(Unit::likeliest(extent * scale)), scale);
         let is_possible = |frame: &Frame| POSSIBLE_SIZE.contains(&(extent / frame.per_metre));
         let mut best = is_possible(&likeliest).then(|| Self::at(mesh, likeliest));
@@ -113,6 +115,21 @@ impl Survey {
         ears.is_some_and(|(left, right)| are_posed(left - centre, right - centre))
             && tree.winding_number(centre) > 0.5
     }
+}
+
+/// The longest side of the box around `mesh`, unless specks far away make most of that.
+fn extent(mesh: &Mesh) -> f64 {
+    let (triangles, (low, high)) = (mesh.triangles(), bounds(mesh.corners()));
+    let area = triangles.iter().map(Triangle::area).sum::<f64>() / EXTENT_SAMPLES as f64;
+    let points = samples(triangles, area);
+    let span = |axis: usize| {
+        let mut places = Vec::from_iter(points.iter().map(|at| at.point[axis]));
+        places.sort_by(f64::total_cmp);
+        let outliers = places.len() / 50;
+        Some(places.iter().nth_back(outliers)? - places[outliers])
+    };
+    let (whole, most) = ((high - low).max(), (0..3).filter_map(span).fold(0.0, f64::max));
+    if most > 0.0 && whole > 2.0 * most { most } else { whole }
 }
 
 /// Whether ears at these points lie as those of a head in the right pose do.

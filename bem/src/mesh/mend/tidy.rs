@@ -10,8 +10,10 @@ use std::collections::HashMap;
 
 /// Patches that meet in a cell of this many metres, or in two that touch, belong to one body.
 const CONTACT: f64 = 0.003;
-/// A body with less than this share of the largest one's area is debris.
+/// A body is debris if it has less than this share of the largest one's bulk, or lies more than so many
+/// metres from it. A head and a torso may be apart.
 const DEBRIS: f64 = 0.05;
+const MOST_GAP: f64 = 0.08;
 /// A patch is looked at from one point for each so many square metres, within these numbers of points.
 const AREA_A_VIEW: f64 = 4e-6;
 const FEWEST_VIEWS: f64 = 2.0;
@@ -161,6 +163,26 @@ fn patches(mesh: &mut Mesh, list: &[([usize; 2], usize)]) -> Vec<Vec<usize>> {
     patches
 }
 
+/// Patches that touch.
+#[derive(Clone, Default)]
+struct Body {
+    area: f64,
+    area_vector: Vector,
+    /// Those of the box around it.
+    corners: Vec<Vector>,
+}
+
+impl Body {
+    /// Its area if it is closed, and nothing if it is flat, as a floor is.
+    fn bulk(&self) -> f64 {
+        (self.area - self.area_vector.norm()).max(0.0)
+    }
+
+    fn gap_to(&self, other: &Self) -> f64 {
+        (self.corners[0] - other.corners[1]).sup(&(other.corners[0] - self.corners[1])).max()
+    }
+}
+
 fn drop_debris(mesh: &Mesh, patches: &mut Vec<Vec<usize>>) {
     if patches.len() < 2 {
         return;
@@ -182,10 +204,24 @@ fn drop_debris(mesh: &Mesh, patches: &mut Vec<Vec<usize>>) {
             owners.get(&(cell + step)).inspect(|&&other| bodies.join(owner, other));
         }
     }
-    let mut body_areas = vec![0.0; patches.len()];
-    areas.iter().enumerate().for_each(|(number, area)| body_areas[bodies.of(number)] += area);
-    let least = DEBRIS * body_areas.iter().copied().fold(0.0, f64::max);
-    let mut is_kept = (0..patches.len()).map(|number| body_areas[bodies.of(number)] >= least);
+    let mut all = vec![Body::default(); patches.len()];
+    for (number, patch) in patches.iter().enumerate() {
+        let body = &mut all[bodies.of(number)];
+        for face in patch.iter().map(|&index| mesh.triangle(mesh.faces[index])) {
+            (body.area, body.area_vector) =
+                (body.area + face.area(), body.area_vector + face.area_vector());
+            body.corners.extend(face.0);
+        }
+        let (low, high) = bounds(body.corners.drain(..));
+        body.corners = vec![low, high];
+    }
+    let Some(main) =
+        all.iter().filter(|body| body.area > 0.0).max_by(|a, b| a.bulk().total_cmp(&b.bulk()))
+    else {
+        return;
+    };
+    let belongs = |body: &Body| body.bulk() >= DEBRIS * main.bulk() && body.gap_to(main) < MOST_GAP;
+    let mut is_kept = (0..patches.len()).map(|number| belongs(&all[bodies.of(number)]));
     patches.retain(|_| is_kept.next() == Some(true));
 }
 

@@ -51,7 +51,7 @@ impl Head {
         self
     }
 
-    fn with_ball(mut self, centre: Vector, radius: f64) -> Self {
+    pub fn with_ball(mut self, centre: Vector, radius: f64) -> Self {
         self.faces.extend(Self::new(&sphere(radius, 3), 1.0).mapped(|point| point + centre).faces);
         self
     }

@@ -82,6 +82,12 @@ fn a_posed_head_keeps_its_axes_and_gets_its_canals_even_if_it_is_a_little_off() 
         point(&messages, "left ear at").xz().norm() == 0.0
             && messages.contains("outside the concha")
     );
+    let (up, [left, right]) = (Vector::z() * 35.0, canals());
+    let given = format!("{} {}", flag("left", left + up), flag("right", right + up));
+    assert!(
+        accepted(&head().mapped(|point| point + up), &given)
+            .contains("35.0) mm is taken as the centre")
+    );
     let backwards = head().mapped(|point| Vector::new(-point.x, -point.y, point.z));
     assert!(accepted(&backwards, "--pose keep").contains("degrees off the x axis"));
 }
@@ -124,6 +130,31 @@ fn a_hole_is_refused_only_where_it_takes_part_of_an_ear() {
     let (messages, is_accepted) = check(&torn, "");
     assert!(!is_accepted && messages.contains("takes away part of the left ear"), "{messages}");
     accepted(&torn, "--ear right");
+}
+
+#[test]
+fn what_lies_far_from_the_head_is_dropped_and_a_missing_skull_gets_a_warning() {
+    let mut littered = head();
+    for (radius, centre) in [(3.0, Vector::x() * 5000.0), (35.0, Vector::y() * 300.0)] {
+        littered = littered.with_ball(centre, radius);
+    }
+    assert!(accepted(&littered, "").contains("pieces of debris dropped: 2"));
+    let mut over_a_floor = head().without(|point| point.x < -60.0);
+    over_a_floor.faces.push(
+        [[0.0, 900.0], [-900.0, -900.0], [900.0, -900.0]].map(|[x, y]| Vector::new(x, y, -700.0)),
+    );
+    let messages = accepted(&over_a_floor, "");
+    assert!(
+        messages.contains("debris dropped: 1") && messages.contains("of the skull are missing"),
+        "{messages}"
+    );
+}
+
+#[test]
+fn a_head_without_a_nose_is_not_solved_backwards() {
+    let backwards = head().mapped(|point| Vector::new(-point.x.min(85.0), -point.y, point.z));
+    let (messages, is_accepted) = check(&backwards, "");
+    assert!(!is_accepted && messages.contains("but no nose"), "{messages}");
 }
 
 #[test]
