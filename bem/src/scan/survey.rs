@@ -55,12 +55,12 @@ impl Survey {
                 }
             }
         }
-        if let Some(best) = best.take_if(|best| best.landmarks.is_some()) {
+        if let Some(best) = best.take_if(|best| best.has_nose() || best.has_usual_width()) {
             return best;
         }
 
         let guess = |size: f64| Self::at(mesh, Frame { per_metre: extent / size, ..likeliest });
-        let guessed = GUESSED_SIZES.into_iter().map(guess).find(|guess| guess.landmarks.is_some());
+        let guessed = GUESSED_SIZES.into_iter().map(guess).find(Self::has_nose);
         let resized = guessed.as_ref().and_then(|Self { frame, landmarks, .. }| {
             let canals = landmarks
                 .as_ref()?
@@ -70,7 +70,7 @@ impl Survey {
         });
         match best {
             Some(best) if resized.is_none_or(|found| POSSIBLE_WIDTH.contains(&found.width())) => {
-                Self { landmarks: resized, ..best }
+                Self { landmarks: resized.or(best.landmarks), ..best }
             }
             _ => {
                 let (size, unit) = (extent * scale, likeliest.unit.symbol());
@@ -95,6 +95,10 @@ impl Survey {
     fn at(mesh: &Mesh, frame: Frame) -> Self {
         let tidied = Tidied::new(frame.in_metres(mesh));
         Self { frame, landmarks: Landmarks::find(&tidied.tree), tidied, refusal: None }
+    }
+
+    fn has_nose(&self) -> bool {
+        self.landmarks.is_some_and(|found| found.has_nose)
     }
 
     fn has_usual_width(&self) -> bool {
