@@ -1,7 +1,7 @@
 //! Chooses which frequencies to solve, and interpolates between them.
 //!
 //! A head has the same resonances from all directions, so its responses are close to rational functions
-//! with one denominator. That is found by minimal rational interpolation (Pradovera, 2020): the
+//! with one denominator. That is found by minimal rational interpolation (Pradovera and Nobile): the
 //! barycentric weights are those whose sum of the solved responses is least. The spectrum is cut into
 //! stretches. In each, the frequency that is least certain is predicted and then solved, until a
 //! prediction proves right. Frequencies are counted by their places in an evenly spaced list.
