@@ -43,5 +43,7 @@ pub use model::{Cost, Model, Solution};
 pub use options::{EarSource, Elements, Options};
 pub use picture::picture;
 pub use scan::{Ear, Posing, Scan, ScanOptions, Side, Unit};
-pub use simulation::{Frequencies, MAX_FREQUENCY, Observer, Part, Request, Responses, Simulation};
+pub use simulation::{
+    Frequencies, MAX_FREQUENCY, Observer, Part, Request, Responses, Simulation, TOP_FREQUENCIES,
+};
 pub use view::View;

@@ -96,6 +96,11 @@ impl Triangle {
     }
 }
 
+/// Some unit vector at a right angle to `direction`.
+pub fn perpendicular(direction: Vector) -> Vector {
+    direction.cross(&Vector::ith(direction.iamin(), 1.0)).normalize()
+}
+
 /// Where `position` is, in metres.
 pub fn point_at(position: Position) -> Vector {
     Vector::from(position.direction().to_cartesian()) * position.distance

@@ -143,9 +143,14 @@ impl FaceTree {
         best.1.map(|face| SurfacePoint { point: face.nearest_to(point), normal: face.normal() })
     }
 
+    /// Whether `point` is inside the surface, with its holes spanned.
+    pub fn contains(&self, point: Vector) -> bool {
+        self.winding_number(point) > 0.5
+    }
+
     /// How many times the surface wraps around `point`: 1 inside and 0 outside, and between those near a
     /// hole (Jacobson, Kavan and Sorkine-Hornung, 2013; Barill and others, 2018).
-    pub fn winding_number(&self, point: Vector) -> f64 {
+    fn winding_number(&self, point: Vector) -> f64 {
         self.solid_angle(&self.root, point) / (4.0 * PI)
     }
 

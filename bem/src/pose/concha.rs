@@ -1,7 +1,7 @@
 //! Finds the concha: the deepest pit in a map of the surface's height, seen from the side.
 
 use crate::mesh::face_tree::FaceTree;
-use crate::triangle::Vector;
+use crate::triangle::{Vector, perpendicular};
 use rayon::prelude::*;
 use std::f64::consts::PI;
 
@@ -62,7 +62,7 @@ impl HeightMap {
 impl Concha {
     /// The one within about 3 cm of `middle`, on a side of the head that faces `outwards`.
     pub fn near(tree: &FaceTree, middle: Vector, outwards: Vector) -> Option<Self> {
-        let across = outwards.cross(&Vector::ith(outwards.iamin(), 1.0)).normalize();
+        let across = perpendicular(outwards);
         let place = |at: usize| {
             let [column, row] = cell(at).map(|count| CELL * f64::from(count));
             middle + across * column + outwards.cross(&across) * row

@@ -2,7 +2,7 @@
 
 use super::mirror::Mirror;
 use crate::mesh::face_tree::FaceTree;
-use crate::triangle::Vector;
+use crate::triangle::{Vector, perpendicular};
 
 /// The outline is looked for between these metres from the ears' axis.
 const OUTERMOST: f64 = 0.19;
@@ -27,7 +27,7 @@ pub fn front_and_up(
     to_pinna: Option<Vector>,
 ) -> Option<[Vector; 2]> {
     let Mirror { centre, normal } = mirror;
-    let start = normal.cross(&Vector::ith(normal.iamin(), 1.0)).normalize();
+    let start = perpendicular(normal);
     let way = |degrees: f64| {
         let (sine, cosine) = degrees.to_radians().sin_cos();
         start * cosine + normal.cross(&start) * sine

@@ -1,7 +1,7 @@
 //! The plane in which a head is its own mirror image.
 
 use crate::mesh::face_tree::{FaceTree, SurfacePoint};
-use crate::triangle::Vector;
+use crate::triangle::{Vector, perpendicular};
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 
@@ -42,7 +42,7 @@ impl Mirror {
         let points = Vec::from_iter(near.clone().step_by(near.count().div_ceil(POINTS).max(1)));
         let mut misfits = Vec::new();
         for _ in 0..STEPS {
-            let one = self.normal.cross(&Vector::ith(self.normal.iamin(), 1.0)).normalize();
+            let one = perpendicular(self.normal);
             let other = self.normal.cross(&one);
             // A misfit, and how it grows as the plane tilts either way and as it shifts.
             let equation = |&point: &Vector| {

@@ -25,7 +25,7 @@ const FOLD: f64 = 0.15;
 const SPOT_RADIUS: f64 = 0.022;
 const PINNA_RADIUS: f64 = 0.042;
 /// A pinna has at least this many square metres in full occlusion. Those of five heads have 10 to 20 square
-/// centimetres, and their eyes 2 to 4.
+/// centimetres.
 const LEAST_OCCLUDED_AREA: f64 = 4.5e-4;
 /// So many of the most occluded spots are examined.
 const SPOTS: usize = 8;
@@ -67,14 +67,13 @@ impl Landmarks {
         let area: f64 = tree.faces().iter().map(Triangle::area).sum();
         let area = AREA_A_SAMPLE.max(area / MOST_SAMPLES);
         let points = samples(tree.faces().iter().copied(), area);
-        let (folds, mut tried) = (folds(tree, &points, area), Vec::new());
+        let folds = folds(tree, &points, area);
         let mut candidates: Vec<Candidate> = Vec::new();
         for spot in spots(&folds) {
             // The two ears of one head need to be looked at only once.
-            if tried.iter().all(|known: &Vector| (known - spot).norm() > PINNA_RADIUS) {
+            let mut seen = candidates.iter().filter_map(|known| known.other);
+            if seen.all(|concha| (concha.floor - spot).norm() > PINNA_RADIUS) {
                 candidates.extend(Candidate::at(tree, &points, &folds, spot));
-                let pairs = candidates.iter().filter_map(|known| known.other);
-                tried = pairs.map(|concha| concha.floor).collect();
             }
         }
         candidates.sort_by(|a, b| b.volume().total_cmp(&a.volume()));

@@ -6,7 +6,7 @@ use super::{Posing, Side};
 use crate::mesh::Mesh;
 use crate::mesh::face_tree::FaceTree;
 use crate::mesh::mend::{KEPT_RADIUS, Tidied, mend, width};
-use crate::mesh::repair::{Repaired, repair};
+use crate::mesh::repair::{Repaired, counted, repair};
 use crate::triangle::{Triangle, Vector};
 use tragus_dsp::Ears;
 
@@ -48,15 +48,10 @@ pub fn repaired(
     (posing == Posing::Keep || repaired.warning.is_none()).then_some(repaired)
 }
 
-fn counted(counts: impl IntoIterator<Item = (usize, String)>) -> Vec<String> {
-    let some = counts.into_iter().filter(|(count, _)| *count > 0);
-    some.map(|(count, what)| format!("{what}: {count}")).collect()
-}
-
 pub fn dropped_parts(tidied: &Tidied) -> Vec<String> {
     counted([
-        (tidied.debris, "pieces of debris dropped".into()),
-        (tidied.dropped, "hidden or loose parts dropped".into()),
+        (tidied.debris, "pieces of debris dropped"),
+        (tidied.dropped, "hidden or loose parts dropped"),
     ])
 }
 
@@ -88,8 +83,8 @@ impl Mended {
         let widest = tidied.holes.first().map_or(0.0, |rim| 1e3 * width(rim));
         let mut repairs = dropped_parts(tidied);
         repairs.extend(counted([
-            (tidied.holes.len(), format!("holes of up to {widest:.0} mm closed")),
-            (tidied.crowded_edges.len(), "edges with over two faces undone".into()),
+            (tidied.holes.len(), &format!("holes of up to {widest:.0} mm closed")),
+            (tidied.crowded_edges.len(), "edges with over two faces undone"),
         ]));
         if scan.faces().iter().any(|face| face.0[0].norm() > KEPT_RADIUS) {
             repairs

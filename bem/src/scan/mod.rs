@@ -20,6 +20,7 @@ use rayon::prelude::*;
 use std::path::Path;
 use survey::Survey;
 use tragus_dsp::{Ears, Position};
+use tragus_files::quantity;
 
 const POSE: &str =
     "x must point to the front, y through the left ear and z up, from an origin between the ears";
@@ -60,6 +61,11 @@ impl Default for ScanOptions {
 }
 
 impl ScanOptions {
+    /// The scale that `text` gives, if it is a positive number.
+    pub fn parse_scale(text: &str) -> Option<f64> {
+        quantity::number(text).filter(|scale| (1e-9..=1e9).contains(scale))
+    }
+
     /// The ears, if both are given.
     fn ears_in_metres(&self, frame: &Frame) -> Option<Ears<Vector>> {
         Some(
@@ -117,7 +123,7 @@ impl Scan {
         });
         let faults = tidied.holes.iter().flatten().chain(&tidied.crowded_edges);
         let mut faults = Vec::from_iter(faults.map(|&point| frame.posed(point)));
-        let is_around_origin = tidied.tree.winding_number(frame.centre) > 0.5;
+        let is_around_origin = tidied.tree.contains(frame.centre);
         let refusal = refusal
             .or((!is_around_origin).then(|| format!("the origin is outside the head: {POSE}")));
         let (mut refusals, mut is_filled) = ([refusal.clone(), refusal], [false; 2]);
@@ -193,7 +199,7 @@ impl Scan {
     pub fn is_clear_of(&self, positions: &[Position]) -> Vec<bool> {
         let is_clear = |position: &Position| {
             let point = point_at(*position);
-            self.tree.nearest(point, CLEARANCE).is_none() && self.tree.winding_number(point) < 0.5
+            self.tree.nearest(point, CLEARANCE).is_none() && !self.tree.contains(point)
         };
         positions.par_iter().map(is_clear).collect()
     }

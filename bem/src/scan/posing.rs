@@ -1,12 +1,11 @@
 //! Decides where the centre of the head is, and which way it faces.
 
 use super::frame::Frame;
-use super::survey::{Survey, USUAL_WIDTH, advice_on_scale};
+use super::survey::{POSED_WIDTH, Survey, USUAL_WIDTH, advice_on_scale};
 use super::{POSE, Posing, ScanOptions};
 use crate::pose::Landmarks;
 use crate::triangle::Vector;
 use nalgebra::Matrix3;
-use std::ops::RangeInclusive;
 use tragus_dsp::Ears;
 
 /// A head is posed already if its left and its front are within these degrees of the file's.
@@ -17,8 +16,7 @@ const GIVEN_TOLERANCE: f64 = 10.0;
 /// An origin this many metres from between the ears is moved there. Unless pinnae are found and the pose
 /// is free, it may be twice as far off.
 const OFF_CENTRE: f64 = 0.02;
-/// Given ears count towards the pose if they are so many metres apart, and within so many of the surface.
-const GIVEN_WIDTH: RangeInclusive<f64> = 0.09..=0.205;
+/// Given ears count towards the pose if they are a head's width apart, and within so many metres of the surface.
 const NEAR_SURFACE: f64 = 0.02;
 
 /// A frame, and what the user must be told about it.
@@ -41,7 +39,7 @@ impl Pose {
         let Survey { frame, tidied, landmarks, refusal } = survey;
         let mut pose = Self { frame: *frame, warnings: Vec::new(), refusal: refusal.clone() };
         let given = options.ears_in_metres(frame).filter(|ears| {
-            GIVEN_WIDTH.contains(&(ears.left - ears.right).norm())
+            POSED_WIDTH.contains(&(ears.left - ears.right).norm())
                 && ears.into_iter().all(|ear| tidied.tree.nearest(ear, NEAR_SURFACE).is_some())
         });
         given.inspect(|&ears| pose.centre_between(ears, 2.0 * OFF_CENTRE));

@@ -24,7 +24,7 @@ const GUESSED_SIZES: [f64; 4] = [0.25, 0.4, 0.6, 1.0];
 const EXTENT_SAMPLES: usize = 2000;
 /// A head in the right pose has its ears so many metres apart, no more than so many radians from the ends
 /// of the y axis, and at distances from the origin that differ by no more than so many metres.
-const POSED_WIDTH: RangeInclusive<f64> = 0.09..=0.205;
+pub const POSED_WIDTH: RangeInclusive<f64> = 0.09..=0.205;
 const MOST_EAR_ANGLE: f64 = 0.5;
 const MOST_ASYMMETRY: f64 = 0.02;
 
@@ -117,7 +117,7 @@ impl Survey {
         let exit = |side: f64| Some(tree.first_hit(centre, Vector::y() * side)?.point);
         let ears = given.map(|ears| (ears.left, ears.right)).or_else(|| exit(1.0).zip(exit(-1.0)));
         ears.is_some_and(|(left, right)| are_posed(left - centre, right - centre))
-            && tree.winding_number(centre) > 0.5
+            && tree.contains(centre)
     }
 }
 

@@ -13,12 +13,15 @@ use crate::scan::Ear;
 use anyhow::{Result, bail, ensure};
 use num_complex::Complex32;
 use rayon::prelude::*;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use sweep::{Sweep, blended};
 use tragus_dsp::{Direction, Position};
 use work::{Batch, EarModel, FrequencyJob};
 
-/// The default top frequency, in hertz.
+/// The top frequencies that may be asked for, in hertz.
+pub const TOP_FREQUENCIES: RangeInclusive<f64> = 300.0..=24_000.0;
+/// The default one.
 pub const MAX_FREQUENCY: f64 = 20_000.0;
 /// A sweep is judged in so many directions, this many metres away. So it does not depend on the grid.
 const PROBES: usize = 256;

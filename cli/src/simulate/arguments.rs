@@ -3,7 +3,8 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
 use tragus_bem::{
-    EarSource, Elements, Frequencies, MAX_FREQUENCY, Options, Posing, ScanOptions, Side, Unit,
+    EarSource, Elements, Frequencies, MAX_FREQUENCY, Options, Posing, ScanOptions, Side,
+    TOP_FREQUENCIES, Unit,
 };
 use tragus_dsp::Ears;
 use tragus_files::quantity::{self, Quantity};
@@ -52,7 +53,7 @@ pub struct Arguments {
 
     /// The top frequency, 300 to 24000
     #[arg(long, help_heading = "Result", value_name = "HZ", default_value_t = MAX_FREQUENCY, allow_hyphen_values = true,
-        value_parser = number(Quantity::Frequency, 300.0..=24_000.0))]
+        value_parser = number(Quantity::Frequency, TOP_FREQUENCIES))]
     max_frequency: f64,
     /// Solve every frequency up to the top one, and interpolate none
     #[arg(long, help_heading = "Result", conflicts_with = "frequencies")]
@@ -148,9 +149,7 @@ fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
 }
 
 fn factor(text: &str) -> Result<f64, &'static str> {
-    quantity::number(text)
-        .filter(|factor| (1e-9..=1e9).contains(factor))
-        .ok_or("it must be a positive number, such as 0.85")
+    ScanOptions::parse_scale(text).ok_or("it must be a positive number, such as 0.85")
 }
 
 fn point(text: &str) -> Result<[f64; 3], &'static str> {

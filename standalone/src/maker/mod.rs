@@ -10,9 +10,9 @@ use preview::Preview;
 use run::Run;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use tragus_bem::MAX_FREQUENCY;
+use tragus_bem::{MAX_FREQUENCY, ScanOptions, TOP_FREQUENCIES};
 use tragus_dsp::Ears;
-use tragus_files::quantity::{self, Quantity};
+use tragus_files::quantity::Quantity;
 use tragus_gui::picker::Picker;
 use tragus_gui::theme::{AMBER, GAP, LARGE, PADDING, RED, SOFT, TEXT};
 use tragus_gui::widgets::{
@@ -117,7 +117,7 @@ impl Maker {
         ui.label("Scale");
         let tip = "What the scan's size is multiplied by. One from photographs needs this.";
         if let Some(typed) = field(ui, 64.0, "Scale value", tip, &self.scale.to_string()) {
-            let scale = quantity::number(&typed).filter(|scale| (1e-9..=1e9).contains(scale));
+            let scale = ScanOptions::parse_scale(&typed);
             self.scale = scale.context("the scale must be a positive number, such as 0.85")?;
             self.open(file.clone());
         }
@@ -127,7 +127,7 @@ impl Maker {
             field(ui, 80.0, "Top frequency value", tip, &format!("{} Hz", self.top_hz))
         {
             let top_hz =
-                Quantity::Frequency.parse(&typed, 1.0).filter(|hz| (300.0..=24_000.0).contains(hz));
+                Quantity::Frequency.parse(&typed, 1.0).filter(|hz| TOP_FREQUENCIES.contains(hz));
             self.top_hz = top_hz.context("the top frequency must be from 300 Hz to 24 kHz")?;
         }
         let Some(preview) = self.preview.as_mut().filter(|preview| preview.refusal.is_none())

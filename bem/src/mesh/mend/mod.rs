@@ -52,7 +52,7 @@ impl Solid for Head<'_> {
         let sees_sky =
             || self.sky.iter().any(|&way| self.scan.is_open(point, way, 2.0 * KEPT_RADIUS));
         point.norm() < KEPT_RADIUS
-            && (self.scan.winding_number(point) > 0.5
+            && (self.scan.contains(point)
                 || self.distance_to_ear(point) > PINNA_RADIUS && !sees_sky())
     }
 

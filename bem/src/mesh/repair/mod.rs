@@ -65,11 +65,13 @@ pub fn repair(mut mesh: Mesh, locate: Locate) -> Result<Repaired> {
         (turned, "faces turned outwards"),
         (hidden, "parts dropped that are hidden or flat"),
     ];
-    let repairs = counts
-        .iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, what)| format!("{what}: {count}"));
-    Ok(Repaired { mesh, repairs: repairs.collect(), warning })
+    Ok(Repaired { mesh, repairs: counted(counts), warning })
+}
+
+/// A phrase for each kind of repair that has been made at least once.
+pub fn counted<const N: usize>(counts: [(usize, &str); N]) -> Vec<String> {
+    let made = counts.into_iter().filter(|(count, _)| *count > 0);
+    made.map(|(count, what)| format!("{what}: {count}")).collect()
 }
 
 /// Numbers the vertices in the order of their use, one for each place, and counts those that go.
